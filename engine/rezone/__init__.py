@@ -1,0 +1,25 @@
+"""Areal interpolation: moving figures from one set of zones onto another.
+
+The names below are the public interface. Everything in the submodules may change.
+"""
+
+from rezone.ancillary.kinds import Classes, Covariate, Indicator, Lines, Points
+from rezone.catalog import METHODS
+from rezone.errors import RezoneError
+from rezone.inputs.layers import read_layer
+from rezone.result import Result
+from rezone.study import Study, interpolate
+
+__all__ = [
+    "METHODS",
+    "Classes",
+    "Covariate",
+    "Indicator",
+    "Lines",
+    "Points",
+    "Result",
+    "RezoneError",
+    "Study",
+    "interpolate",
+    "read_layer",
+]

@@ -1,0 +1,3 @@
+from rezone.cli import main
+
+raise SystemExit(main())

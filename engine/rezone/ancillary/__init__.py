@@ -1,0 +1,1 @@
+"""The five kinds of ancillary layer, and how each is measured."""

@@ -1,0 +1,64 @@
+"""What an ancillary layer amounts to in each part."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rezone.ancillary.kinds import Ancillary, Indicator
+from rezone.arrays import Floats, Ints, Shapes, divide, sum_by
+from rezone.geometry.parts import Parts
+
+UNITS = {"classes": "km²", "lines": "km", "points": "point", "covariate": "unit", "indicator": "km²"}
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """Fragments of a layer. Each lies in one part and has an amount: an area, a length or a count.
+
+    A fragment of classes or lines has the number of a class in `code`. A fragment of an indicator has
+    its value in `level`; one of a covariate has the count per km² there.
+    """
+
+    layer: Ancillary
+    parts: Parts
+    part: Ints
+    amount: Floats
+    code: Ints
+    classes: list[str]
+    level: Floats
+    notices: list[str]
+    # Vector layers only: the features on the study's plane, their full amounts, and each fragment's feature.
+    shapes: Shapes | None = None
+    feature_amount: Floats | None = None
+    feature: Ints | None = None
+
+    @property
+    def label(self) -> str:
+        return self.layer.label
+
+    @cached_property
+    def total(self) -> Floats:
+        return sum_by(self.part, self.amount, len(self.parts))
+
+    @cached_property
+    def by_class(self) -> Floats:
+        """A row a part, a column a class."""
+        width = len(self.classes)
+        return sum_by(self.part * width + self.code, self.amount, len(self.parts) * width).reshape(-1, width)
+
+    @cached_property
+    def unmapped(self) -> Floats:
+        """The area of each part that a layer of classes or levels says nothing about."""
+        rest = self.parts.area - self.total
+        return np.where(rest > 1e-5 * self.parts.area, rest, 0.0)
+
+    @cached_property
+    def mean_level(self) -> Floats:
+        """An indicator's mean in each part; where it has no value, its mean over the study."""
+        sums = sum_by(self.part, self.amount * self.level, len(self.parts))
+        return divide(sums, self.total, sums.sum() / self.total.sum())
+
+    @property
+    def is_indicator(self) -> bool:
+        return isinstance(self.layer, Indicator)

@@ -1,0 +1,112 @@
+"""Measuring layers of polygons, lines and points."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from rezone.ancillary.kinds import Ancillary, Classes, Covariate, Indicator, Lines, Points
+from rezone.ancillary.measure import Measure
+from rezone.arrays import Floats, Shapes, divide, sum_by
+from rezone.errors import InputError
+from rezone.geometry.areas import overlaps
+from rezone.geometry.lines import locate_lines
+from rezone.geometry.locate import Located, locate
+from rezone.geometry.overlay import Overlay, no_overlap
+from rezone.inputs import columns, repair
+from rezone.inputs.zones import Zones, prepare
+from rezone.phrases import quoted
+
+NO_CLASS = "(no class)"
+
+
+def measure_vector(layer: Ancillary, frame: gpd.GeoDataFrame, overlay: Overlay) -> Measure:
+    dimension = _dimension(layer, frame)
+    features = prepare(frame, f"{layer.kind} feature", overlay.plane, dimension=dimension)
+    shapes, notices = features.shapes, list(features.notices)
+    found = _locate(overlay, shapes, dimension)
+    if not len(found.item):
+        raise no_overlap(overlay.sources, features)
+
+    size = shapely.length(shapes) * overlay.plane.km if dimension == repair.LINES else features.areas
+    code, classes, level = np.zeros(len(shapes), int), [layer.label], np.zeros(len(shapes))
+    if isinstance(layer, Classes | Lines):
+        amount = size
+        if layer.column is not None:
+            code, classes = columns.classes(frame, layer.column)
+            if (code < 0).any():
+                code, classes = np.where(code < 0, len(classes), code), [*classes, NO_CLASS]
+    elif isinstance(layer, Indicator):
+        level = _values(layer, features, notices, "left out")
+        amount, level = np.where(np.isnan(level), 0, size), np.nan_to_num(level)
+    else:
+        amount = np.nan_to_num(_values(layer, features, notices, "taken as zero"))
+        level = divide(amount, size)
+
+    held = found.share * amount[found.item]
+    if isinstance(layer, Classes | Indicator):
+        held = _within_area(layer, held, found, overlay, notices)
+    return Measure(
+        layer,
+        overlay.parts,
+        found.part,
+        held,
+        code[found.item],
+        classes,
+        level[found.item],
+        notices,
+        shapes,
+        amount,
+        found.item,
+    )
+
+
+def _dimension(layer: Ancillary, frame: gpd.GeoDataFrame) -> int:
+    if isinstance(layer, Lines):
+        return repair.LINES
+    on_points = (
+        isinstance(layer, Covariate) and repair.main_dimension(frame.geometry.to_numpy()) == repair.POINTS
+    )
+    return repair.POINTS if on_points or isinstance(layer, Points) else repair.POLYGONS
+
+
+def _locate(overlay: Overlay, shapes: Shapes, dimension: int) -> Located:
+    if dimension == repair.LINES:
+        return locate_lines(overlay, shapes)
+    if dimension == repair.POLYGONS:
+        part, item, area = overlaps(overlay.shapes, shapes, noise=overlay.noise, step="Measuring a layer")
+        return Located(item, part, area / shapely.area(shapes)[item])
+    places, owner = shapely.get_coordinates(shapes, return_index=True)
+    finite = np.isfinite(places).all(axis=1)
+    place, part, share = locate(overlay, places[finite])
+    item = owner[finite][place]
+    return Located(item, part, share / np.bincount(owner)[item])
+
+
+def _values(layer: Ancillary, features: Zones, notices: list[str], gaps_are: str) -> Floats:
+    if layer.column is None:
+        if isinstance(layer, Points):
+            return shapely.get_num_coordinates(features.shapes).astype(float)
+        raise InputError(
+            f"The {layer.kind} {features.name} needs a column of numbers. "
+            f"Choose one of: {quoted(columns.numeric_columns(features.frame), last='or')}."
+        )
+    values, read = columns.numbers(features.frame, layer.column)
+    notices += read
+    if (gaps := np.isnan(values)).any():
+        notices.append(f"In {features.name}, {features.named(gaps)} had no '{layer.column}', {gaps_are}.")
+    if not isinstance(layer, Indicator) and (values < 0).any():
+        raise InputError(
+            f"Column '{layer.column}' of {features.name} is negative for {features.named(values < 0)}, "
+            "so it cannot be a weight. Correct it, or use the layer as an indicator."
+        )
+    return values
+
+
+def _within_area(
+    layer: Ancillary, held: Floats, found: Located, overlay: Overlay, notices: list[str]
+) -> Floats:
+    """Overlapping polygons must not give a part more land than it has."""
+    excess = divide(sum_by(found.part, held, len(overlay.parts)), overlay.parts.area)
+    if (excess > 1.01).any():
+        notices.append(f"Polygons of {layer.label} overlap; no piece was given more land than it has.")
+    return held / np.maximum(excess, 1)[found.part]

@@ -1,0 +1,1 @@
+"""How wrong an estimate is, or is expected to be."""

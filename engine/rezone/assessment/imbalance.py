@@ -1,0 +1,122 @@
+"""Whether area or an ancillary count is the better guide in each source (Do §4, misprints corrected).
+
+The model is  count ~ Poisson(α·area + β·x).  docs/methods.md gives the formulas.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from rezone.ancillary.measure import Measure
+from rezone.arrays import Floats, divide
+from rezone.assessment.measures import correlation, gini
+from rezone.errors import MethodError
+from rezone.geometry.parts import Parts
+from rezone.methods.base import Fit
+from rezone.methods.regression import additive_terms, fit_additive
+from rezone.phrases import counted
+
+COMPARED = ("area", "dasymetric", "composite")
+
+
+@dataclass(frozen=True, eq=False)
+class Imbalance:
+    alpha: float
+    beta: float
+    sources: pd.DataFrame
+    pieces: pd.DataFrame
+    fit: Fit | None = None
+    correlation: float = np.nan  # of the variable and the ancillary count, over sources
+    gini: float = np.nan  # of the variable's density, over sources
+    ancillary_gini: float = np.nan  # of the ancillary count's density, over parts
+
+    @property
+    def expected_errors(self) -> dict[str, float]:
+        """The root of each method's squared errors, summed over the region (eq. 5)."""
+        return {name: float(np.sqrt(self.sources[f"error_{name}"].sum())) for name in COMPARED}
+
+    def verdict(self, layer: str) -> str:
+        wins, errors = self.sources["winner"].value_counts(), self.expected_errors
+        area, ancillary, ties = (int(wins.get(name, 0)) for name in ("area", "dasymetric", "tie"))
+        if not area and not ancillary:
+            return f"It makes no difference here whether you follow area or {layer}: both share out every source alike."
+        better = min(("area", "dasymetric"), key=errors.__getitem__)
+        guide = {"area": "area", "dasymetric": layer}
+        sentences = [
+            f"In {counted(ancillary, 'source')}, {layer} explains most of the count and should beat plain area."
+            if ancillary
+            else f"Nowhere should {layer} beat plain area.",
+            f"Area should win in {area:,}, where the layer explains less than half."
+            if area
+            else "Area wins nowhere.",
+            f"In {ties:,} the choice makes no difference." * bool(ties),
+            f"Overall, {guide[better]} is the safer guide.",
+        ]
+        return " ".join(filter(None, sentences))
+
+
+def closed_forms(parts: Parts, x: Floats, alpha: float, beta: float) -> Imbalance:
+    """Expected biases, variances and squared errors, by source and by piece."""
+    source_area, source_x = parts.by_source(parts.area), parts.by_source(x)
+    from_area, from_x = alpha * source_area, beta * source_x
+    expected = from_area + from_x
+    area_share = divide(parts.area, source_area[parts.source], 1.0)
+    # Where a source has none of x, dasymetric falls back to area.
+    x_share = divide(x, source_x[parts.source], area_share)
+    gap, own = area_share - x_share, alpha * parts.area + beta * x
+
+    common = beta * x * (1 - x_share) + alpha * parts.area * (1 - area_share)
+    by_part = pd.DataFrame(
+        {"source": parts.source, "target": parts.target, "area_share": area_share, "x_share": x_share}
+    )
+    for name, ignored, sign in (("area", from_x, 1), ("dasymetric", from_area, -1)):
+        by_part[f"bias_{name}"] = sign * ignored[parts.source] * gap
+        by_part[f"variance_{name}"] = ignored[parts.source] * gap**2 + common
+        by_part[f"error_{name}"] = by_part[f"bias_{name}"] ** 2 + by_part[f"variance_{name}"]
+    by_part["error_composite"] = own * (1 - divide(own, expected[parts.source]))
+    delta = divide(from_area - from_x, expected, np.nan)
+    by_part["difference"] = -(gap**2) * ((from_area - from_x) * (expected + 1))[parts.source]
+
+    by_source = pd.DataFrame(
+        {
+            "expected": expected,
+            "area_contribution": divide(from_area, expected, np.nan),
+            "x_contribution": divide(from_x, expected, np.nan),
+            "delta": delta,
+            "B": 1 - parts.by_source(x_share**2),
+            "C": 1 - parts.by_source(area_share**2),
+            "D": parts.by_source(gap**2),
+        }
+    )
+    for name in COMPARED:
+        by_source[f"error_{name}"] = np.maximum(parts.by_source(by_part[f"error_{name}"].to_numpy()), 0)
+        by_source[f"relative_{name}"] = divide(
+            np.sqrt(by_source[f"error_{name}"].to_numpy()), expected, np.nan
+        )
+    decided = (by_source["D"] > 1e-12) & (np.abs(delta) > 1e-12)
+    by_source["winner"] = np.where(decided, np.where(delta > 0, "area", "dasymetric"), "tie")
+    return Imbalance(alpha, beta, by_source, by_part.iloc[parts.pieces])
+
+
+def analyse(values: Floats, measure: Measure, rates: tuple[float, float] | None = None) -> Imbalance:
+    """`rates` are α and β; without them, they are fitted to the sources."""
+    parts, fit = measure.parts, None
+    if (values < 0).any():
+        raise MethodError(
+            "The imbalance analysis is for counts that are never negative. Choose another variable."
+        )
+    if rates is None:
+        fit = fit_additive(parts, additive_terms(parts, [measure]), values).fit
+        assert fit is not None
+        rates = tuple(fit.coefficients["estimate"])
+    forms = closed_forms(parts, measure.total, *rates)
+    area, land = parts.by_source(parts.area), parts.counted & (parts.area > 0)
+    known = ~np.isnan(values) & (area > 0)
+    return replace(
+        forms,
+        fit=fit,
+        correlation=correlation(values[known], parts.by_source(measure.total)[known]),
+        gini=gini(values[known] / area[known], area[known]),
+        ancillary_gini=gini(measure.total[land] / parts.area[land], parts.area[land]),
+    )

@@ -1,0 +1,73 @@
+"""Errors against true target values (Zhang eq. 22–27, Flowerdew's deviance, Do eq. 7)."""
+
+import numpy as np
+
+from rezone.arrays import Floats, divide
+from rezone.methods.fitting import binomial_deviance, poisson_deviance
+
+MEANINGS = {
+    "MAE": "Mean absolute error: how far a typical target is from the truth, in the variable's own units.",
+    "RMSE": "Root mean squared error: like MAE, but large misses count for more.",
+    "MAPE %": "Mean absolute percentage error: the typical miss as a percentage of the truth. Small zones sway it.",
+    "PWMAPE %": "MAPE weighted by each target's estimate, so that small zones do not sway it.",
+    "Adjusted RMSE": "The RMSE of the errors as shares of the truth.",
+    "APE range %": "The gap between the largest and the smallest percentage error.",
+    "Relative error %": "The root of the summed squared errors, as a percentage of the true total.",
+    "Target deviance": "Misfit to the true target values under a Poisson model, or a binomial one for a share. "
+    "It is infinite if a method puts nothing where there is something.",
+    "Wrong class %": "The percentage of targets whose dominant class is not the true one.",
+}
+
+LEDGER_MEANINGS = {
+    "Given": "The total of the sources.",
+    "Allocated": "What the targets received.",
+    "Outside": "What lies in parts of the sources that no target covers.",
+    "Surplus": "Allocated and outside, less given. Zero, unless targets overlap or the method does not keep totals.",
+}
+
+
+def percentage_errors(estimate: Floats, truth: Floats) -> Floats:
+    """APE, relative to the truth; NaN where the truth is zero."""
+    return 100 * divide(np.abs(estimate - truth), np.abs(truth), np.nan)
+
+
+def error_measures(
+    estimate: Floats, truth: Floats, kind: str, trials: Floats | None = None
+) -> dict[str, float]:
+    """Over the targets that have both values. `trials` is the true denominator of a ratio, if known."""
+    both = ~np.isnan(estimate) & ~np.isnan(truth)
+    estimate, truth = estimate[both], truth[both]
+    if not both.any():
+        return {}
+    if kind == "category":
+        return {"Wrong class %": 100 * float((estimate != truth).mean())}
+    error = estimate - truth
+    measures = {"MAE": np.abs(error).mean(), "RMSE": np.sqrt((error**2).mean())}
+    if (nonzero := truth != 0).any():
+        ape, weight = percentage_errors(estimate, truth)[nonzero], np.abs(estimate[nonzero])
+        measures["MAPE %"] = ape.mean()
+        measures["PWMAPE %"] = divide(weight @ ape, weight.sum(), np.nan)
+        measures["Adjusted RMSE"] = np.sqrt(((ape / 100) ** 2).mean())
+        measures["APE range %"] = np.ptp(ape)
+    if kind == "count" and min(truth.min(), estimate.min()) >= 0:
+        measures["Relative error %"] = 100 * divide(np.sqrt(error @ error), truth.sum(), np.nan)
+        measures["Target deviance"] = poisson_deviance(truth, estimate)
+    elif (
+        trials is not None and min(truth.min(), estimate.min()) >= 0 and max(truth.max(), estimate.max()) <= 1
+    ):
+        measures["Target deviance"] = binomial_deviance(truth * trials[both], trials[both], estimate)
+    return {name: float(value) for name, value in measures.items()}
+
+
+def gini(values: Floats, weights: Floats) -> float:
+    """The Gini coefficient of `values`, each standing for `weights` of the whole."""
+    order = np.argsort(values)
+    held = np.cumsum((values * weights)[order])
+    if not held[-1] > 0:
+        return 0.0
+    return float(1 - weights[order] @ (held + np.r_[0, held[:-1]]) / (held[-1] * weights.sum()))
+
+
+def correlation(first: Floats, second: Floats) -> float:
+    first, second = first - first.mean(), second - second.mean()
+    return float(divide(first @ second, np.sqrt((first @ first) * (second @ second)), np.nan))

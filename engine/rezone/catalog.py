@@ -1,0 +1,32 @@
+"""The table of methods."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from rezone.errors import MethodError
+from rezone.methods import dasymetric, regression, simple
+from rezone.methods.base import Method
+from rezone.phrases import quoted
+
+METHODS: Mapping[str, Method] = MappingProxyType(
+    {
+        method.name: method
+        for method in (
+            simple.AREA,
+            dasymetric.DASYMETRIC,
+            dasymetric.BINARY,
+            dasymetric.NETWORK,
+            regression.POISSON,
+            regression.SCALED_POISSON,
+            regression.COMPOSITE,
+        )
+    }
+)
+
+DEFAULT_METHOD = "area"
+
+
+def method_named(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise MethodError(f"There is no method '{name}'. Choose {quoted(METHODS, 99, 'or')}.")
+    return METHODS[name]

@@ -1,0 +1,69 @@
+"""Estimates as a table or a map layer."""
+
+import tempfile
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+
+from rezone.inputs import columns
+from rezone.inputs.crs import DEGREES
+from rezone.phrases import unused
+
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+def beside_own_columns(target: gpd.GeoDataFrame, crs: object, added: dict[str, object]) -> gpd.GeoDataFrame:
+    """The target's columns, then ours. Ours keep their names; one of the target's gets a suffix."""
+    table: dict[str, object] = {}
+    own = pd.DataFrame(target).loc[:, target.dtypes != "geometry"]
+    if any(target.index.names):
+        own = own.reset_index(allow_duplicates=True)
+    for position, name in enumerate(map(str, own.columns)):
+        clashes = name.lower() in {other.lower() for other in added}
+        table[unused(f"{name}_target" if clashes else name, [*table, *added])] = own.iloc[:, position].array
+    for name, values in added.items():
+        table[name] = values
+    shapes = unused("geometry", table)
+    table[shapes] = target.geometry.to_numpy()
+    return gpd.GeoDataFrame(pd.DataFrame(table), geometry=shapes, crs=crs)
+
+
+def as_literal(value: object) -> object:
+    """Text that a spreadsheet would run as a formula, behind the apostrophe that stops it."""
+    if isinstance(value, str) and (
+        value.startswith(_FORMULA_START) or value.lstrip().startswith(_FORMULA_START)
+    ):
+        return f"'{value}"
+    return value
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    table = pd.DataFrame(table[columns.attributes(table)])
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = table[name].astype(object).map(as_literal)
+    text = table.rename(columns=as_literal).to_csv(index=False, lineterminator="\n")
+    # Excel needs the byte-order mark to read anything beyond ASCII; other readers are happier without.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def geopackage_bytes(frame: gpd.GeoDataFrame) -> bytes:
+    names: list[str] = []
+    for name in frame.columns:
+        names.append(unused(name, names))
+    frame = frame.rename(columns=dict(zip(frame.columns, names, strict=True)))
+    return _through_gdal(frame, "GPKG", FID=unused("fid", names), GEOMETRY_NAME=unused("geom", names))
+
+
+def geojson_bytes(frame: gpd.GeoDataFrame) -> bytes:
+    """In degrees, as the format demands."""
+    on_earth = frame.crs.is_projected or frame.crs.is_geographic
+    return _through_gdal(frame.to_crs(DEGREES) if on_earth else frame, "GeoJSON", COORDINATE_PRECISION=9)
+
+
+def _through_gdal(frame: gpd.GeoDataFrame, driver: str, **options: object) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="rezone-") as folder:
+        path = Path(folder) / f"estimates.{driver.lower()}"
+        pyogrio.write_dataframe(frame, path, "estimates", driver, layer_options=options)
+        return path.read_bytes()

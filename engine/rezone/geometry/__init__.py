@@ -1,0 +1,1 @@
+"""Cutting zones by zones, lines, points and cells."""

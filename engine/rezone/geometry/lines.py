@@ -1,0 +1,84 @@
+"""The length of each line in each part."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from rezone.arrays import Floats, Ints, Shapes, divide, sum_by
+from rezone.geometry.locate import Located, hair, locate
+from rezone.geometry.overlay import Overlay
+from rezone.threads import in_chunks
+
+
+class Segments(NamedTuple):
+    start: Floats
+    end: Floats
+    stroke: Ints  # the line or ring that each belongs to
+
+
+def segments_of(strokes: Shapes) -> Segments:
+    points, stroke = shapely.get_coordinates(strokes, return_index=True)
+    real = (stroke[1:] == stroke[:-1]) & (points[1:] != points[:-1]).any(axis=1)
+    real &= np.isfinite(points[1:] + points[:-1]).all(axis=1)
+    return Segments(points[:-1][real], points[1:][real], stroke[1:][real])
+
+
+def locate_lines(overlay: Overlay, lines: Shapes) -> Located:
+    """Cut the lines wherever they meet a border, and locate each stretch by its longest segment."""
+    strokes, line = shapely.get_parts(lines, return_index=True)
+    start, end, stroke = segments_of(strokes)
+    if not len(stroke):
+        return Located(stroke, stroke, np.zeros(0))
+    cut, at = _crossings(overlay, start, end)
+
+    # Every segment begins a bit, and so does every cut. A stretch is the bits between two cuts.
+    segment = np.r_[np.arange(len(start)), cut]
+    begin = np.r_[np.zeros(len(start)), at]
+    opens = np.r_[True, np.diff(stroke) != 0, np.ones(len(cut), bool)]
+    order = np.lexsort((begin, segment))
+    segment, begin, stretch = segment[order], begin[order], np.cumsum(opens[order]) - 1
+    finish = np.r_[np.where(np.diff(segment) == 0, begin[1:], 1.0), 1.0]
+    step = (end - start)[segment]
+    full = np.hypot(*step.T)
+    length = (finish - begin) * full
+
+    stretch_length = sum_by(stretch, length, stretch[-1] + 1)
+    longest = np.lexsort((length, stretch))[np.cumsum(np.bincount(stretch)) - 1]
+    real = stretch_length > 0
+    longest, stretch_length = longest[real], stretch_length[real]
+    middle = start[segment[longest]] + step[longest] * ((begin + finish)[longest, None] / 2)
+    normal = step[longest, ::-1] * [-1, 1] / full[longest, None]
+    found = locate(overlay, middle, np.stack([normal, -normal], axis=1))
+    item = line[stroke[segment[longest]]][found.item]
+    return Located(
+        item, found.part, found.share * divide(stretch_length[found.item], shapely.length(lines)[item])
+    )
+
+
+def _crossings(overlay: Overlay, start: Floats, end: Floats) -> tuple[Ints, Floats]:
+    """The segments that a border meets, and how far along each, from 0 to 1."""
+    reach = hair(overlay)
+    low, high = np.minimum(start, end) - reach, np.maximum(start, end) + reach
+    tree = shapely.STRtree(shapely.linestrings(np.stack([low, high], axis=1)))
+    zones = np.r_[overlay.sources.shapes, overlay.targets.shapes]
+
+    def work(rows: slice) -> tuple[Ints, Floats]:
+        a, b, _ = segments_of(shapely.get_rings(shapely.get_parts(zones[rows].copy())))
+        edge, segment = tree.query(shapely.linestrings(np.stack([a, b], axis=1)))
+        step = (end - start)[segment]
+        length = np.hypot(*step.T)
+        # Both ends of the edge, measured along the segment and across it.
+        ends = np.stack([a[edge], b[edge]]) - start[segment]
+        along = (ends * step).sum(axis=2) / length
+        across = (ends[..., 0] * step[:, 1] - ends[..., 1] * step[:, 0]) / length
+        on_line = np.abs(across) <= reach
+        crosses = (across[0] * across[1] < 0) & ~on_line.any(axis=0)
+        crossing = along[0] + (along[1] - along[0]) * divide(across[0], across[0] - across[1])
+        pair = np.r_[np.flatnonzero(crosses), np.nonzero(on_line)[1]]
+        distance = np.r_[crossing[crosses], along[on_line]]
+        near = (distance >= -reach) & (distance <= length[pair] + reach)
+        return segment[pair[near]], np.clip(distance[near] / length[pair[near]], 0, 1)
+
+    cut, at = map(np.concatenate, zip(*in_chunks(work, len(zones), "Cutting lines"), strict=True))
+    return cut, at

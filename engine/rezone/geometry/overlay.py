@@ -1,0 +1,166 @@
+"""Sources cut by targets. Shapes are built only when something asks for them."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from rezone.arrays import Flags, Floats, Ints, Shapes, divide, matches, sum_by
+from rezone.cache import Cache
+from rezone.errors import InputError
+from rezone.geometry.areas import NOISE, Overlaps, overlaps
+from rezone.geometry.parts import COVERED, OUTSIDE, SLIVER, Parts
+from rezone.inputs import repair
+from rezone.inputs.crs import describe_extent
+from rezone.inputs.zones import Zones
+from rezone.phrases import listing
+from rezone.threads import threaded
+
+# Projecting moves each vertex by its own rounding error, so borders that met no longer quite do.
+_NOISE_AFTER_PROJECTING = 1e-7
+
+
+class Overlay:
+    def __init__(self, sources: Zones, targets: Zones) -> None:
+        self.sources, self.targets, self.plane = sources, targets, sources.plane
+        self.cache = Cache(24)  # for what is derived from the geometry alone
+        moved = sources.crs != self.plane.crs or targets.crs != self.plane.crs
+        self.noise = _NOISE_AFTER_PROJECTING if moved else NOISE
+        source, target, area = overlaps(
+            sources.shapes, targets.shapes, noise=self.noise, step="Cutting zones"
+        )
+        if not len(area):
+            raise no_overlap(sources, targets)
+        area = area * self.plane.km**2
+        self._source_overlaps = overlaps(sources.shapes, noise=SLIVER, step="Checking sources")
+        self._target_overlaps = overlaps(targets.shapes, noise=SLIVER, step="Checking targets")
+        self.parts = self._complete(source, target, area)
+
+    def _complete(self, source: Ints, target: Ints, area: Floats) -> Parts:
+        """Add the covered and outside parts to the pieces."""
+        whole = self.sources.areas
+        covered = sum_by(source, area, len(whole))
+        doubled = _holds_both(source, target, self._target_overlaps, len(whole)) | (
+            covered > whole * (1 + SLIVER)
+        )
+        covers = self.sources.shapes.copy()
+        covers[doubled] = _clip_to_union(covers, doubled, source, self.targets.shapes[target])
+        # Where only slivers overlap, the covered part is taken to be the whole source.
+        doubled |= covered > whole * (1 + self.noise)
+        self._covered_shapes = covers[doubled]
+        covered[doubled] = shapely.area(self._covered_shapes) * self.plane.km**2
+        rest = np.flatnonzero((whole - covered > self.noise * whole) | (covered == 0))
+        unions = np.flatnonzero(doubled)
+        return Parts(
+            source=np.r_[source, unions, rest],
+            target=np.r_[target, np.full(len(unions), COVERED), np.full(len(rest), OUTSIDE)],
+            area=np.r_[area, covered[unions], (whole - covered)[rest]],
+            counted=np.r_[~doubled[source], np.ones(len(unions) + len(rest), bool)],
+            pieces=slice(0, len(source)),
+            sources=len(whole),
+            targets=len(self.targets),
+        )
+
+    @cached_property
+    def coverage(self) -> Floats:
+        """The share of each target's area that sources cover."""
+        parts, whole = self.parts, self.targets.areas
+        source, target = parts.source[parts.pieces], parts.target[parts.pieces]
+        covered = parts.by_target(parts.area)
+        doubled = _holds_both(target, source, self._source_overlaps, len(whole))
+        shapes = _clip_to_union(self.targets.shapes, doubled, target, self.sources.shapes[source])
+        covered[doubled] = shapely.area(shapes) * self.plane.km**2
+        share = divide(covered, whole)
+        return np.where(share > 1 - self.noise, 1.0, share)
+
+    @cached_property
+    def reached(self) -> Flags:
+        """The targets that have a piece."""
+        return self.parts.by_target(self.parts.area) > 0
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        """The shape of each part."""
+        parts = self.parts
+        source, target, area = (values[parts.pieces] for values in (parts.source, parts.target, parts.area))
+        all_of_source = area >= self.sources.areas[source] * (1 - NOISE)
+        cut = ~all_of_source & (area < self.targets.areas[target] * (1 - NOISE))
+        pieces = np.where(all_of_source, self.sources.shapes[source], self.targets.shapes[target])
+        pieces[cut] = threaded(
+            shapely.intersection, self.sources.shapes[source[cut]], pieces[cut], step="Drawing the pieces"
+        )
+        rest = parts.source[parts.outside]
+        covers = _unions(rest, source, self.targets.shapes[target])
+        outside = threaded(shapely.difference, self.sources.shapes[rest], covers, step="Drawing the pieces")
+        return repair.only(np.r_[pieces, self._covered_shapes, outside], repair.POLYGONS)
+
+    @cached_property
+    def notices(self) -> list[str]:
+        notices = []
+        if self.plane.chosen:
+            notices.append(
+                f"Areas were measured in an equal-area projection, because {self.sources.crs.name} "
+                "does not keep them true across this study."
+            )
+        if len(self._source_overlaps.area):
+            notices.append(
+                f"Sources overlap or are repeated: {_pairs(self.sources, self._source_overlaps)}. Each keeps its "
+                "whole count, so whatever both have counted is counted twice. Remove one if it is a copy."
+            )
+        if len(self._target_overlaps.area):
+            notices.append(
+                f"Targets overlap: {_pairs(self.targets, self._target_overlaps)}. Each receives all that lies "
+                "inside it, so their sum counts the common part more than once."
+            )
+        if not self.reached.all():
+            notices.append(
+                f"No source covers {self.targets.named(~self.reached)}, left as missing, not zero."
+            )
+        if (partly := self.reached & (self.coverage < 0.99)).any():
+            notices.append(
+                f"Sources cover only part of {self.targets.named(partly)}; the estimates are for that part."
+            )
+        return notices
+
+
+def no_overlap(sources: Zones, other: Zones) -> InputError:
+    return InputError(
+        f"The layers do not overlap. The extent of {sources.name} is {describe_extent(sources.frame)}; that of "
+        f"{other.name} is {describe_extent(other.frame)}. If they should be the same place, one of them has "
+        "swapped axes (latitude before longitude) or a wrong coordinate system (CRS)."
+    )
+
+
+def _pairs(zones: Zones, found: Overlaps) -> str:
+    share = found.area * zones.plane.km**2 / np.minimum(zones.areas[found.left], zones.areas[found.right])
+    names = zones.labels
+    pairs = [
+        f"{names[found.left[i]]} with {names[found.right[i]]}" for i in np.argsort(-share, kind="stable")
+    ]
+    return f"{listing(pairs)} (by up to {100 * share.max():.3g}% of the smaller)"
+
+
+def _holds_both(owner: Ints, member: Ints, pairs: Overlaps, owners: int) -> Flags:
+    """The owners that have a piece with each member of some overlapping pair."""
+    flags = np.zeros(owners, bool)
+    if len(pairs.area):
+        pair, piece = matches(pairs.left, member)
+        width = max(member.max(), pairs.right.max()) + 1
+        flags[owner[piece][np.isin(owner[piece] * width + pairs.right[pair], owner * width + member)]] = True
+    return flags
+
+
+def _unions(wanted: Ints, owner: Ints, members: Shapes) -> Shapes:
+    """For each wanted owner, the union of its members."""
+    if not len(wanted):
+        return np.empty(0, object)
+    slot, member = matches(wanted, owner)
+    groups = np.full(len(wanted), shapely.GeometryCollection())
+    if len(slot):
+        shapely.geometrycollections(members[member], indices=slot, out=groups)
+    return threaded(lambda chunk: shapely.union_all(chunk[:, None], axis=1), groups, step="Joining zones")
+
+
+def _clip_to_union(shapes: Shapes, wanted: Flags, owner: Ints, members: Shapes) -> Shapes:
+    covers = _unions(np.flatnonzero(wanted), owner, members)
+    return threaded(shapely.intersection, shapes[wanted], covers, step="Joining zones")

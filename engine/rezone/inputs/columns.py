@@ -1,0 +1,138 @@
+"""Finding columns, and reading one as names, classes or numbers."""
+
+import difflib
+import re
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from rezone.arrays import Floats, Ints
+from rezone.errors import InputError
+from rezone.inputs import limits, numerals, origin
+from rezone.phrases import counted, quoted
+
+_ID_NAME = re.compile(r"geo_?id|fips|(^|_)id$|code|cd$|^ward|^zip|^zcta|^tract|^key$|^zone$", re.I)
+_RATE_WORDS = {
+    *("median", "med", "mean", "avg", "average", "rate", "ratio", "pct", "perc", "percent", "percentage"),
+    *("share", "prop", "proportion", "density", "per", "percapita", "%"),
+}
+
+
+def attributes(frame: pd.DataFrame) -> list[str]:
+    """All columns but the shapes."""
+    return [name for name, dtype in frame.dtypes.items() if dtype.name != "geometry"]
+
+
+def require(frame: pd.DataFrame, column: Hashable) -> pd.Series:
+    name, present = origin.recall(frame, "name", "the table"), attributes(frame)
+    if column not in present:
+        by_case = {str(other).lower(): other for other in present}
+        close = difflib.get_close_matches(str(column).lower(), by_case, 1)
+        hint = f"Did you mean '{by_case[close[0]]}'? " if close else ""
+        raise InputError(
+            f"There is no column '{column}' in {name}. {hint}Its columns are: {quoted(present)}."
+        )
+    if present.count(column) > 1:  # type: ignore[arg-type]
+        raise InputError(f"There are several columns named '{column}' in {name}. Rename all but one.")
+    return frame[column]
+
+
+def guess_id(frame: pd.DataFrame) -> str | None:
+    """A column that tells the rows apart: one named like a code, or else one of text."""
+    names = [name for name in attributes(frame) if frame[name].ndim == 1]
+    coded = [name for name in names if _ID_NAME.search(str(name))]
+    textual = [name for name in names if pd.api.types.is_string_dtype(frame[name])]
+    return next((name for name in (*coded, *textual) if frame[name].astype(str).is_unique), None)
+
+
+def guess_name(frame: pd.DataFrame) -> str | None:
+    return next((name for name in attributes(frame) if re.search("^name|name$|^nom$", str(name), re.I)), None)
+
+
+def guess_class(frame: pd.DataFrame) -> str | None:
+    named = (
+        n for n in attributes(frame) if re.search("class|type|use|cover|categ|highway|kind", str(n), re.I)
+    )
+    return next((name for name in named if frame[name].astype(str).nunique() <= limits.CLASSES), None)
+
+
+def guess_kind(frame: pd.DataFrame, column: str) -> str:
+    """The type of variable that a column is most likely to be."""
+    try:
+        return "mean" if looks_like_a_rate(frame, column, numbers(frame, column)[0]) else "count"
+    except InputError:
+        return "count" if column in numeric_columns(frame) else "category"
+
+
+def as_text(value: object) -> str:
+    """1001.0 is '1001': a column with gaps holds its whole numbers as floats."""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+
+
+def labels(frame: pd.DataFrame, column: str | None) -> np.ndarray:
+    values = frame.index if column is None else frame[column]
+    gaps = np.zeros(len(frame), bool) if column is None else pd.isna(values)
+    text = [f"row {n}" if gap else as_text(v) for n, (v, gap) in enumerate(zip(values, gaps, strict=True), 1)]
+    return np.array(text, dtype=object)
+
+
+def classes(frame: pd.DataFrame, column: str) -> tuple[Ints, list[str]]:
+    """A code for each row, −1 where it has no class, and the classes' names in order."""
+    values = require(frame, column).astype(object).map(as_text, na_action="ignore")
+    codes, names = pd.factorize(values.where(values != ""), sort=True)
+    subject = f"Column '{column}' of {origin.recall(frame, 'name')}"
+    limits.check(len(names), limits.CLASSES, subject, "different values", "Choose a column of a few classes.")
+    return codes, list(names)
+
+
+def numbers(frame: pd.DataFrame, column: str) -> tuple[Floats, list[str]]:
+    """The column's values, NaN where missing, and notices of how they were read."""
+    values, notices = require(frame, column), []
+    subject = f"Column '{column}' of {origin.recall(frame, 'name', 'the table')}"
+    if column in origin.recall(frame, "ambiguous"):
+        raise numerals.ambiguity(subject, values)
+    if pd.api.types.is_numeric_dtype(values):
+        parsed, gaps = values.to_numpy(float, na_value=np.nan, copy=True), list[str]()
+    else:
+        parsed, gaps, remark = numerals.parse(values, subject)
+        notices.append(f"{subject} is stored as text and was read as numbers{remark}.")
+    coded = numerals.missing_codes(parsed)
+    gaps += [as_text(code) for code in parsed[coded].tolist()]
+    parsed[coded] = np.nan
+    if gaps:
+        notices.append(
+            f"{subject} has {counted(len(gaps), 'value')} taken as missing: {quoted(sorted(set(gaps)))}."
+        )
+    if np.isnan(parsed).all():
+        raise InputError(f"{subject} has no numbers in it. Choose another column.")
+    return parsed, notices
+
+
+def numeric_columns(frame: pd.DataFrame) -> list[str]:
+    """Columns that hold numbers, even as text, judged by their first rows."""
+
+    def readable(name: str) -> bool:
+        try:
+            numerals.parse(frame[name].dropna().head(50), name)
+        except InputError:
+            return False
+        return bool(frame[name].notna().any())
+
+    return [name for name in attributes(frame) if readable(name)]
+
+
+def looks_like_a_rate(frame: pd.DataFrame, column: str, values: Floats) -> bool:
+    words = {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|%", str(column))}
+    if words & _RATE_WORDS or re.search("median|percent|pct", str(column), re.I):
+        return True
+    known = values[~np.isnan(values)]
+    if not pd.api.types.is_numeric_dtype(frame[column]) and frame[column].astype(str).str.contains("%").any():
+        return True
+    return bool(known.min() >= 0 and known.max() <= 1 and (known % 1).any())
+
+
+def looks_like_a_code(column: str) -> bool:
+    return bool(
+        _ID_NAME.search(str(column)) or re.search(r"^(o?fid|objectid|shape_.*|.*fp\d*)$", str(column), re.I)
+    )

@@ -1,0 +1,105 @@
+"""Paths, uploads and archives as plain named files."""
+
+import io
+import os
+import shutil
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from rezone.errors import InputError
+from rezone.inputs import limits
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file that exists only in memory. Its name is a label and is never used as a path."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+Files = str | os.PathLike[str] | Upload | Sequence[Upload]
+
+
+@dataclass(frozen=True)
+class File:
+    name: PurePosixPath
+    open: Callable[[], IO[bytes]]
+    path: Path | None = None
+
+    @property
+    def ending(self) -> str:
+        return self.name.suffix.lower()
+
+    def read(self, size: int = -1) -> bytes:
+        with self.open() as stream:
+            return stream.read(size)
+
+    def copy_to(self, path: Path) -> Path:
+        with self.open() as stream, path.open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        return path
+
+
+def gather(files: Files) -> list[File]:
+    """The files meant. A shapefile's path brings its other parts, and a folder its contents."""
+    if isinstance(files, str | os.PathLike):
+        return _on_disk(Path(files))
+    uploads = [files] if isinstance(files, Upload) else files
+    if not isinstance(uploads, Sequence) or not uploads or not all(isinstance(u, Upload) for u in uploads):
+        raise InputError(f"A {type(files).__name__} is not a layer. Give a file's path or a GeoDataFrame.")
+    for upload in uploads:
+        limits.check_bytes(len(upload.content), limits.UPLOAD_BYTES, upload.name)
+    return [File(PurePosixPath(upload.name), partial(io.BytesIO, upload.content)) for upload in uploads]
+
+
+def title_of(files: list[File]) -> str:
+    main = next((file for file in files if file.ending == ".shp"), files[0]).name
+    return main.parent.name if main.parent.suffix.lower() == ".gdb" else main.name
+
+
+def _on_disk(path: Path) -> list[File]:
+    if not os.path.exists(path):
+        raise InputError(f"There is no file {path}. Check the path.")
+    if path.is_dir():
+        paths = sorted(child for child in path.iterdir() if child.is_file())
+    elif path.suffix.lower() == ".shp":
+        parts = {f"{path.stem}{ending}".lower() for ending in (".shx", ".dbf", ".prj", ".cpg")}
+        paths = [path, *(other for other in path.parent.iterdir() if other.name.lower() in parts)]
+    else:
+        paths = [path]
+    if not paths or not all(each.is_file() and os.access(each, os.R_OK) for each in paths):
+        raise InputError(f"{path} holds nothing that can be read. Check the path and its permissions.")
+    return [File(PurePosixPath(p.absolute().as_posix()), partial(p.open, "rb"), p) for p in paths]
+
+
+@contextmanager
+def unzipped(file: File) -> Iterator[list[File]]:
+    """The members of an archive, without macOS litter. A member never yields more than its stated size."""
+    name = file.name.name
+    try:
+        with file.open() as stream, zipfile.ZipFile(stream) as archive:
+            members = archive.infolist()
+            limits.check(
+                len(members), limits.ARCHIVE_MEMBERS, name, "files", "Zip only the layer that you need."
+            )
+            limits.check_bytes(sum(m.file_size for m in members), limits.UNPACKED_BYTES, f"{name}, unpacked,")
+            if any(member.flag_bits & 1 for member in members):
+                raise InputError(f"{name} is protected by a password. Zip it again without one.")
+            # Python inflates other kinds of compression without any bound on memory.
+            if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+                raise InputError(f"{name} uses an unusual compression. Zip it again with the usual settings.")
+            files = [
+                File(PurePosixPath(member.filename.replace("\\", "/")), partial(archive.open, member))
+                for member in members
+                if not member.is_dir()
+            ]
+            yield [f for f in files if "__MACOSX" not in f.name.parts and not f.name.name.startswith(".")]
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
+        raise InputError(f"{name} is damaged or is not a zip archive. Download or zip it again.") from error

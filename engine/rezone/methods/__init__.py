@@ -1,0 +1,1 @@
+"""The methods, one file a family. Each says only what the weight of a part is."""

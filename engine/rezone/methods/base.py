@@ -1,0 +1,170 @@
+"""What a method declares, what it is given and what it returns."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from rezone.ancillary.kinds import KINDS, Ancillary
+from rezone.ancillary.measure import Measure
+from rezone.arrays import Flags, Floats
+from rezone.errors import MethodError
+from rezone.geometry.overlay import Overlay
+from rezone.geometry.parts import Parts
+from rezone.inputs.columns import as_text
+from rezone.phrases import listing, quoted
+
+
+@dataclass(frozen=True)
+class Option:
+    """A setting of a method. A default of None means that the method works it out, unless `required`."""
+
+    name: str
+    label: str
+    help: str
+    kind: Literal["choice", "number", "integer", "classes", "class_numbers"]
+    default: Any = None
+    choices: tuple[Any, ...] = ()
+    lowest: float = 0
+    highest: float = math.inf
+    required: bool = False
+
+    def checked(self, value: Any) -> Any:
+        if value is None:
+            if self.required:
+                raise MethodError(f"The option '{self.name}' must be given: {self.help}")
+            return self.default
+        if self.kind == "choice":
+            if value not in self.choices:
+                raise self._refusal(value, quoted(self.choices, last="or"))
+            return value
+        if self.kind == "classes":
+            names = value if isinstance(value, list | tuple | set | frozenset | np.ndarray) else [value]
+            return sorted(map(as_text, names))
+        if self.kind == "class_numbers":
+            if not isinstance(value, Mapping):
+                raise self._refusal(value, "a number for each class, such as {'a': 2, 'b': 1}")
+            return {as_text(name): self._number(number) for name, number in value.items()}
+        return self._number(value)
+
+    def _number(self, value: Any) -> float:
+        whole = self.kind == "integer"
+        number = float(value) if isinstance(value, Real) else math.nan
+        if not (math.isfinite(number) and self.lowest <= number <= self.highest) or (whole and number % 1):
+            span = f"from {self.lowest:g} " + (f"to {self.highest:g}" if self.highest < math.inf else "up")
+            raise self._refusal(value, f"a {'whole ' * whole}number {span}")
+        return int(number) if whole else number
+
+    def _refusal(self, value: Any, wanted: str) -> MethodError:
+        return MethodError(f"The option '{self.name}' cannot be {value!r}. Give {wanted}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """`parts` are the overlay's own or, during validation, the same with sources merged."""
+
+    overlay: Overlay
+    parts: Parts
+    measures: tuple[Measure, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    variable: str = ""
+    seed: int = 0
+
+    @property
+    def measure(self) -> Measure:
+        return self.measures[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted model. `coefficients` has a row a term, with its estimate and standard error."""
+
+    coefficients: pd.DataFrame
+    source_deviance: float
+    converged: bool = True
+    trace: tuple[float, ...] = ()  # the log-likelihood after each iteration
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """A weight for each part. For a method that does not keep totals, the weight is the estimate."""
+
+    weight: Floats
+    notices: Sequence[str] = ()
+    lacking: str = "no weight"  # what a source has when its weight is zero
+    fit: Fit | None = None
+    surface: Any = None  # a geometry.cells.Surface
+    blend: Any = None  # a selection.blend.Blend
+
+
+@dataclass(frozen=True)
+class Method:
+    """All that the pages, the command line and the docs know of a method."""
+
+    name: str
+    label: str
+    assumption: str
+    weigh: Callable[[Task, Floats], Weights] = field(repr=False)
+    uses: tuple[str, ...] = ()  # the kinds of ancillary layer, the most fitting first
+    needs: tuple[str, ...] = ()  # it cannot run without one of these kinds
+    many_layers: bool = False
+    options: tuple[Option, ...] = ()
+    keeps_totals: bool = True
+    negative_counts: bool = True
+    made_for: str | None = None  # the one kind of variable that it models
+    # How a mean is moved: averaged by the weight or by area, or spread like a density.
+    averaging: Literal["weight", "area", "density"] = "area"
+    # A model of its own for the value of a mean in each part.
+    level: Callable[[Task, Floats], Weights] | None = field(default=None, repr=False)
+    # A model of its own for a numerator's weight, given both counts by source and the denominator by part.
+    numerator: Callable[[Task, Floats, Floats, Floats], Weights] | None = field(default=None, repr=False)
+
+    def lacks(self, layers: Sequence[Ancillary], variable_kinds: Sequence[str]) -> str | None:
+        """Why the method cannot run with these, if it cannot."""
+        if self.needs and not any(layer.kind in self.needs for layer in layers):
+            wanted = listing(
+                (f"{kind.capitalize()} ({KINDS[kind].meaning})" for kind in self.needs), last="or"
+            )
+            return f"The method '{self.name}' needs an ancillary layer: {wanted}. Add one, or choose another method."
+        if self.made_for and self.made_for not in variable_kinds:
+            return f"The method '{self.name}' is for a {self.made_for}. Add one, or choose another method."
+        return None
+
+    def usable(self, layers: Sequence[Ancillary]) -> list[Ancillary]:
+        fitting = [layer for layer in layers if layer.kind in self.uses]
+        return fitting if self.many_layers else sorted(fitting, key=lambda layer: self.uses.index(layer.kind))
+
+    def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        names = [option.name for option in self.options]
+        if unknown := [name for name in given if name not in names]:
+            raise MethodError(
+                f"The method '{self.name}' has no option {quoted(unknown)}. It has: {quoted(names)}."
+            )
+        return {option.name: option.checked(given.get(option.name)) for option in self.options}
+
+
+def class_values(measure: Measure, given: Mapping[str, float], otherwise: float | None) -> Floats:
+    """The user's number for each class of a layer. With no `otherwise`, every class present needs one."""
+    if not given.keys() & set(measure.classes):
+        raise MethodError(
+            f"None of the classes chosen ({quoted(given)}) occurs in {measure.label}. "
+            f"Choose among: {quoted(measure.classes, 40)}."
+        )
+    present: Flags = measure.by_class.any(axis=0)
+    unset = [
+        name for name, occurs in zip(measure.classes, present, strict=True) if occurs and name not in given
+    ]
+    if otherwise is None and unset:
+        raise MethodError(
+            f"No number is given for {quoted(unset)} in {measure.label}. Give one for every class."
+        )
+    return np.array([given.get(name, otherwise or 0.0) for name in measure.classes], float)
+
+
+def absent_classes(measure: Measure, given: Mapping[str, float]) -> list[str]:
+    absent = [name for name in given if name not in measure.classes]
+    return [f"The class {quoted(absent)} never occurs in {measure.label}."] if absent else []

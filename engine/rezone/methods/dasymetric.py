@@ -1,0 +1,104 @@
+"""Methods whose weight is simply an ancillary layer's amount (Do eq. 9; Zhang eq. 7–8 and 13–14)."""
+
+import re
+
+import numpy as np
+
+from rezone.arrays import Floats
+from rezone.errors import MethodError
+from rezone.methods.base import Method, Option, Task, Weights, absent_classes, class_values
+from rezone.methods.fitting import nonnegative_poisson
+from rezone.phrases import quoted
+
+_LIVED_IN = re.compile(r"resid|urban|built|develop|inhabit|populat|settle|housing|neighbo", re.I)
+_NEGATED = re.compile(r"(^|[^a-z])(non|not|un(?!its))", re.I)
+
+
+def _dasymetric(task: Task, _: Floats) -> Weights:
+    return Weights(task.measure.total, lacking=f"nothing of {task.measure.label}")
+
+
+def _binary(task: Task, values: Floats) -> Weights:
+    inhabited, notices = task.options["inhabited"], list[str]()
+    if inhabited is None:
+        inhabited, notices = _guess_inhabited(task, values)
+    chosen = dict.fromkeys(inhabited, 1.0)
+    weight = task.measure.by_class @ class_values(task.measure, chosen, otherwise=0)
+    return Weights(weight, [*notices, *absent_classes(task.measure, chosen)], lacking="no inhabited land")
+
+
+def _guess_inhabited(task: Task, values: Floats) -> tuple[list[str], list[str]]:
+    classes = task.measure.classes
+    if len(classes) == 1:
+        return classes, []
+    chosen = [name for name in classes if _LIVED_IN.search(name) and not _NEGATED.search(name)]
+    evidence = "their names"
+    if not chosen:
+        land = task.parts.by_source(task.measure.by_class)
+        known = ~np.isnan(values) & land.any(axis=1)
+        if known.sum() < 2 or not values[known].any():
+            raise MethodError(
+                f"Say which classes are inhabited (option 'inhabited') among: {quoted(classes, 40)}."
+            )
+        counts, land = np.abs(values[known]), land[known]
+        density = nonnegative_poisson(land, counts)[0]
+        dense = density >= 0.5 * counts.sum() / land.sum()
+        chosen, evidence = [classes[i] for i in np.flatnonzero(dense)], "their fitted densities"
+    return chosen, [
+        f"Going by {evidence}, {quoted(chosen)} counted as inhabited. Option 'inhabited' sets this."
+    ]
+
+
+def _network(task: Task, _: Floats) -> Weights:
+    roads, given = task.measure, task.options["class_weights"]
+    if not given:
+        return Weights(roads.total, lacking="no road")
+    weight = roads.by_class @ class_values(roads, given, otherwise=1)
+    return Weights(weight, absent_classes(roads, given), lacking="no road with any weight")
+
+
+DASYMETRIC = Method(
+    "dasymetric",
+    "Dasymetric",
+    "The figure follows a related count, as homes follow residents.",
+    _dasymetric,
+    uses=("covariate", "points"),
+    needs=("covariate", "points"),
+    averaging="weight",
+)
+
+BINARY = Method(
+    "binary",
+    "Inhabited land",
+    "Everything is spread evenly over inhabited land, and nothing lies elsewhere.",
+    _binary,
+    uses=("classes",),
+    needs=("classes",),
+    options=(
+        Option(
+            "inhabited",
+            "Inhabited classes",
+            "The classes where the figure can be. If none is given, they are guessed and a notice names them.",
+            "classes",
+        ),
+    ),
+    averaging="weight",
+)
+
+NETWORK = Method(
+    "network",
+    "Road length",
+    "Everything is spread evenly along the roads.",
+    _network,
+    uses=("lines",),
+    needs=("lines",),
+    options=(
+        Option(
+            "class_weights",
+            "Weight of each road class",
+            "What a kilometre of each class counts for. A class left out counts for 1.",
+            "class_numbers",
+        ),
+    ),
+    averaging="weight",
+)

@@ -1,0 +1,111 @@
+"""Model fitting that several methods share."""
+
+import numpy as np
+import pandas as pd
+
+from rezone.arrays import Flags, Floats, divide
+from rezone.errors import MethodError
+from rezone.phrases import counted, quoted
+
+_NEWTON_STEPS = 100
+
+
+def poisson_deviance(observed: Floats, expected: Floats) -> float:
+    from scipy.special import kl_div
+
+    return float(2 * kl_div(observed, expected).sum())
+
+
+def binomial_deviance(successes: Floats, trials: Floats, rate: Floats) -> float:
+    return poisson_deviance(successes, trials * rate) + poisson_deviance(
+        trials - successes, trials * (1 - rate)
+    )
+
+
+def nonnegative_poisson(design: Floats, counts: Floats) -> tuple[Floats, bool]:
+    """Maximum likelihood for counts ~ Poisson(design @ β) with β ≥ 0, and whether it converged.
+
+    The multiplicative EM update gets near the optimum safely but crawls at the bounds, so Newton steps,
+    each a non-negative least-squares problem, finish the job.
+    """
+    from scipy.optimize import nnls
+
+    if not counts.any():
+        return np.zeros(design.shape[1]), True
+    totals = design.sum(axis=0)
+    terms, observed = divide(design, totals), counts / counts.sum()
+    shares = (totals > 0) / (totals > 0).sum()
+    for _ in range(30):
+        shares = shares * (terms.T @ divide(observed, terms @ shares))
+    deviance, converged = poisson_deviance(observed, terms @ shares), False
+    for _ in range(_NEWTON_STEPS):
+        fitted = np.maximum(terms @ shares, 1e-12 / len(counts))
+        # A count of zero has no curvature of its own; a little keeps the step finite.
+        root = np.sqrt(observed + 1e-4 * np.maximum(fitted, 1e-4 / len(counts))) / fitted
+        aim = fitted * root + (observed / fitted - 1) / root
+        step = nnls(terms * root[:, None], aim, maxiter=100 * len(shares))[0] - shares
+        while np.abs(step).max() > 1e-13:
+            trial = poisson_deviance(observed, terms @ np.maximum(shares + step, 0))
+            if trial <= deviance + 1e-15:
+                shares, deviance = np.maximum(shares + step, 0), trial
+                break
+            step /= 2
+        if converged := bool(np.abs(terms @ step).sum() < 1e-11):
+            break
+    return divide(shares / shares.sum() * counts.sum(), totals), converged
+
+
+def independent(design: Floats) -> Flags:
+    """The columns that add something to those before them."""
+    keep, basis = np.zeros(design.shape[1], bool), np.zeros((len(design), 0))
+    for index, column in enumerate(divide(design, np.linalg.norm(design, axis=0)).T):
+        rest = column - basis @ (basis.T @ column)
+        rest -= basis @ (basis.T @ rest)
+        if (size := np.linalg.norm(rest)) > 1e-6:
+            keep[index], basis = True, np.column_stack([basis, rest / size])
+    return keep
+
+
+def usable_terms(design: Floats, names: list[str], sources: int) -> tuple[Flags, list[str]]:
+    """The terms that these sources can tell apart, and notices of the rest."""
+    occurs = design.any(axis=0)
+    keep = independent(design)
+    # With as many independent terms as sources, whether the rest repeat them cannot be told.
+    if keep.sum() > sources or keep.sum() == sources < occurs.sum():
+        raise MethodError(
+            f"There are too few sources for this model: {counted(sources, 'source')} with a value, for "
+            f"{counted(int(occurs.sum()), 'term')} ({quoted(np.array(names)[occurs], 6)}). "
+            "Use fewer layers or classes, or a method that fits nothing."
+        )
+    notices = []
+    if not occurs.all():
+        notices.append(f"Left out of the fit, as no source has any: {quoted(np.array(names)[~occurs])}.")
+    if (repeats := occurs & ~keep).any():
+        notices.append(
+            f"Left out of the fit, as collinear with other terms: {quoted(np.array(names)[repeats])}."
+        )
+    return keep, notices
+
+
+def standard_errors(
+    design: Floats, variance: Floats, residual: Floats, least_dispersion: float = 1
+) -> Floats:
+    """From the information matrix, scaled by Pearson's estimate of overdispersion."""
+    free = len(design) - design.shape[1]
+    if free <= 0 or not design.shape[1]:
+        return np.full(design.shape[1], np.nan)
+    precision = divide(1.0, variance)
+    dispersion = max(least_dispersion, (residual**2 * precision).sum() / free)
+    size = np.sqrt(precision @ design**2)
+    unit = divide(design, size)
+    return divide(
+        np.sqrt(dispersion * np.abs(np.diag(np.linalg.pinv(unit.T * precision @ unit)))), size, np.nan
+    )
+
+
+def coefficient_table(names: list[str], estimates: Floats, errors: Floats) -> pd.DataFrame:
+    return pd.DataFrame({"estimate": estimates, "standard error": errors}, pd.Index(names, name="term"))
+
+
+def not_converged(what: str, iterations: int) -> str:
+    return f"{what} did not converge in {counted(iterations, 'iteration')}; its last state was used."

@@ -1,0 +1,41 @@
+"""Numbers and lists as they read in a sentence."""
+
+import math
+from collections.abc import Iterable
+
+
+def number(value: float) -> str:
+    """About three significant digits, and never fewer than the whole part: 12,345 or 0.0123."""
+    if not math.isfinite(value):
+        return "no data"
+    if abs(value) >= 100 or value == round(value):
+        return f"{value + 0.0:,.0f}"
+    return f"{value:.3g}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listing(items: Iterable[object], most: int = 5, last: str = "and") -> str:
+    """'a, b and c', cut short after `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    if len(words) < 2:
+        return "".join(words) or "none"
+    return f"{', '.join(words[:-1])} {last} {words[-1]}"
+
+
+def quoted(items: Iterable[object], most: int = 12, last: str = "and") -> str:
+    return listing((f"'{item}'" for item in items), most, last)
+
+
+def unused(name: str, taken: Iterable[str], pattern: str = "{name}_{n}") -> str:
+    """`name`, numbered if it is taken. Case is ignored, as GeoPackage and Excel ignore it."""
+    lower = {str(other).lower() for other in taken}
+    candidate, n = name, 1
+    while candidate.lower() in lower:
+        n += 1
+        candidate = pattern.format(name=name, n=n)
+    return candidate

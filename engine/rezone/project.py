@@ -1,0 +1,77 @@
+"""A study together with every choice made about it: what the dashboard has open and the command line runs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from rezone.ancillary.kinds import Ancillary
+from rezone.catalog import METHODS, method_named
+from rezone.errors import MethodError
+from rezone.outcome import Outcome
+from rezone.phrases import listing, unused
+from rezone.result import Result
+from rezone.runner import Rules, Run, Runner
+from rezone.variables import Variable
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """`truths` gives, for a variable, the target column that holds its true value; or two, for a ratio."""
+
+    title: str
+    runner: Runner
+    variables: tuple[Variable, ...]
+    runs: tuple[Run, ...]
+    layers: tuple[Ancillary, ...] = ()
+    truths: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    rules: Rules = field(default_factory=Rules)
+    credit: str = ""
+    source_words: str = "source zones"
+    target_words: str = "target zones"
+
+    @cached_property
+    def titled_runs(self) -> dict[str, Run]:
+        """Runs of the same method are told apart by their layers and options."""
+        titled: dict[str, Run] = {}
+        for run in self.runs:
+            title, twins = (
+                run.title or METHODS[run.method].label,
+                [r for r in self.runs if r.method == run.method],
+            )
+            details = []
+            if any(twin.layers != run.layers for twin in twins):
+                details.append(listing((layer.label for layer in run.layers), 2))
+            for name, value in run.options.items():
+                if isinstance(value, str | int | float) and any(t.options.get(name) != value for t in twins):
+                    details.append(value if isinstance(value, str) else f"{name} {value:g}")
+            if details and not run.title:
+                title += f" · {', '.join(details)}"
+            titled[unused(title, titled, "{name} ({n})")] = run
+        return titled
+
+    def lacks(self, run: Run) -> str | None:
+        return method_named(run.method).lacks(run.layers, [variable.kind for variable in self.variables])
+
+    def outcome(self, variable: Variable, run: Run) -> Outcome:
+        if lacking := self.lacks(run):
+            raise MethodError(lacking)
+        return self.runner.outcome(variable, run, self.rules)
+
+    def outcomes(self, run: Run) -> list[Outcome]:
+        return [self.outcome(variable, run) for variable in self.variables]
+
+    def result(self, run: Run) -> Result:
+        return Result(self.runner, self.outcomes(run))
+
+
+def run_of(name: str, layers: Sequence[Ancillary], **options: object) -> Run:
+    """A run with the layers that suit the method best."""
+    method = method_named(name)
+    usable = method.usable(layers)
+    return Run(name, options, tuple(usable if method.many_layers else usable[:1]))
+
+
+def starting_runs(layers: Sequence[Ancillary]) -> tuple[Run, ...]:
+    """Areal weighting as the baseline, and the plain methods that these layers allow."""
+    runs = [run_of(name, layers) for name in ("area", "dasymetric", "network", "binary")]
+    return tuple(run for run in runs if run.method == "area" or run.layers)

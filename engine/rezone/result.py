@@ -1,0 +1,71 @@
+"""What an interpolation returns."""
+
+from collections.abc import Sequence
+
+import geopandas as gpd
+import pandas as pd
+
+from rezone.errors import InputError
+from rezone.outcome import Outcome
+from rezone.phrases import quoted, unused
+from rezone.runner import Runner
+
+
+class Result:
+    """The estimates, and the account of how they came about.
+
+    estimates: the target's index, order, geometry and CRS, and a column a variable.
+    coverage: the share of each target's area that sources cover.
+    ledger: a row a count: how much was given, allocated to targets, and left outside them.
+    notices: every repair, fallback and assumption, as sentences.
+    """
+
+    def __init__(self, runner: Runner, outcomes: Sequence[Outcome]) -> None:
+        self._runner = runner
+        self._outcomes = {outcome.variable.name: outcome for outcome in outcomes}
+        target = runner.targets.frame
+        # Variables claim their names first, then the shares of categories, then the shapes.
+        taken, columns = list(self._outcomes), {}
+        for outcome in outcomes:
+            for position, (name, values) in enumerate(outcome.columns):
+                taken.append(unused(name, taken) if position else name)
+                columns[taken[-1]] = values
+        shapes = unused(target.active_geometry_name, taken)
+        columns[shapes] = target.geometry.array.copy()
+        self.estimates = gpd.GeoDataFrame(pd.DataFrame(columns, target.index), geometry=shapes)
+        self.coverage = pd.Series(runner.overlay.coverage, target.index, name="coverage", copy=True)
+        self.ledger = ledger_table(outcomes)
+        self.notices = list(
+            dict.fromkeys([*runner.notices, *(n for outcome in outcomes for n in outcome.notices)])
+        )
+
+    def crosswalk(self, variable: str) -> pd.DataFrame:
+        """Where everything went: a row a piece, with its source, target, share of each, and value."""
+        table = self._outcome(variable).crosswalk()
+        table["source"] = self._runner.sources.ids[table["source"]]
+        table["target"] = self._runner.targets.ids[table["target"]]
+        return table
+
+    def coefficients(self, variable: str) -> pd.DataFrame | None:
+        """The fitted terms with their standard errors, if the method fits a model."""
+        fit = self._outcome(variable).split.weights.fit
+        return None if fit is None else fit.coefficients.copy()
+
+    def _outcome(self, variable: str) -> Outcome:
+        if variable not in self._outcomes:
+            raise InputError(
+                f"'{variable}' is not a variable of this result. It has: {quoted(self._outcomes)}."
+            )
+        return self._outcomes[variable]
+
+    def __repr__(self) -> str:
+        return f"<Result: {quoted(self._outcomes)} on {len(self.estimates):,} targets, {len(self.notices)} notices>"
+
+
+def ledger_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    rows = {}
+    for outcome in outcomes:
+        rows.update({count: row for count, row in outcome.ledger.items() if count not in rows})
+    return pd.DataFrame(
+        list(rows.values()), pd.Index(list(rows), name="count"), ["given", "allocated", "outside"], float
+    )

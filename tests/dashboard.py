@@ -1,0 +1,128 @@
+"""A real server and a real Chromium, for the browser tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@contextmanager
+def server(command=(sys.executable, "-m", "rezone")):
+    """Yields the address and the process of a dashboard that was started outside the checkout."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    url, direct = f"http://127.0.0.1:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    with tempfile.TemporaryDirectory() as folder:
+        flags = [f"--server.port={port}", "--server.headless=true"]
+        process = subprocess.Popen([*command, *flags], cwd=folder, env=environment, stdout=subprocess.DEVNULL)
+        try:
+            for _ in range(900):
+                try:
+                    direct.open(f"{url}/_stcore/health", timeout=5).close()
+                    break
+                except OSError:
+                    assert process.poll() is None, "the server stopped"
+                    time.sleep(0.1)
+            yield url, process
+        finally:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+
+
+class Visitor:
+    """One browser tab. Every request that does not begin with `url` is aborted and recorded."""
+
+    def __init__(self, browser, url, size=(1366, 900)):
+        self.url, self.refused, self.errors = url, [], []
+        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.context.route("**/*", self._route)
+        self.context.set_default_timeout(90_000)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def _route(self, route):
+        if route.request.url.startswith(self.url):
+            route.continue_()
+        else:
+            self.refused.append(route.request.url)
+            route.abort()
+
+    def open(self, path=""):
+        self.page.goto(f"{self.url}/{path}")
+        self.page.wait_for_selector("[data-testid=stMain] :is(h1, iframe)")
+        self.settle()
+
+    def settle(self):
+        for _ in range(2):
+            self.page.wait_for_timeout(250)
+            self.page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning]")
+
+    def go(self, name):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=name).last.click()
+        self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).last.click()
+        self.settle()
+
+    def click(self, words):
+        self.page.get_by_text(words, exact=True).last.click()
+        self.settle()
+
+    def pick(self, label, option, settle=True):
+        self.page.get_by_role("combobox", name=label).last.click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.insert_text(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        if settle:
+            self.settle()
+
+    def upload(self, label, *paths):
+        uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
+        uploader.locator("input").set_input_files(paths)
+        self.page.get_by_test_id("stText").filter(has_text=paths[0].name).wait_for()
+        self.settle()
+
+    def maps(self):
+        """The frame of the page's linked maps, once they are drawn."""
+        frame = self.page.wait_for_selector("iframe[title*=st_folium]").content_frame()
+        frame.wait_for_selector(".rz-root[data-drawn]")
+        return frame
+
+    def table(self, name):
+        """A row a heading, each a mapping from column to text."""
+        table = self.page.get_by_role("table", name=name)
+        table.wait_for()
+        head, *rows = table.evaluate("t => [...t.rows].map(r => [...r.cells].map(c => c.textContent))")
+        return {row[0]: dict(zip(head[1:], row[1:], strict=True)) for row in rows}
+
+    def faults(self):
+        return [*self.refused, *self.errors, *self.page.get_by_test_id("stException").all_inner_texts()]
+
+
+def painted_shares(frame):
+    """For each visible pane, the share of its pixels that are coloured."""
+    return frame.evaluate(
+        """() => Rezone.panes.filter(pane => !pane.box.hidden).map(({canvas}) => {
+            const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+            return data.filter((value, i) => i % 4 === 3 && value > 0).length / (data.length / 4);
+        })"""
+    )

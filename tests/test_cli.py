@@ -1,0 +1,73 @@
+import geopandas as gpd
+import pandas as pd
+import pytest
+from pytest import approx
+from worlds import points, strips
+
+from rezone.cli import main
+from rezone.launch import dashboard_command
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    strips(0, 2, 4, pop=[100, 300], young=[60, 0], rain=[1, 4], party=["a", "b"]).to_file(tmp_path / "s.gpkg")
+    strips(0, 1, 3, ward=["x", "y"], POP=[1, 2], fid=["p", "p"]).to_file(tmp_path / "t.geojson")
+    points((0.5, 0.5), (1.5, 0.5), (2.5, 0.5), w=[3, 1, 1]).to_parquet(tmp_path / "p#1.parquet")
+    (tmp_path / "junk.gpkg").write_text("hello")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("ending", ["csv", "gpkg", "geojson"])
+def test_every_format_keeps_the_targets_own_columns(folder, capsys, ending):
+    variables = "--count pop --mean rain --ratio young/pop --category party"
+    assert main(f"run s.gpkg t.geojson {variables} --method area --out o.{ending}".split()) == 0
+    found = pd.read_csv("o.csv") if ending == "csv" else gpd.read_file(f"o.{ending}")
+    assert list(found["pop"]) == approx([50, 200])
+    assert list(found["young/pop"]) == approx([0.6, 0.15])
+    assert list(found["rain"]) == approx([1, 2.5])
+    assert (list(found["ward"]), list(found["POP_target"]), list(found["fid"])) == (
+        ["x", "y"],
+        [1, 2],
+        ["p", "p"],
+    )
+    printed = capsys.readouterr()
+    assert printed.out == "" and "150 lies outside" in printed.err
+
+
+def test_ancillary_layers_and_options(folder):
+    command = (
+        "run s.gpkg t.geojson --count pop --points p#1.parquet#w --uncovered reallocate --out o.csv --method"
+    )
+    assert main(f"{command} dasymetric".split()) == 0
+    assert list(pd.read_csv("o.csv")["pop"]) == approx([75, 325])
+    assert main(f"{command} composite --option alpha=2 --option beta=1".split()) == 0
+    assert list(pd.read_csv("o.csv")["pop"]) == approx([62.5, 337.5])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("junk.gpkg t.geojson --count pop --out o.csv", "junk.gpkg is not a GeoPackage"),
+        ("s.gpkg p#1.parquet --count pop --out o.csv", "points, not polygons"),
+        ("s.gpkg t.geojson --count people --out o.csv", "no column 'people'"),
+        ("s.gpkg t.geojson --count party --out o.csv", "holds text"),
+        ("s.gpkg t.geojson --ratio pop --out o.csv", "slash"),
+        ("s.gpkg t.geojson --count pop --out o.doc", "format of o.doc"),
+        ("s.gpkg t.geojson --count pop --out no/o.csv", "folder that exists"),
+        ("s.gpkg t.geojson --count pop --out s.gpkg", "one of the inputs"),
+        ("s.gpkg t.geojson --count pop", "--out"),
+    ],
+)
+def test_a_mistake_is_one_line_and_no_file(folder, capsys, arguments, cause):
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    assert main(["run", *arguments.split()]) == 2
+    (message,) = capsys.readouterr().err.splitlines()
+    assert cause in message
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_the_dashboard_is_private_unless_told_otherwise():
+    command = dashboard_command(["--server.port", "9"])
+    assert {"--server.address=127.0.0.1", "--browser.gatherUsageStats=false"} <= set(command)
+    assert command[-2:] == ["--server.port", "9"]
