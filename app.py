@@ -1,0 +1,3 @@
+from pages.widgets.frame import navigation
+
+navigation().run()

@@ -1,0 +1,74 @@
+"""How wrong each method is, and where everything went."""
+
+import streamlit as st
+
+from pages.widgets import frame, session, text
+from rezone.assessment.measures import LEDGER_MEANINGS, MEANINGS
+from rezone.comparison import Comparison
+from rezone.figures import charts
+
+
+def methods_compared(comparison: Comparison) -> None:
+    if comparison.truth is None:
+        st.info(
+            "This figure has no true target values, so its errors cannot be measured. "
+            "If your targets hold them, name their column on the Data page.",
+            icon=":material/info:",
+        )
+        disagreement(comparison)
+        return
+    st.subheader("Errors against the truth")
+    text.table(comparison.errors, "Errors by method", comparison.errors.columns, MEANINGS)
+    text.caption(f"Lower is better; ★ marks the best in each column. {comparison.left_out}")
+    text.glossary(MEANINGS, comparison.errors.columns)
+    if comparison.is_numeric:
+        st.subheader("Estimate against truth")
+        st.caption(
+            "Each mark is a target. Above the dotted line a method guessed too high; below it, too low."
+        )
+        text.chart(charts.against_truth(comparison))
+
+
+def disagreement(comparison: Comparison) -> None:
+    st.subheader("How far the methods disagree")
+    if len(comparison.outcomes) < 2:
+        frame.link("methods", "Add a second method to compare with")
+        return
+    text.table(comparison.disagreement(), "Disagreement between methods")
+    measure = "average difference between two methods' estimates for a target"
+    st.caption(
+        f"The {measure if comparison.is_numeric else 'percentage of targets that two methods class differently'}."
+    )
+
+
+def by_zone(comparison: Comparison) -> None:
+    st.caption("Click a heading to sort. An error is the estimate less the truth.")
+    text.long_table(comparison.by_zone())
+
+
+def ledger(comparison: Comparison) -> None:
+    table = comparison.ledger()
+    if table.empty:
+        st.info("A mean or a category does not add up, so it has no ledger.", icon=":material/info:")
+        return
+    st.caption("The ledger accounts for every count: what the sources gave, and where it went.")
+    text.table(table, "Ledger", meanings=LEDGER_MEANINGS)
+    text.glossary(LEDGER_MEANINGS, table.columns)
+
+
+SECTIONS = {"Methods compared": methods_compared, "By zone": by_zone, "Ledger": ledger}
+
+with frame.page("accuracy"):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.title("Accuracy")
+        session.pick_variable()
+    comparison = session.comparison()
+    if comparison.outcomes:
+        for tab, section in zip(
+            st.tabs(list(SECTIONS), key="accuracy-tab", on_change="rerun"), SECTIONS.values(), strict=True
+        ):
+            if tab.open:
+                with tab, frame.explained():
+                    section(comparison)
+    text.notices(comparison.notices)
+    frame.next_step("imbalance", "see where area wins")

@@ -1,0 +1,53 @@
+"""Choosing a demo or one's own files, and checking the open study's inputs."""
+
+import streamlit as st
+
+from pages.widgets import frame, own_study, panes, session, text
+from rezone import demos
+from rezone.assessment.checks import input_checks
+from rezone.figures import maps
+
+
+def choose_demo() -> None:
+    for cell, (name, wording) in zip(st.columns(3, border=True), demos.CATALOG.items(), strict=True):
+        is_open = session.project().title == wording["title"]
+        with cell:
+            st.markdown(f"**{text.literal(wording['title'])}**\n\n{text.literal(wording['about'])}")
+            text.caption(f"Data: {demos.case_of(name)['credit']}")
+            if st.button(
+                "Open now" if is_open else "Open",
+                f"demo-{name}",
+                disabled=is_open,
+                icon=":material/check:" if is_open else None,
+            ):
+                session.open_project(session.demo(name))
+                st.rerun()
+
+
+WAYS = {"A demo": choose_demo, "My own files": own_study.form}
+
+with frame.page("data", "Data"):
+    st.session_state.setdefault("data-from", "A demo")
+    way = st.segmented_control(
+        "Start from",
+        WAYS,
+        required=True,
+        key="data-from",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    WAYS[way or "A demo"]()
+
+    project = session.project()
+    st.header(f"The open study: {text.literal(project.title)}")
+    left, right = st.columns(2)
+    with left:
+        preview = st.container()
+        named = {layer.label: layer for layer in project.layers}
+        shown = st.multiselect("Show ancillary layers", named, key=session.key("preview")) if named else []
+        with preview:
+            panes.show(maps.preview(project.runner, tuple(named[label] for label in shown)), "preview", 360)
+    with right:
+        text.table(input_checks(project), "Checks of the inputs")
+    text.caption(project.credit and f"Data: {project.credit}")
+    frame.next_step("methods", "choose methods")

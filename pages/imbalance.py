@@ -1,0 +1,69 @@
+"""Where area is the better guide, and where an ancillary count is."""
+
+import streamlit as st
+
+from pages.widgets import frame, panes, session, text
+from rezone.assessment import imbalance, imbalance_tables
+from rezone.figures import charts, maps
+from rezone.methods.regression import COUNT_KINDS
+from rezone.project import Project
+
+
+def given_rates() -> tuple[float, float] | None:
+    with st.popover("Set the rates myself", icon=":material/edit:"):
+        st.caption("Leave either empty to fit both to the sources.")
+        alpha = st.number_input("Count per km² (α)", 0.0, value=None, format="%g", key=session.key("alpha"))
+        beta = st.number_input(
+            "Count per ancillary unit (β)", 0.0, value=None, format="%g", key=session.key("beta")
+        )
+    return None if alpha is None or beta is None else (alpha, beta)
+
+
+def analysis(project: Project) -> None:
+    layers = {layer.label: layer for kind in COUNT_KINDS for layer in project.layers if layer.kind == kind}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.title("Imbalance")
+        variable = session.pick_variable()
+        if layers:
+            explanation = "The related count that is weighed against plain area."
+            label = st.selectbox(
+                "Ancillary layer", layers, key=session.key("imbalance"), help=explanation, width=240
+            )
+            rates = given_rates()
+    if not layers or variable.kind != "count":
+        need = (
+            "a figure that is a count"
+            if layers
+            else "a layer of points, lines or a related count (a covariate)"
+        )
+        st.info(f"This page weighs area against an ancillary count. It needs {need}.", icon=":material/info:")
+        return
+    runner, measure = project.runner, project.runner.measure(layers[label])
+    found = imbalance.analyse(runner.values(variable).table[:, 0], measure, rates)
+    text.headline(found.verdict(label))
+    left, right = st.columns([3, 2])
+    with left:
+        panes.show(maps.imbalance_view(runner, found, label), "imbalance", 470)
+    with right:
+        text.table(
+            imbalance_tables.summary(found, measure), "Fitted rates", meanings=imbalance_tables.MEANINGS
+        )
+        st.caption("A high correlation does not show that the layer is the better guide; the imbalance does.")
+        text.chart(charts.bars(imbalance_tables.expected_errors(found), "Expected error over the region"))
+    st.caption(
+        "Expected errors assume that the fitted formula holds apart from chance. Real errors are usually larger."
+    )
+    sources = imbalance_tables.by_source(found, runner)
+    by_source, by_piece = st.tabs(["By source", "By piece"], key="imbalance-tab", on_change="rerun")
+    with by_source:
+        text.long_table(sources.reset_index(), imbalance_tables.MEANINGS)
+        text.glossary(imbalance_tables.MEANINGS, sources.columns)
+    if by_piece.open:
+        with by_piece:
+            text.long_table(imbalance_tables.by_piece(found, runner), imbalance_tables.MEANINGS)
+
+
+with frame.page("imbalance"):
+    with frame.explained():
+        analysis(session.project())
+    frame.next_step("export", "take the results away")

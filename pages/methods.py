@@ -1,0 +1,127 @@
+"""Choosing the methods to compare."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.widgets import frame, run_editor, session, text
+from rezone import METHODS
+from rezone.allocate import Uncovered
+from rezone.comparison import Comparison, compare
+from rezone.outcome import Missing
+from rezone.phrases import number
+from rezone.project import run_of
+from rezone.runner import Run
+
+UNCOVERED: dict[Uncovered, str] = {
+    "report": "Leave it out, and show it in the ledger",
+    "reallocate": "Move it into the covered part",
+}
+MISSING: dict[Missing, str] = {"blank": "Leave its targets missing", "skip": "Sum the part that is known"}
+
+
+def set_runs(runs: tuple[Run, ...]) -> None:
+    session.change(runs=runs)
+    st.session_state["run-edits"] = st.session_state.get("run-edits", 0) + 1
+
+
+def add_method() -> None:
+    project = session.project()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox(
+            "Add a method",
+            METHODS,
+            format_func=lambda name: METHODS[name].label,
+            help="Each rests on an assumption about where things are. Add one twice to compare its layers or options.",
+            width=320,
+        )
+        run = run_of(name, project.layers)
+        lacking = project.lacks(run)
+        st.button(
+            "Add", type="primary", disabled=bool(lacking), on_click=set_runs, args=((*project.runs, run),)
+        )
+    st.markdown(f"It assumes: *{METHODS[name].assumption}*")
+    if lacking:
+        st.info(text.literal(lacking), icon=":material/info:")
+
+
+def set_rules() -> None:
+    rules = session.project().rules
+    with (
+        st.expander("Rules for all methods", icon=":material/rule:"),
+        st.container(horizontal=True, gap="large"),
+    ):
+        uncovered = st.radio(
+            "The part of a source that no target covers",
+            UNCOVERED,
+            list(UNCOVERED).index(rules.uncovered),
+            UNCOVERED.get,
+            session.key("uncovered"),
+            "Move it in if both layers mean the same region and only their outlines differ, as along a coast.",
+        )
+        missing = st.radio(
+            "A source whose count is missing",
+            MISSING,
+            list(MISSING).index(rules.missing),
+            MISSING.get,
+            session.key("missing"),
+            "Summing the known part gives a number that is too low by whatever is missing.",
+        )
+    if (uncovered, missing) != (rules.uncovered, rules.missing):
+        session.change(rules=replace(rules, uncovered=uncovered, missing=missing))
+
+
+def show_outcome(comparison: Comparison, title: str) -> None:
+    if title in comparison.failures:
+        st.warning(text.literal(comparison.failures[title]), icon=":material/warning:")
+        return
+    outcome, fit = comparison.outcomes[title], comparison.outcomes[title].split.weights.fit
+    facts = [
+        "Keeps each source's total." if outcome.method.keeps_totals else "Does not keep the sources' totals."
+    ]
+    if "MAE" in comparison.errors:
+        facts.append(
+            f"Misses the true '{outcome.variable.name}' by {number(comparison.errors.loc[title, 'MAE'])} on average."
+        )
+    text.caption(" ".join([*facts, *outcome.notices]))
+    if fit:
+        with st.expander("The fitted model"):
+            text.table(fit.coefficients, "Coefficients")
+
+
+with frame.page("methods", "Methods"):
+    add_method()
+    set_rules()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.header("Methods being compared")
+        session.pick_variable()
+    project, runs, cards = session.project(), [], []
+    for position, run in enumerate(project.runs):
+        key = session.key(f"run-{st.session_state.get('run-edits', 0)}-{position}")
+        with st.container(border=True):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                heading = st.empty()
+                rest = project.runs[:position] + project.runs[position + 1 :]
+                st.button(
+                    "Remove",
+                    f"remove-{key}",
+                    on_click=set_runs,
+                    args=(rest,),
+                    disabled=not rest,
+                    type="tertiary",
+                    icon=":material/close:",
+                )
+            with frame.explained():
+                run = run_editor.edit(project, run, key)
+            runs.append(run)
+            cards.append((heading, st.container()))
+    if tuple(runs) != project.runs:
+        session.change(runs=tuple(runs))
+    titled = session.project().titled_runs
+    for (heading, _), (title, run) in zip(cards, titled.items(), strict=True):
+        heading.markdown(f"**{text.literal(title)}.** {METHODS[run.method].assumption}", width="stretch")
+    comparison = compare(session.project(), session.variable())
+    for (_, body), title in zip(cards, titled, strict=True):
+        with body:
+            show_outcome(comparison, title)
+    frame.next_step("maps", "compare the maps")

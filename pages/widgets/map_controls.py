@@ -1,0 +1,132 @@
+"""The choices above the main maps."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.widgets import session
+from rezone.comparison import Comparison
+from rezone.figures import maps
+from rezone.figures.maps import Content, Look
+from rezone.figures.scales import Breaks
+
+_BREAKS: list[Breaks] = ["quantile", "natural", "equal"]
+_MOST_LISTED = 3000  # a longer list would be sent to the browser on every click
+
+
+def _kept(name: str, explanation: str) -> dict[str, Any]:
+    return {"key": session.key(name), "persist_state": "session", "help": explanation}
+
+
+def select(target: int | None) -> None:
+    st.session_state[session.key("target")] = target
+
+
+def toolbar(comparison: Comparison) -> tuple[int, Look, int | None]:
+    """The number of panes, their look, and the chosen target."""
+    project = comparison.project
+    opening = max(2, len(maps.opening_contents(comparison)))
+    count = st.segmented_control(
+        "Maps",
+        [2, 3, 4],
+        default=opening,
+        required=True,
+        **_kept("panes", "How many maps to show side by side."),
+    )
+    measure = st.segmented_control(
+        "Show",
+        ["Count", "Density"],
+        default="Count",
+        required=True,
+        disabled=comparison.variable.kind != "count",
+        **_kept(
+            "measure", "Density is the count per km². It is the fair way to compare zones of different sizes."
+        ),
+    )
+    target = _find_target(comparison)
+    with st.popover("Colours and layers", icon=":material/layers:"):
+        explanation = (
+            "Quantile puts equally many zones in each colour. Natural breaks at gaps in the values. "
+            "Equal makes every colour cover the same span."
+        )
+        breaks = st.segmented_control(
+            "Colour breaks",
+            _BREAKS,
+            default="quantile",
+            required=True,
+            format_func=str.capitalize,
+            **_kept("breaks", explanation),
+        )
+        outlines = st.checkbox("Source borders", **_kept("outlines", "Draw the sources over every map."))
+        named = {layer.label: layer for layer in project.layers}
+        layers = st.multiselect("Ancillary layers", named, **_kept("overlays", "Draw these over every map."))
+        base_map = st.checkbox(
+            "Street map (needs the internet)",
+            **_kept("base", "Fetches OpenStreetMap tiles for the area in view."),
+        )
+    return (
+        count,
+        Look(
+            measure == "Density",
+            breaks or "quantile",
+            outlines,
+            tuple(named[name] for name in layers),
+            base_map,
+        ),
+        target,
+    )
+
+
+def _find_target(comparison: Comparison) -> int | None:
+    labels, key = comparison.project.runner.targets.labels, session.key("target")
+    explanation = "Shows which sources fed a target. You can also click one on a map."
+    if len(labels) <= _MOST_LISTED:
+        options = range(len(labels))
+        return st.selectbox(
+            "Zone",
+            options,
+            None,
+            labels.__getitem__,
+            placeholder="Click or search",
+            width=220,
+            **_kept("target", explanation),
+        )
+
+    def look_up() -> None:
+        typed = st.session_state[f"typed-{key}"].strip().lower()
+        select(next((row for row, label in enumerate(labels) if typed and typed in label.lower()), None))
+
+    st.text_input(
+        "Zone",
+        key=f"typed-{key}",
+        help=explanation,
+        on_change=look_up,
+        placeholder="Click or type a name",
+        width=220,
+    )
+    return st.session_state.get(key)
+
+
+def pane_contents(comparison: Comparison, count: int) -> list[Content]:
+    offered = {content.title: content for content in maps.contents(comparison)}
+    defaults = _defaults(comparison)
+    shown = []
+    for position, cell in enumerate(st.columns(count)):
+        title = cell.selectbox(
+            f"Map {position + 1}",
+            offered,
+            list(offered).index(defaults[position % len(defaults)].title),
+            key=session.key(f"pane{position}"),
+            persist_state="session",
+            label_visibility="collapsed",
+        )
+        shown.append(offered[title])
+    return shown
+
+
+def _defaults(comparison: Comparison) -> list[Content]:
+    opening, offered = maps.opening_contents(comparison), maps.contents(comparison)
+    contrasts = [
+        c for c in offered if c.kind in ("error", "difference") and c.method == comparison.leading[-1]
+    ]
+    return list(dict.fromkeys([*opening, *contrasts[:1], *offered]))

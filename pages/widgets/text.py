@@ -1,0 +1,69 @@
+"""Showing words, tables and charts. Users' text stays text."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from html import escape
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from rezone.figures import charts
+from rezone.figures.tables import html_table
+
+
+def literal(words: object) -> str:
+    """For labels and alerts, which read Markdown."""
+    # Emoji codes, links and arrows are found after escapes are undone; an invisible joiner breaks them up.
+    joined = re.sub(
+        r"(:(?=[\w+/-]+[:/])|www(?=\.)|(?<=\w)@|-(?=[->])|<(?=[-=])|[>~](?==))", "\\1\u2060", str(words)
+    )
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(joined.split()))
+
+
+def headline(sentence: str) -> None:
+    st.html(f'<p class="rz-headline">{escape(sentence)}</p>')
+
+
+def caption(words: str) -> None:
+    if words:
+        st.caption(literal(words))
+
+
+def notices(sentences: Sequence[str]) -> None:
+    if sentences:
+        with st.expander(
+            f"Notices: repairs, fallbacks and assumptions ({len(sentences)})", icon=":material/info:"
+        ):
+            st.html(f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>")
+
+
+def table(
+    frame: pd.DataFrame,
+    name: str,
+    lowest_wins: Collection[str] = (),
+    meanings: Mapping[str, str] | None = None,
+) -> None:
+    st.html(html_table(frame, name=name, lowest_wins=lowest_wins, meanings=meanings))
+
+
+def glossary(meanings: Mapping[str, str], terms: Collection[str]) -> None:
+    """For those who cannot hover over a column's heading."""
+    with st.expander("What the columns mean", icon=":material/help:"):
+        st.markdown("\n".join(f"- **{term}.** {meanings[term]}" for term in terms if term in meanings))
+
+
+def long_table(frame: pd.DataFrame, meanings: Mapping[str, str] | None = None) -> None:
+    """A row a zone: sortable and searchable."""
+
+    def column(name: str) -> Any:
+        largest = frame[name].abs().max()
+        digits = 0 if largest >= 1000 or not (frame[name].dropna() % 1).any() else 1 if largest >= 20 else 3
+        return st.column_config.NumberColumn(format=f"%,.{digits}f", help=(meanings or {}).get(name))
+
+    config = {name: column(name) for name in frame.select_dtypes("number")}
+    st.dataframe(frame, hide_index=True, column_config=config, placeholder="–")
+
+
+def chart(figure: Any) -> None:
+    st.plotly_chart(figure, theme=None, config=charts.CONFIG)

@@ -1,0 +1,102 @@
+"""Uploaded files, kept in the visitor's session: Streamlit's uploaders empty on a page change."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import TypeVar
+
+import geopandas as gpd
+import streamlit as st
+
+from pages.widgets import text
+from rezone import read_layer
+from rezone.arrays import digest
+from rezone.cache import Cache
+from rezone.inputs import repair
+from rezone.inputs.crs import lacks_crs, settle_crs, with_crs
+from rezone.inputs.files import Upload
+from rezone.inputs.layers import FORMATS, layer_names
+from rezone.phrases import counted, listing
+
+Value = TypeVar("Value")
+
+LAYER_HELP = f"{FORMATS}. Drop a shapefile's parts together, or zipped."
+_SHAPEFILE_PARTS = {".shp", ".shx", ".dbf", ".prj", ".cpg"}
+
+
+@dataclass(eq=False)
+class Held:
+    """The files of one upload, and what has been read from them."""
+
+    files: list[Upload]
+    _cache: Cache = field(default_factory=lambda: Cache(8))
+
+    def __post_init__(self) -> None:
+        self.key = digest(*(part for file in self.files for part in (file.name, file.content)))
+
+    def read(self, how: object, reader: Callable[[], Value]) -> Value:
+        return self._cache.get(how, reader)
+
+
+def uploader(slot: str, label: str, explanation: str) -> Held | None:
+    """Each drop replaces the last, unless it adds parts to the same shapefile."""
+    widget = f"upload-{slot}-{st.session_state.get(f'drops-{slot}', 0)}"
+
+    def keep() -> None:
+        files = {file.name: Upload(file.name, file.getvalue()) for file in st.session_state[widget]}
+        if not files:
+            return
+        if before := st.session_state.get(f"held-{slot}"):
+            together = {**{file.name: file for file in before.files}, **files}
+            names = [PurePosixPath(name.lower()) for name in together]
+            if (
+                len({name.stem for name in names}) == 1
+                and {name.suffix for name in names} <= _SHAPEFILE_PARTS
+            ):
+                files = together
+        st.session_state[f"held-{slot}"] = Held(list(files.values()))
+        st.session_state[f"drops-{slot}"] = st.session_state.get(f"drops-{slot}", 0) + 1
+
+    st.file_uploader(label, accept_multiple_files=True, key=widget, on_change=keep, help=explanation)
+    held = st.session_state.get(f"held-{slot}")
+    if held:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.text(listing(file.name for file in held.files))
+            st.button(
+                "Remove",
+                f"remove-{slot}",
+                on_click=st.session_state.pop,
+                args=(f"held-{slot}",),
+                type="tertiary",
+                icon=":material/close:",
+            )
+    return held
+
+
+def ask_crs(key: str) -> str | None:
+    code = st.text_input(
+        "Coordinate system",
+        key=f"crs-{key}",
+        persist_state="session",
+        placeholder="such as EPSG:27700",
+        help="The file does not say how its coordinates lie on the Earth. Whoever published it will give an EPSG code.",
+    )
+    return code.strip() or None
+
+
+def layer_of(held: Held, slot: str) -> gpd.GeoDataFrame:
+    """Asks which layer and which coordinate system, if the file leaves that open."""
+    names, key = held.read("names", lambda: layer_names(held.files)), f"{slot}-{held.key}"
+    name = names[0]
+    if len(names) > 1:
+        name = st.selectbox(
+            "Layer", names, key=f"layer-{key}", persist_state="session", help="The file holds several."
+        )
+    frame = held.read(("layer", name), lambda: read_layer(held.files, layer=name))
+    if held.read(("lacks", name), lambda: lacks_crs(frame)) and (code := ask_crs(key)):
+        frame = with_crs(frame, code)
+    crs, assumed = settle_crs(frame)
+    kind = held.read(("kind", name), lambda: repair.main_dimension(frame.geometry.to_numpy()))
+    noun = ("point", "line", "polygon", "empty shape")[kind]
+    text.caption(" ".join([f"{counted(len(frame), noun)} in {crs.name}.", *assumed]))
+    return frame

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from rezone.figures import scales
+
+
+def test_equal_and_quantile_breaks():
+    values = np.arange(15.0)
+    assert scales.sequential("", values, "equal").edges == approx(range(0, 15, 2))
+    assert (
+        list(np.bincount(scales.sequential("", np.arange(70.0) ** 3).classify(np.arange(70.0) ** 3)))
+        == [10] * 7
+    )
+
+
+def test_natural_breaks_find_the_gaps():
+    values = np.concatenate([centre + np.arange(3) for centre in (0.0, 50, 90, 200, 400, 450, 900)])
+    assert list(scales.sequential("", values, "natural").classify(values)) == list(np.repeat(range(7), 3))
+
+
+@pytest.mark.parametrize("breaks", ["quantile", "equal"])
+def test_a_diverging_scale_is_centred_on_zero(breaks):
+    scale = scales.diverging("", np.array([-1.0, 2, 5, 9, 40]), breaks, ("", ""))
+    assert scale.edges == approx([-edge for edge in reversed(scale.edges)])
+    assert list(scale.classify(np.array([-40.0, 0, 40]))) == [0, 3, 6]
+
+
+@pytest.mark.parametrize("values", [[0, np.nan], [0, 0, 0, 5, np.nan]])
+def test_no_data_is_not_zero(values):
+    classes = scales.sequential("", np.array(values)).classify(np.array(values))
+    assert (classes[0], classes[-1]) == (0, scales.NO_DATA)

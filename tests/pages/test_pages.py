@@ -1,0 +1,75 @@
+import pytest
+from worlds import random_world
+
+import rezone
+from pages.widgets import session
+from pages.widgets.frame import PAGES
+from rezone import demos
+from rezone.inputs.layers import as_frame
+from rezone.project import Project, run_of
+from rezone.runner import Runner
+from rezone.variables import declare
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def project_of_every_kind(truth):
+    source, target, layers = random_world(1)
+    source["party"] = ["red", "blue"] * 12
+    target = target.assign(real=range(30), winner=["red", "green", None] * 10)
+    variables = declare(["pop"], ["rain"], {"share": ("young", "pop")}, ["party"])
+    truths = {"pop": ("real",), "rain": ("real",), "share": ("real", "real"), "party": ("winner",)}
+    runner = Runner(as_frame(source, "s"), as_frame(target, "t"))
+    runs = tuple(run_of(name, layers) for name in rezone.METHODS)
+    return Project("Test", runner, variables, runs, tuple(layers), truths if truth else {})
+
+
+@pytest.mark.parametrize("demo", demos.CATALOG)
+def test_every_page_runs_on_every_demo(app, demo):
+    for name in PAGES:
+        page = app(name, session.demo(demo))
+        assert not page.error and not page.warning
+
+
+@pytest.mark.parametrize("truth", [True, False])
+def test_every_kind_of_variable_with_every_method(app, truth):
+    project = project_of_every_kind(truth)
+    for variable in project.variables:
+        labelled(app("methods", project).selectbox, "Figure").select(variable.name).run()
+        for name in ("start", "methods", "maps", "imbalance", "accuracy"):
+            page = app(name)
+            # Only the composite method lacks something: its two rates.
+            assert [("alpha" in warning.value) for warning in page.warning] == [True] * (name != "imbalance")
+            assert not page.error
+        assert any("no true target values" in info.value for info in page.info) != truth
+        for tab in [tab.label for tab in page.tabs]:
+            page.session_state["accuracy-tab"] = tab
+            assert not page.run().exception and not page.error
+
+
+def test_a_method_that_cannot_run_says_what_it_lacks(app):
+    page = app("methods")
+    labelled(page.selectbox, "Add a method").select("network").run()
+    assert labelled(page.button, "Add").disabled and "Lines" in page.info[0].value
+
+
+def test_methods_are_added_edited_and_removed(app):
+    page = app("methods")
+    before = len(page.session_state["project"].runs)
+    labelled(page.selectbox, "Add a method").select("dasymetric").run()
+    labelled(page.button, "Add").click().run()
+    [box for box in page.selectbox if box.label == "Ancillary layer"][-1].select("named places").run()
+    assert list(page.session_state["project"].titled_runs)[-1] == "Dasymetric · named places"
+    labelled(page.button, "Remove").click().run()
+    assert len(page.session_state["project"].runs) == before == len(session.demo(demos.FIRST_DEMO).runs)
+
+
+def test_cancelled_work_waits_for_resume(app):
+    page = app("methods")
+    page.session_state["cancelled"] = True
+    page = app("accuracy", project_of_every_kind(True))
+    assert any("cancelled" in warning.value for warning in page.warning)
+    labelled(page.button, "Resume").click().run()
+    assert not any("cancelled" in warning.value for warning in page.warning)
