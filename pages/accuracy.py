@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from pages.widgets import frame, session, text
+from pages.widgets import frame, panes, session, text
+from rezone.assessment import split_zones
 from rezone.assessment.measures import LEDGER_MEANINGS, MEANINGS
 from rezone.comparison import Comparison
-from rezone.figures import charts
+from rezone.figures import charts, maps
 
 
 def methods_compared(comparison: Comparison) -> None:
@@ -18,9 +19,10 @@ def methods_compared(comparison: Comparison) -> None:
         disagreement(comparison)
         return
     st.subheader("Errors against the truth")
-    text.table(comparison.errors, "Errors by method", comparison.errors.columns, MEANINGS)
+    scores = comparison.scoreboard()
+    text.table(scores, "Errors by method", comparison.errors.columns, MEANINGS)
     text.caption(f"Lower is better; ★ marks the best in each column. {comparison.left_out}")
-    text.glossary(MEANINGS, comparison.errors.columns)
+    text.glossary(MEANINGS, scores.columns)
     if comparison.is_numeric:
         st.subheader("Estimate against truth")
         st.caption(
@@ -56,7 +58,33 @@ def ledger(comparison: Comparison) -> None:
     text.glossary(LEDGER_MEANINGS, table.columns)
 
 
-SECTIONS = {"Methods compared": methods_compared, "By zone": by_zone, "Ledger": ledger}
+def hard_targets(comparison: Comparison) -> None:
+    if not comparison.is_numeric:
+        st.info("This analysis is for numbers, not categories.", icon=":material/info:")
+        return
+    runner = comparison.project.runner
+    table = split_zones.split_table(next(iter(comparison.outcomes.values())), comparison.source_values)
+    st.markdown("A target made of whole sources is exact. Error comes only from **sources that it splits**.")
+    panes.show(maps.factor_view(runner, table, split_zones.FACTORS), "split")
+    table.insert(0, "Zone", runner.targets.labels)
+    text.long_table(table, split_zones.MEANINGS)
+    if comparison.truth and comparison.variable.kind == "count":
+        st.subheader("Do these factors explain the errors?")
+        regressions = split_zones.regression_table(comparison.outcomes, comparison.truth.values)
+        text.table(regressions, "Regression of error on the factors", meanings=split_zones.MEANINGS)
+        st.caption(
+            "APE is the error as a percentage of the estimate. For the adjusted APE, values are divided by their "
+            "zones' areas before they are moved, so it also reflects how sources and targets differ in size."
+        )
+    text.glossary(split_zones.MEANINGS, split_zones.MEANINGS)
+
+
+SECTIONS = {
+    "Methods compared": methods_compared,
+    "By zone": by_zone,
+    "Ledger": ledger,
+    "Split zones": hard_targets,
+}
 
 with frame.page("accuracy"):
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -17,6 +17,8 @@ with frame.page("export", "Export"):
     estimates = bundle.estimates
     with st.container(horizontal=True):
         for ending, kind in FORMATS.items():
+            if ending == ".tif" and not any(outcome.surface for outcome in project.outcomes(bundle.run)):
+                continue
             render = partial(kind.render, bundle)
             st.download_button(
                 kind.label, render, f"estimates{ending}", kind.mime, help=kind.purpose, on_click="ignore"

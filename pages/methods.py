@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
 from pages.widgets import frame, run_editor, session, text
 from rezone import METHODS
 from rezone.allocate import Uncovered
+from rezone.assessment.measures import MEANINGS
 from rezone.comparison import Comparison, compare
+from rezone.figures import charts
 from rezone.outcome import Missing
-from rezone.phrases import number
-from rezone.project import run_of
+from rezone.project import run_of, zhang_runs
 from rezone.runner import Run
 
 UNCOVERED: dict[Uncovered, str] = {
@@ -39,6 +41,13 @@ def add_method() -> None:
         lacking = project.lacks(run)
         st.button(
             "Add", type="primary", disabled=bool(lacking), on_click=set_runs, args=((*project.runs, run),)
+        )
+        st.space("stretch")
+        st.button(
+            "Load Zhang and Qiu's nine",
+            help="Replaces the list with AI1 to AI9 of their 2011 paper, as far as the layers allow.",
+            on_click=set_runs,
+            args=(zhang_runs(project.layers),),
         )
     st.markdown(f"It assumes: *{METHODS[name].assumption}*")
     if lacking:
@@ -79,14 +88,23 @@ def show_outcome(comparison: Comparison, title: str) -> None:
     facts = [
         "Keeps each source's total." if outcome.method.keeps_totals else "Does not keep the sources' totals."
     ]
-    if "MAE" in comparison.errors:
-        facts.append(
-            f"Misses the true '{outcome.variable.name}' by {number(comparison.errors.loc[title, 'MAE'])} on average."
-        )
     text.caption(" ".join([*facts, *outcome.notices]))
     if fit:
         with st.expander("The fitted model"):
             text.table(fit.coefficients, "Coefficients")
+            deviances = comparison.scoreboard().filter(like="deviance").loc[[title]]
+            text.table(deviances[deviances.columns[::-1]], "Deviances", meanings=MEANINGS)
+            st.caption("A good fit to the sources is a poor guide to the error on the targets.")
+            if fit.trace:
+                st.caption(
+                    "EM's coefficients are logarithms of a count per km², log-odds of a share, or levels of a mean. "
+                    f"It {'converged' if fit.converged else 'was stopped'} after {len(fit.trace) - 1} iterations."
+                )
+                curve = {"likelihood": np.array(fit.trace)}
+                text.chart(
+                    charts.lines(np.arange(len(fit.trace)), curve, "Iteration", "Log-likelihood"),
+                    f"trace-{title}",
+                )
 
 
 with frame.page("methods", "Methods"):
@@ -95,6 +113,7 @@ with frame.page("methods", "Methods"):
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.header("Methods being compared")
         session.pick_variable()
+    scoreboard = st.container()
     project, runs, cards = session.project(), [], []
     for position, run in enumerate(project.runs):
         key = session.key(f"run-{st.session_state.get('run-edits', 0)}-{position}")
@@ -121,6 +140,13 @@ with frame.page("methods", "Methods"):
     for (heading, _), (title, run) in zip(cards, titled.items(), strict=True):
         heading.markdown(f"**{text.literal(title)}.** {METHODS[run.method].assumption}", width="stretch")
     comparison = compare(session.project(), session.variable())
+    with scoreboard:
+        text.table(comparison.scoreboard(), "Errors by method", comparison.errors.columns, MEANINGS)
+        st.caption(
+            "Lower is better; ★ marks the best."
+            if comparison.truth
+            else "With no true values, errors cannot be measured."
+        )
     for (_, body), title in zip(cards, titled, strict=True):
         with body:
             show_outcome(comparison, title)

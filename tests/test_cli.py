@@ -2,10 +2,10 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 from pytest import approx
-from worlds import points, strips
 
 from rezone.cli import main
 from rezone.launch import dashboard_command
+from worlds import points, strips
 
 
 @pytest.fixture
@@ -71,3 +71,12 @@ def test_the_dashboard_is_private_unless_told_otherwise():
     command = dashboard_command(["--server.port", "9"])
     assert {"--server.address=127.0.0.1", "--browser.gatherUsageStats=false"} <= set(command)
     assert command[-2:] == ["--server.port", "9"]
+
+
+@pytest.mark.parametrize("target", ["square:500", "hexagon:800", "h3:8", "bands:p#1.parquet:400,9000"])
+def test_generated_targets(folder, target):
+    assert (
+        main(f"run s.gpkg {target} --count pop --method pycnophylactic --out o.csv --out o.tif".split()) == 0
+    )
+    assert pd.read_csv("o.csv")["pop"].sum() == approx(400)
+    assert (folder / "o.tif").read_bytes().startswith(b"II*")

@@ -1,22 +1,21 @@
 from dataclasses import replace
 
 from pytest import approx
-from worlds import strips
 
 import rezone
 from rezone import catalog
 from rezone.comparison import compare
-from rezone.inputs.layers import as_frame
 from rezone.project import Project, run_of
-from rezone.runner import Run, Runner
+from rezone.runner import Run
 from rezone.variables import declare
+from worlds import runner_of, strips
 
 TARGET = strips(0, 1, 4, id=["x", "y"], homes=[3, 1], jobs=[1, 1], real=[70, 30])
 HOMES, JOBS = (rezone.Covariate(TARGET, name, name=name) for name in ("homes", "jobs"))
 
 
 def compared(*runs, truths=None):
-    runner = Runner(as_frame(strips(0, 4, id=["s"], pop=[100]), "s"), as_frame(TARGET, "t"))
+    runner = runner_of(strips(0, 4, id=["s"], pop=[100]), TARGET)
     project = Project("Test", runner, declare(["pop"]), runs, (HOMES, JOBS), truths or {})
     return compare(project, project.variables[0])
 

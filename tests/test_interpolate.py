@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from geopandas.testing import assert_geodataframe_equal
 from pytest import approx
-from worlds import NYC, boxes, moved, points, said, strips
 
 import rezone
+from worlds import NYC, boxes, moved, points, said, strips
 
 
 def test_every_kind_of_variable():

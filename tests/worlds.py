@@ -4,10 +4,13 @@ from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
+import rasterio
 import shapely
 
 import rezone
+from rezone.inputs.layers import as_frame
 from rezone.locations import DEMOS
+from rezone.runner import Runner
 
 CRS = "EPSG:3035"
 CORNER = np.array([4_321_000.0, 3_210_000.0])
@@ -36,7 +39,7 @@ def lines(*paths, **columns):
     return layer([shapely.LineString(path) for path in paths], **columns)
 
 
-def squares(count, side=1.0, **columns):
+def squares(count, side=1.0, /, **columns):
     """count × count, column by column."""
     cells = [(x * side, y * side, (x + 1) * side, (y + 1) * side) for x in range(count) for y in range(count)]
     return boxes(*cells, **columns)
@@ -73,3 +76,17 @@ def moved(source, target, column="pop", **choices):
 def said(result, *words):
     """Whether one notice holds all of these."""
     return any(all(word in notice for word in words) for notice in result.notices)
+
+
+def runner_of(source, target):
+    return Runner(as_frame(source, "the sources"), as_frame(target, "the targets"))
+
+
+def geotiff(path, values, corner=None, size=1000, crs=CRS, nodata=None):
+    """By default of 1 km cells, with its south-west corner at (0, 0)."""
+    west, north = np.add(CORNER, [0, size * len(values)]) if corner is None else corner
+    layout = {"height": values.shape[0], "width": values.shape[1], "count": 1, "dtype": values.dtype}
+    transform = rasterio.Affine(size, 0, west, 0, -size, north)
+    with rasterio.open(path, "w", "GTiff", crs=crs, transform=transform, nodata=nodata, **layout) as file:
+        file.write(values, 1)
+    return path

@@ -6,6 +6,7 @@ The names below are the public interface. Everything in the submodules may chang
 from rezone.ancillary.kinds import Classes, Covariate, Indicator, Lines, Points
 from rezone.catalog import METHODS
 from rezone.errors import RezoneError
+from rezone.geometry.grids import distance_bands, h3_grid, hexagon_grid, square_grid
 from rezone.inputs.layers import read_layer
 from rezone.result import Result
 from rezone.study import Study, interpolate
@@ -20,6 +21,10 @@ __all__ = [
     "Result",
     "RezoneError",
     "Study",
+    "distance_bands",
+    "h3_grid",
+    "hexagon_grid",
     "interpolate",
     "read_layer",
+    "square_grid",
 ]

@@ -44,6 +44,13 @@ def shares(parts: Parts, weight: Floats, uncovered: Uncovered = "report") -> tup
     return divide(weight, whole[parts.source], parts.outside), weightless & (whole > 0)
 
 
+def hard_bounds(parts: Parts, values: Floats, uncovered: Uncovered) -> tuple[Floats, Floats]:
+    """Lam's: a target holds all of its whole sources, and anything from none to all of the others."""
+    whole, value = shares(parts, parts.area, uncovered)[0] >= 1 - 1e-9, values[parts.source]
+    low, high = (np.where(whole, value, limit(value, 0)) for limit in (np.minimum, np.maximum))
+    return parts.by_target(low), parts.by_target(high)
+
+
 def allocate(
     parts: Parts, weights: Weights, values: Floats, uncovered: Uncovered, keeps_totals: bool
 ) -> Split:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from rezone.errors import MethodError
-from rezone.methods import dasymetric, regression, simple
+from rezone.methods import dasymetric, em, point_based, regression, simple, surfaces
 from rezone.methods.base import Method
 from rezone.phrases import quoted
 
@@ -13,12 +13,20 @@ METHODS: Mapping[str, Method] = MappingProxyType(
         method.name: method
         for method in (
             simple.AREA,
+            simple.CENTROID,
+            surfaces.SURFACE,
+            surfaces.PYCNOPHYLACTIC,
             dasymetric.DASYMETRIC,
             dasymetric.BINARY,
+            regression.CLASS_REGRESSION,
             dasymetric.NETWORK,
+            point_based.POINT_BASED,
             regression.POISSON,
             regression.SCALED_POISSON,
             regression.COMPOSITE,
+            em.EM_POISSON,
+            em.EM_BINOMIAL,
+            em.EM_GAUSSIAN,
         )
     }
 )

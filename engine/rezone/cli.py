@@ -14,12 +14,14 @@ from rezone.ancillary.kinds import KINDS, Ancillary
 from rezone.catalog import DEFAULT_METHOD, METHODS, method_named
 from rezone.errors import InputError, OutputError, RezoneError
 from rezone.exports.bundle import Bundle
-from rezone.exports.formats import FORMATS, format_of, write_whole
+from rezone.exports.formats import FORMATS, format_of
+from rezone.exports.writing import write_whole
+from rezone.geometry import grids
 from rezone.inputs.layers import read_layer
 from rezone.inputs.rasters import is_raster
 from rezone.inputs.zones import Naming
 from rezone.launch import launch
-from rezone.project import Project
+from rezone.project import Project, title_of
 from rezone.runner import Rules, Run, Runner, distinctly_named
 from rezone.variables import declare
 
@@ -45,7 +47,11 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.add_argument("source", metavar="SOURCE", help="the zones whose figures are known")
-    parser.add_argument("target", metavar="TARGET", help="the zones that need them")
+    parser.add_argument(
+        "target",
+        metavar="TARGET",
+        help="the zones that need them; or square:METRES, hexagon:METRES, h3:RESOLUTION or bands:FILE:METRES,METRES,…",
+    )
 
     def repeated(group: Any, flag: str, metavar: str, purpose: str) -> None:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=purpose)
@@ -118,14 +124,15 @@ def _run(given: argparse.Namespace) -> None:
 def _project(given: argparse.Namespace) -> Project:
     options = dict(_option(given.method, text) for text in given.option)
     method_named(given.method).settings(options)
-    source, target = _layer(given.source, given), _layer(given.target, given)
+    source = _layer(given.source, given)
+    target = _target(given, source)
     ratios = dict(_ratio(text, list(source.columns)) for text in given.ratio)
     variables = declare(given.count, given.mean, ratios, given.category)
     layers = distinctly_named(
         [_ancillary(kind, text, given) for kind in KINDS for text in getattr(given, kind)]
     )
     return Project(
-        title=f"{Path(given.source).stem} to {Path(given.target).stem}",
+        title=title_of(source, target),
         runner=Runner(source, target, Naming(given.source_id), Naming(given.target_id)),
         variables=variables,
         runs=(Run(given.method, options, layers),),
@@ -137,6 +144,16 @@ def _project(given: argparse.Namespace) -> Project:
 def _layer(text: str, given: argparse.Namespace) -> gpd.GeoDataFrame:
     path, _, layer = text.partition("::")
     return read_layer(path, layer=layer or None, crs=given.crs, encoding=given.encoding)
+
+
+def _target(given: argparse.Namespace, source: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    kind, _, rest = given.target.partition(":")
+    if kind == "bands":
+        file, _, distances = rest.rpartition(":")
+        return grids.distance_bands(_layer(file or rest, given), map(_json_or_text, distances.split(",")))
+    if kind in grids.GRIDS:
+        return grids.GRIDS[kind](source, _json_or_text(rest))
+    return _layer(given.target, given)
 
 
 def _ancillary(kind: str, text: str, given: argparse.Namespace) -> Ancillary:

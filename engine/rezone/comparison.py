@@ -72,6 +72,15 @@ class Comparison:
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Method")
 
+    def scoreboard(self) -> pd.DataFrame:
+        """The errors, beside what can be known without the truth."""
+        fits = {title: fit for title, outcome in self.outcomes.items() if (fit := outcome.split.weights.fit)}
+        table = self.errors.reindex(pd.Index(list(self.outcomes), name="Method"))
+        if fits:
+            table["Source deviance"] = pd.Series({title: fit.source_deviance for title, fit in fits.items()})
+        table["Run time, ms"] = [round(1000 * outcome.seconds, 1) for outcome in self.outcomes.values()]
+        return table
+
     @property
     def left_out(self) -> str:
         """Which targets the error measures could not use."""

@@ -9,6 +9,7 @@ import pandas as pd
 
 from rezone.allocate import Split, Uncovered
 from rezone.arrays import Flags, Floats, divide
+from rezone.geometry.cells import Surface
 from rezone.geometry.parts import Parts
 from rezone.methods.base import Method, Task
 from rezone.phrases import number
@@ -38,6 +39,11 @@ class Outcome:
         """The sources that have no value."""
         gaps = np.isnan(self.values.table)
         return gaps[:, 0] if self.variable.kind == "count" else gaps.any(axis=1)
+
+    @property
+    def surface(self) -> Surface | None:
+        """That of a ratio's numerator is not the ratio's."""
+        return None if self.variable.kind == "ratio" else self.split.weights.surface
 
     def total(self, by_part: Floats) -> Floats:
         """The sum for each target, over the sources that have a value."""

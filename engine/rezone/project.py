@@ -1,12 +1,16 @@
 """A study together with every choice made about it: what the dashboard has open and the command line runs."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+
+import geopandas as gpd
 
 from rezone.ancillary.kinds import Ancillary
 from rezone.catalog import METHODS, method_named
 from rezone.errors import MethodError
+from rezone.inputs import origin
 from rezone.outcome import Outcome
 from rezone.phrases import listing, unused
 from rezone.result import Result
@@ -75,3 +79,30 @@ def starting_runs(layers: Sequence[Ancillary]) -> tuple[Run, ...]:
     """Areal weighting as the baseline, and the plain methods that these layers allow."""
     runs = [run_of(name, layers) for name in ("area", "dasymetric", "network", "binary")]
     return tuple(run for run in runs if run.method == "area" or run.layers)
+
+
+def zhang_runs(layers: Sequence[Ancillary]) -> tuple[Run, ...]:
+    """Zhang and Qiu's configurations AI1 to AI9, as far as these layers allow."""
+    layers = sorted(layers, key=lambda layer: "school" not in layer.label.lower())
+    runs = {
+        "AI1 Areal weighting": run_of("area", layers),
+        "AI2 Pycnophylactic": run_of("pycnophylactic", layers, neighbours=8, passes="one"),
+        "AI3 Inhabited land": run_of("binary", layers),
+        "AI4 Road length": run_of("network", layers),
+        "AI5 Density by class": run_of("class_regression", layers),
+        "AI6 Points, linear": run_of("point_based", layers),
+        "AI7 Points, linear, smoothed": run_of("point_based", layers, window=3),
+        "AI8 Points, exponential": run_of("point_based", layers, form="exponential"),
+        "AI9 Points, exponential, smoothed": run_of("point_based", layers, form="exponential", window=3),
+    }
+    return tuple(
+        replace(run, title=title)
+        for title, run in runs.items()
+        if run.layers or not METHODS[run.method].needs
+    )
+
+
+def title_of(source: gpd.GeoDataFrame, target: gpd.GeoDataFrame) -> str:
+    return " to ".join(
+        re.sub(r"\.[A-Za-z]+(?= \(|$)", "", origin.recall(frame, "name")) for frame in (source, target)
+    )

@@ -1,11 +1,15 @@
 """What an interpolation returns."""
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
 
 from rezone.errors import InputError
+from rezone.exports.geotiff import geotiff_bytes
+from rezone.exports.writing import write_whole
 from rezone.outcome import Outcome
 from rezone.phrases import quoted, unused
 from rezone.runner import Runner
@@ -50,6 +54,10 @@ class Result:
         """The fitted terms with their standard errors, if the method fits a model."""
         fit = self._outcome(variable).split.weights.fit
         return None if fit is None else fit.coefficients.copy()
+
+    def save_surface(self, variable: str, path: str | os.PathLike[str]) -> None:
+        """Write the smooth surface of a method that makes one as a GeoTIFF, a count as its density per km²."""
+        write_whole({Path(path): geotiff_bytes([self._outcome(variable)])})
 
     def _outcome(self, variable: str) -> Outcome:
         if variable not in self._outcomes:

@@ -11,12 +11,14 @@ import numpy as np
 from rezone.allocate import Uncovered, split
 from rezone.ancillary.kinds import Ancillary
 from rezone.ancillary.measure import Measure
+from rezone.ancillary.raster import measure_raster
 from rezone.ancillary.vector import measure_vector
 from rezone.arrays import digest
 from rezone.cache import Cache
 from rezone.catalog import DEFAULT_METHOD, method_named
 from rezone.errors import InputError, MethodError
 from rezone.geometry.overlay import Overlay
+from rezone.inputs.rasters import Raster
 from rezone.inputs.zones import UNNAMED, Naming, prepare
 from rezone.methods.base import Method, Task
 from rezone.outcome import Missing, Outcome
@@ -87,7 +89,8 @@ class Runner:
         return self.cache.get(variable, lambda: read_values(self.sources, variable))
 
     def measure(self, layer: Ancillary) -> Measure:
-        return self._measures.get(layer.key, lambda: measure_vector(layer, layer.data, self.overlay))
+        measuring = measure_raster if isinstance(layer.data, Raster) else measure_vector
+        return self._measures.get(layer.key, lambda: measuring(layer, layer.data, self.overlay))
 
     def outcome(self, variable: Variable, run: Run, rules: Rules) -> Outcome:
         method = method_named(run.method)

@@ -1,19 +1,16 @@
 """The form that makes a study from a visitor's own files."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import PurePosixPath
-from typing import Any
+from collections.abc import Sequence
 
-import geopandas as gpd
 import streamlit as st
 
-from pages.widgets import frame, session, text, uploads
-from rezone.ancillary.kinds import KINDS, Ancillary
+from pages.widgets import frame, layer_form, session, text, zone_form
+from pages.widgets.choices import choose, optional
+from pages.widgets.zone_form import Side
+from rezone.ancillary.kinds import Ancillary
 from rezone.comparison import read_truth
-from rezone.inputs import columns, origin, repair
-from rezone.inputs.zones import Naming, require_dimension
-from rezone.project import Project, starting_runs
+from rezone.inputs import columns
+from rezone.project import Project, starting_runs, title_of
 from rezone.runner import Runner, distinctly_named
 from rezone.variables import Variable, declare
 
@@ -23,37 +20,6 @@ _TYPES = {
     "ratio": "Count, and its ratio to…",
     "category": "Category: a class",
 }
-_KINDS_BY_DIMENSION = {
-    repair.POINTS: ["points"],
-    repair.LINES: ["lines"],
-    repair.POLYGONS: ["classes", "covariate", "indicator"],
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Side:
-    """The sources or the targets, as far as the form has got."""
-
-    frame: gpd.GeoDataFrame
-    naming: Naming
-    key: str
-
-
-def choose(
-    label: str, options: Iterable[Any], key: str, explanation: str, default: Any = None, **more: Any
-) -> Any:
-    """A choice that survives page changes. With no default it may be left empty."""
-    options = list(options)
-    index = options.index(default) if default in options else None
-    return st.selectbox(label, options, index, key=key, help=explanation, persist_state="session", **more)
-
-
-def optional(
-    label: str, options: Sequence[str], key: str, explanation: str, default: str | None = None
-) -> Any:
-    return choose(
-        label, [None, *options], key, explanation, default, format_func=lambda o: "None" if o is None else o
-    )
 
 
 def form() -> None:
@@ -61,10 +27,10 @@ def form() -> None:
     source = target = None
     with left, frame.explained():
         st.subheader("1. Zones that have the figures")
-        source = _zones("source", "Source zones")
+        source = zone_form.uploaded("source", "Source zones")
     with right, frame.explained():
         st.subheader("2. Zones that need them")
-        target = _zones("target", "Target zones")
+        target = zone_form.targets(source)
     if source is None or target is None:
         return
     with st.container(border=True):
@@ -75,34 +41,10 @@ def form() -> None:
         st.caption(
             "Anything that hints at where things are inside the sources: land use, roads, addresses, a related count."
         )
-        layers, complete = _ancillary_layers(target)
+        layers, complete = layer_form.ancillary_layers(target.frame)
     if st.button("Open this study", type="primary", disabled=not (variables and complete)):
         with frame.explained():
             _open(source, target, variables, truths, layers)
-
-
-def _zones(slot: str, label: str) -> Side | None:
-    held = uploads.uploader(slot, label, uploads.LAYER_HELP)
-    if held is None:
-        return None
-    zones = uploads.layer_of(held, slot)
-    require_dimension(zones, repair.POLYGONS, slot)
-    names, key = columns.attributes(zones), f"{slot}-{held.key}-{origin.recall(zones, 'name')}"
-    guessed_id = held.read(("id", key), lambda: columns.guess_id(zones))
-    with st.container(horizontal=True):
-        naming = Naming(
-            optional(
-                "Id column", names, f"id-{key}", "The code that tells zones apart in downloads.", guessed_id
-            ),
-            optional(
-                "Name column",
-                names,
-                f"name-{key}",
-                "What maps and tables call a zone.",
-                columns.guess_name(zones),
-            ),
-        )
-    return Side(zones, naming, key)
 
 
 def _variables(source: Side, target: Side) -> tuple[tuple[Variable, ...], dict[str, tuple[str, ...]]]:
@@ -159,53 +101,6 @@ def _variables(source: Side, target: Side) -> tuple[tuple[Variable, ...], dict[s
     return variables, {**truths, **both}
 
 
-def _ancillary_layers(target: Side) -> tuple[list[Ancillary], bool]:
-    """The layers, and whether all that were uploaded could be read."""
-    layers, slots = [], st.session_state.setdefault("ancillary-slots", [0])
-    for number in slots:
-        upload, *cells = st.columns([4, 3, 3])
-        with upload, frame.explained():
-            slot = f"ancillary{number}"
-            if held := uploads.uploader(slot, f"Ancillary layer {number + 1}", uploads.LAYER_HELP):
-                layers.append(_ancillary(held, slot, cells))
-    filled = [number for number in slots if f"held-ancillary{number}" in st.session_state]
-    complete = len(layers) == len(filled)
-    if len(filled) == len(slots):
-        st.button("Add another layer", on_click=slots.append, args=(len(slots),), icon=":material/add:")
-    return layers, complete
-
-
-def _ancillary(held: uploads.Held, slot: str, cells: Sequence[Any]) -> Ancillary:
-    data, key = uploads.layer_of(held, slot), f"{slot}-{held.key}"
-    numeric, names = columns.numeric_columns(data), columns.attributes(data)
-    figures = [name for name in numeric if not columns.looks_like_a_code(name)]
-    kinds = _KINDS_BY_DIMENSION.get(repair.main_dimension(data.geometry.to_numpy()), list(KINDS))
-    class_column = columns.guess_class(data)
-    with cells[0]:
-        likely = "covariate" if "covariate" in kinds and figures and not class_column else kinds[0]
-        meanings = "\n".join(f"- **{kind.capitalize()}:** {KINDS[kind].meaning}" for kind in KINDS)
-        kind = choose("Kind", kinds, f"kind-{key}", meanings, likely, format_func=str.capitalize)
-        st.caption(KINDS[kind].meaning.capitalize())
-    with cells[1]:
-        if kind in ("classes", "lines"):
-            column = optional(
-                "Class column", names, f"class-{key}", "The kind of land or road.", class_column
-            )
-        elif kind == "points":
-            column = optional(
-                "Weight column", numeric, f"weight-{key}", "What each point counts for; 1 if none."
-            )
-        else:
-            column = choose(
-                "Value column",
-                numeric,
-                f"value-{key}",
-                "The count, rate or level.",
-                next(iter(figures or numeric), None),
-            )
-    return KINDS[kind](data, column)
-
-
 def _open(
     source: Side,
     target: Side,
@@ -215,9 +110,10 @@ def _open(
 ) -> None:
     """Everything is checked before the open study is replaced."""
     layers = distinctly_named(given)
-    names = (PurePosixPath(origin.recall(side.frame, "name")).stem for side in (source, target))
     runner = Runner(source.frame, target.frame, source.naming, target.naming)
-    project = Project(" to ".join(names), runner, variables, starting_runs(layers), layers, truths)
+    project = Project(
+        title_of(source.frame, target.frame), runner, variables, starting_runs(layers), layers, truths
+    )
     for variable in variables:
         runner.values(variable)
         read_truth(project, variable)

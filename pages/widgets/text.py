@@ -65,5 +65,5 @@ def long_table(frame: pd.DataFrame, meanings: Mapping[str, str] | None = None) -
     st.dataframe(frame, hide_index=True, column_config=config, placeholder="–")
 
 
-def chart(figure: Any) -> None:
-    st.plotly_chart(figure, theme=None, config=charts.CONFIG)
+def chart(figure: Any, key: str | None = None) -> None:
+    st.plotly_chart(figure, theme=None, config=charts.CONFIG, key=key)

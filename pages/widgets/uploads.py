@@ -12,10 +12,12 @@ from pages.widgets import text
 from rezone import read_layer
 from rezone.arrays import digest
 from rezone.cache import Cache
-from rezone.inputs import repair
+from rezone.errors import CrsError
+from rezone.inputs import origin, repair
 from rezone.inputs.crs import lacks_crs, settle_crs, with_crs
 from rezone.inputs.files import Upload
 from rezone.inputs.layers import FORMATS, layer_names
+from rezone.inputs.rasters import Raster
 from rezone.phrases import counted, listing
 
 Value = TypeVar("Value")
@@ -71,6 +73,20 @@ def uploader(slot: str, label: str, explanation: str) -> Held | None:
                 icon=":material/close:",
             )
     return held
+
+
+def identity(held: Held, frame: gpd.GeoDataFrame) -> str:
+    """Changes when the file, the layer in it or its coordinate system does."""
+    return digest(held.key, origin.recall(frame, "name"), frame.crs and frame.crs.srs)
+
+
+def raster_of(held: Held, slot: str) -> Raster:
+    try:
+        return held.read("raster", lambda: Raster.of(held.files))
+    except CrsError:
+        if not (code := ask_crs(f"{slot}-{held.key}")):
+            raise
+        return held.read(("raster", code), lambda: Raster.of(held.files, code))
 
 
 def ask_crs(key: str) -> str | None:

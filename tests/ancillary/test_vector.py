@@ -3,15 +3,13 @@ import numpy as np
 import pytest
 import shapely
 from pytest import approx
-from worlds import boxes, layer, lines, points, random_world, squares, strips
 
 import rezone
-from rezone.inputs.layers import as_frame
-from rezone.runner import Runner
+from worlds import boxes, layer, lines, points, random_world, runner_of, squares, strips
 
 
 def measured(source, target, ancillary):
-    return Runner(as_frame(source, "sources"), as_frame(target, "targets")).measure(ancillary)
+    return runner_of(source, target).measure(ancillary)
 
 
 def by_target(source, target, ancillary):

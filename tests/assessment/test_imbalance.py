@@ -1,18 +1,16 @@
 import numpy as np
 import pytest
 from pytest import approx
-from worlds import strips
 
 import rezone
 from rezone.assessment.imbalance import analyse
-from rezone.inputs.layers import as_frame
-from rezone.runner import Runner
+from worlds import runner_of, strips
 
 AREAS, X = np.array([1.0, 2, 3, 4]), np.array([40.0, 5, 10, 5])
 
 
 def measure(source, target):
-    return Runner(as_frame(source, "s"), as_frame(target, "t")).measure(rezone.Covariate(target, "x"))
+    return runner_of(source, target).measure(rezone.Covariate(target, "x"))
 
 
 @pytest.fixture(scope="module")

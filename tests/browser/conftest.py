@@ -1,6 +1,7 @@
 import os
 
 import pytest
+
 from dashboard import CHROMIUM, Visitor, chromium, server
 
 

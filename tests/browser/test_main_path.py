@@ -3,12 +3,12 @@ import subprocess
 
 import pandas as pd
 import pytest
-from dashboard import Visitor, painted_shares, server
 from playwright.sync_api import expect
 from pytest import approx
-from worlds import NYC, boxes
 
+from dashboard import Visitor, painted_shares, server
 from pages.widgets.frame import PAGES
+from worlds import NYC, boxes
 
 VIEWS = "() => Rezone.panes.map(({map}) => [map.getCenter().lat, map.getCenter().lng, map.getZoom()])"
 expect.set_options(timeout=60_000)

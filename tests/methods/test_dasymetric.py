@@ -1,8 +1,8 @@
 import pytest
 from pytest import approx
-from worlds import lines, moved, points, said, strips
 
 import rezone
+from worlds import lines, moved, points, said, strips
 
 SOURCE, HALVES = strips(0, 4, pop=[120]), strips(0, 2, 4)
 LAND = rezone.Classes(strips(0, 1, 3, 4, use=["park", "residential", "shops"]), "use")

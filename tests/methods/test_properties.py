@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from pytest import approx
-from worlds import random_world
 
 import rezone
+from worlds import random_world, said
 
 OPTIONS = {"composite": {"alpha": 20, "beta": 2}}
 FEET = "+proj=laea +lat_0=52 +lon_0=10 +x_0=4321000 +y_0=3210000 +ellps=GRS80 +units=ft"
@@ -120,4 +120,5 @@ def test_negative_counts_work_or_are_refused_by_name(method):
 def test_a_repeated_target_gets_the_same_twice(method):
     source, target, layers = random_world(9)
     result = run(method, source, target.iloc[[*range(len(target)), 12]], layers)
-    assert numbers(result)[-1] == approx(numbers(result)[12]) and numbers(result)[12, 0] > 0
+    assert numbers(result)[-1] == approx(numbers(result)[12], nan_ok=True)
+    assert said(result, "Targets overlap", "12 with 12")

@@ -3,10 +3,10 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 from scipy.optimize import minimize
-from worlds import moved, said, strips
 
 import rezone
 from rezone.methods.fitting import nonnegative_poisson
+from worlds import moved, said, strips
 
 QUARTERS = strips(0, 1, 2, 3, 4, x=[0, 10, 10, 30])
 X = rezone.Covariate(QUARTERS, "x")
@@ -87,3 +87,27 @@ def test_collinear_layers_are_named_and_change_nothing():
     result = rezone.interpolate(source, QUARTERS, counts=["pop"], method="poisson", ancillary=[X, double])
     assert list(result.estimates["pop"]) == approx([5, 25, 25, 65])
     assert said(result, "collinear", "(y)")
+
+
+LAND = rezone.Classes(strips(0, 1, 3, 4, 6, use=["town", "farm", "town", "farm"]), "use")
+
+
+def test_class_regression_by_hand():
+    # Rows (town, farm) = (1, 1), (1, 1), (0, 2): least squares gives farm = 5 and town = 60 − 5.
+    source = strips(0, 2, 4, 6, pop=[50, 70, 10])
+    result = rezone.interpolate(
+        source, strips(0, 1, 6), counts=["pop"], method="class_regression", ancillary=[LAND]
+    )
+    assert list(result.coefficients("pop")["estimate"]) == approx([5, 55])
+    assert result.estimates["pop"][0] == approx(50 * 55 / 60)
+    errors = sm.OLS(source["pop"].to_numpy(), np.array([[1, 1], [1, 1], [2, 0]])).fit().bse
+    assert list(result.coefficients("pop")["standard error"]) == approx(errors)
+
+
+def test_class_densities_can_be_given():
+    choices = {"method": "class_regression", "ancillary": [LAND]}
+    assert moved(
+        strips(0, 2, pop=[50]), strips(0, 1), options={"densities": {"town": 4, "farm": 1}}, **choices
+    ) == approx([40])
+    with pytest.raises(rezone.RezoneError, match="No number is given for 'farm'"):
+        moved(strips(0, 2, pop=[50]), strips(0, 1), options={"densities": {"town": 4}}, **choices)

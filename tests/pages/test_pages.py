@@ -1,14 +1,12 @@
 import pytest
-from worlds import random_world
 
 import rezone
 from pages.widgets import session
 from pages.widgets.frame import PAGES
 from rezone import demos
-from rezone.inputs.layers import as_frame
 from rezone.project import Project, run_of
-from rezone.runner import Runner
 from rezone.variables import declare
+from worlds import random_world, runner_of
 
 
 def labelled(widgets, label):
@@ -21,7 +19,7 @@ def project_of_every_kind(truth):
     target = target.assign(real=range(30), winner=["red", "green", None] * 10)
     variables = declare(["pop"], ["rain"], {"share": ("young", "pop")}, ["party"])
     truths = {"pop": ("real",), "rain": ("real",), "share": ("real", "real"), "party": ("winner",)}
-    runner = Runner(as_frame(source, "s"), as_frame(target, "t"))
+    runner = runner_of(source, target)
     runs = tuple(run_of(name, layers) for name in rezone.METHODS)
     return Project("Test", runner, variables, runs, tuple(layers), truths if truth else {})
 
@@ -73,3 +71,14 @@ def test_cancelled_work_waits_for_resume(app):
     assert any("cancelled" in warning.value for warning in page.warning)
     labelled(page.button, "Resume").click().run()
     assert not any("cancelled" in warning.value for warning in page.warning)
+
+
+def test_one_click_loads_the_nine_configurations(app):
+    page = app("methods", session.demo("liechtenstein_buildings"))
+    labelled(page.button, "Load Zhang and Qiu's nine").click().run()
+    assert [title[:3] for title in page.session_state["project"].titled_runs] == [
+        f"AI{n}" for n in range(1, 10)
+    ]
+    assert not page.warning and any("Run time" in html.proto.body for html in page.get("html"))
+    labelled(app("maps").selectbox, "Map 1").select("Surface of AI2 Pycnophylactic").run()
+    assert not page.exception

@@ -9,6 +9,7 @@ from rezone.ancillary.kinds import Ancillary, Indicator
 from rezone.arrays import Floats, Ints, Shapes, divide, sum_by
 from rezone.geometry.parts import Parts
 
+NOT_MAPPED = "(not mapped)"
 UNITS = {"classes": "km²", "lines": "km", "points": "point", "covariate": "unit", "indicator": "km²"}
 
 
@@ -52,6 +53,11 @@ class Measure:
         """The area of each part that a layer of classes or levels says nothing about."""
         rest = self.parts.area - self.total
         return np.where(rest > 1e-5 * self.parts.area, rest, 0.0)
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        """Whether the unmapped land is more than slivers, and so a class of its own."""
+        return bool(self.unmapped.sum() > 0.01 * self.parts.area.sum())
 
     @cached_property
     def mean_level(self) -> Floats:

@@ -13,6 +13,7 @@ from rezone.geometry.lines import locate_lines
 from rezone.geometry.locate import Located, locate
 from rezone.geometry.overlay import Overlay, no_overlap
 from rezone.inputs import columns, repair
+from rezone.inputs.crs import extent
 from rezone.inputs.zones import Zones, prepare
 from rezone.phrases import quoted
 
@@ -25,7 +26,9 @@ def measure_vector(layer: Ancillary, frame: gpd.GeoDataFrame, overlay: Overlay) 
     shapes, notices = features.shapes, list(features.notices)
     found = _locate(overlay, shapes, dimension)
     if not len(found.item):
-        raise no_overlap(overlay.sources, features)
+        if dimension == repair.POLYGONS or not _nearby(overlay, shapes):
+            raise no_overlap(overlay.sources, features)
+        notices.append(f"Nothing of {layer.label} lies inside a source.")
 
     size = shapely.length(shapes) * overlay.plane.km if dimension == repair.LINES else features.areas
     code, classes, level = np.zeros(len(shapes), int), [layer.label], np.zeros(len(shapes))
@@ -57,6 +60,14 @@ def measure_vector(layer: Ancillary, frame: gpd.GeoDataFrame, overlay: Overlay) 
         shapes,
         amount,
         found.item,
+    )
+
+
+def _nearby(overlay: Overlay, shapes: Shapes) -> bool:
+    """Within ten of the study's own widths, where a point can still be the nearest."""
+    bounds = extent(overlay.sources.shapes)
+    return bool(
+        shapely.dwithin(shapely.box(*bounds), shapes, 10 * np.ptp(bounds.reshape(2, 2), axis=0).max()).any()
     )
 
 

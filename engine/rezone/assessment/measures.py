@@ -15,6 +15,8 @@ MEANINGS = {
     "Relative error %": "The root of the summed squared errors, as a percentage of the true total.",
     "Target deviance": "Misfit to the true target values under a Poisson model, or a binomial one for a share. "
     "It is infinite if a method puts nothing where there is something.",
+    "Source deviance": "Misfit of a fitted model to the sources. It is a poor guide to the error on the targets.",
+    "Run time, ms": "How long the method took, once the layers were measured.",
     "Wrong class %": "The percentage of targets whose dominant class is not the true one.",
 }
 

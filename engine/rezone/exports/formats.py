@@ -1,13 +1,11 @@
-"""The table of output formats, and writing a file whole or not at all."""
+"""The table of output formats."""
 
-import os
-import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from rezone.errors import OutputError
-from rezone.exports import tables
+from rezone.exports import geotiff, tables
 from rezone.exports.bundle import Bundle
 from rezone.phrases import listing
 
@@ -36,6 +34,12 @@ FORMATS = {
         "application/geo+json",
         lambda b: tables.geojson_bytes(b.estimates),
     ),
+    ".tif": Format(
+        "GeoTIFF",
+        "The smooth surface behind the estimates, as a count per km².",
+        "image/tiff",
+        lambda b: geotiff.geotiff_bytes(b.project.outcomes(b.run)),
+    ),
 }
 
 
@@ -49,24 +53,3 @@ def format_of(path: Path) -> Format:
     if not path.parent.is_dir() or path.is_dir():
         raise OutputError(f"{path} cannot be written. Name a file in a folder that exists.")
     return FORMATS[ending]
-
-
-def write_whole(contents: dict[Path, bytes]) -> None:
-    """No file is replaced until all are safely on disk."""
-    drafts = {path: path.with_name(f".rezone-{secrets.token_hex(6)}.part") for path in contents}
-    try:
-        for path, draft in drafts.items():
-            with draft.open("xb") as stream:
-                stream.write(contents[path])
-                stream.flush()
-                os.fsync(stream.fileno())
-        for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        raise OutputError(
-            f"{path} cannot be written: {error.strerror}. Close it, or choose another place."
-        ) from None
-    finally:
-        for draft in drafts.values():
-            if os.path.exists(draft):
-                draft.unlink()

@@ -6,19 +6,24 @@ from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from rezone.ancillary.kinds import Ancillary
+from rezone.ancillary.raster import sample
 from rezone.arrays import Floats, divide
 from rezone.assessment.imbalance import Imbalance
 from rezone.comparison import Comparison
 from rezone.figures import scales
-from rezone.figures.outlines import Outline
+from rezone.figures.outlines import Mesh, Outline
 from rezone.figures.scales import Breaks, Scale
 from rezone.figures.view import Pane, View
+from rezone.inputs.rasters import Raster
 from rezone.inputs.zones import Zones
 from rezone.runner import Runner
 
 _OVERLAY_COLOURS = ("#d55e00", "#cc79a7", "#000000", "#e69f00")
+_AMOUNTS = ("sources", "estimate", "truth", "surface")
+_GAPS = ("error", "difference")
 _UNSET = Scale("", ())
 
 
@@ -35,6 +40,7 @@ class Content(NamedTuple):
             "sources": "Sources, as given",
             "truth": "The truth",
             "estimate": self.method,
+            "surface": f"Surface of {self.method}",
             "error": f"Error of {self.method}",
             "difference": f"{self.method} minus {self.other}",
         }[self.kind]
@@ -67,6 +73,7 @@ def contents(comparison: Comparison) -> list[Content]:
     ]
     if comparison.is_numeric:
         offered += [Content("error", title) for title in titles if has_truth]
+        offered += [Content("surface", title) for title in titles if comparison.outcomes[title].surface]
         offered += [Content("difference", *pair) for pair in permutations(titles, 2)]
     return offered
 
@@ -80,7 +87,10 @@ def comparison_view(
     comparison: Comparison, shown: Sequence[Content], look: Look = PLAIN, selected: int | None = None
 ) -> View:
     runner, variable = comparison.project.runner, comparison.variable
-    per_area = look.density and variable.kind == "count"
+    # A surface is a density, and the legend is shared.
+    per_area = variable.kind == "count" and (
+        look.density or any(content.kind == "surface" for content in shown)
+    )
     panes = [_pane(comparison, content, per_area) for content in shown]
     unit = f"{variable.name} per km²" if per_area else variable.name
 
@@ -88,13 +98,13 @@ def comparison_view(
         return np.concatenate([[], *(p.values for p, c in zip(panes, shown, strict=True) if c.kind in kinds)])
 
     if comparison.is_numeric:
-        amounts = scales.sequential(unit, pooled(("sources", "estimate", "truth")), look.breaks)
+        amounts = scales.sequential(unit, pooled(_AMOUNTS), look.breaks)
     else:
         amounts = scales.of_classes(unit, panes[0].words or [])
     only_errors = all(content.kind != "difference" for content in shown)
     title, ends = ("error", ("too low", "too high")) if only_errors else ("difference", ("lower", "higher"))
-    gaps = scales.diverging(f"{title} in {unit}", pooled(("error", "difference")), look.breaks, ends)
-    scale_of = {"sources": amounts, "estimate": amounts, "truth": amounts, "error": gaps, "difference": gaps}
+    gaps = scales.diverging(f"{title} in {unit}", pooled(_GAPS), look.breaks, ends)
+    scale_of = dict.fromkeys(_AMOUNTS, amounts) | dict.fromkeys(_GAPS, gaps)
     panes = [
         replace(pane, scale=scale_of.get(c.kind, pane.scale)) for pane, c in zip(panes, shown, strict=True)
     ]
@@ -109,6 +119,9 @@ def comparison_view(
 
 def _pane(comparison: Comparison, content: Content, per_area: bool) -> Pane:
     runner, outcomes, kind = comparison.project.runner, comparison.outcomes, content.kind
+    if kind == "surface" and (surface := outcomes[content.method].surface):
+        mesh = Mesh.over(outline_of(runner, runner.sources))
+        return Pane(content.title, mesh, surface.at(mesh.centres(runner.overlay.plane)), _UNSET)
     zones = runner.sources if kind == "sources" else runner.targets
     truth = comparison.truth.values if comparison.truth else np.zeros(0)
     if kind in ("sources", "truth"):
@@ -138,6 +151,16 @@ def plain_pane(title: str, outline: Outline, colour: str) -> Pane:
 
 def _layer_overlay(runner: Runner, layer: Ancillary, colour: str) -> Pane:
     measure = runner.measure(layer)
+    if isinstance(layer.data, Raster):
+        mesh, plane = Mesh.over(outline_of(runner, runner.sources)), runner.overlay.plane
+        values = runner.cache.get(
+            ("sample", layer.key), lambda: sample(layer, layer.data, mesh.centres(plane), plane)
+        )
+        if layer.kind != "classes":
+            return Pane(layer.label, mesh, values, scales.sequential(layer.label, values, ramp=scales.WARM))
+        codes = np.array(measure.classes, float)
+        values = np.where(np.isin(values, codes), np.searchsorted(codes, values), np.nan)
+        return Pane(layer.label, mesh, values, scales.of_classes(layer.label, measure.classes))
     assert measure.shapes is not None and measure.feature is not None
     used, first = np.unique(measure.feature, return_index=True)
     shapes = measure.shapes[used]
@@ -165,6 +188,17 @@ def imbalance_view(runner: Runner, found: Imbalance, layer: str) -> View:
     delta, edges = found.sources["delta"].to_numpy(), (-1, -0.7, -0.4, -0.1, 0.1, 0.4, 0.7, 1)
     scale = Scale("Imbalance (Δ)", scales.DIVERGING, edges, ends=("layer wins", "area wins"))
     return zone_view(runner, runner.sources, [(f"Area against {layer}, by source", delta, scale)])
+
+
+def factor_view(runner: Runner, table: pd.DataFrame, factors: Sequence[str]) -> View:
+    """Maps by target, each with its own legend."""
+    ramps = (scales.WARM, scales.SEQUENTIAL, scales.ORANGE)
+    columns = {name: table[name].to_numpy(float) for name in factors}
+    panes = [
+        (name, values, scales.sequential(name, values, ramp=ramp))
+        for (name, values), ramp in zip(columns.items(), ramps, strict=False)
+    ]
+    return zone_view(runner, runner.targets, panes)
 
 
 def preview(runner: Runner, layers: tuple[Ancillary, ...] = ()) -> View:

@@ -15,6 +15,7 @@ NO_DATA = -1
 SEQUENTIAL = ("#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84")
 DIVERGING = ("#542788", "#998ec3", "#d8daeb", "#f7f7f7", "#fee0b6", "#f1a340", "#b35806")
 WARM = ("#feebe2", "#fcc5c0", "#fa9fb5", "#f768a1", "#dd3497", "#ae017e", "#7a0177")
+ORANGE = ("#feedde", "#fdd0a2", "#fdae6b", "#fd8d3c", "#f16913", "#d94801", "#8c2d04")
 DISTINCT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#333333")
 _OTHER = "#a0a0a0"
 
@@ -33,7 +34,7 @@ class Scale:
         if self.names:
             index = np.minimum(np.nan_to_num(values), len(self.colours) - 1).astype(int)
         else:
-            index = np.searchsorted(self.edges[1:-1], values, side="left")
+            index = np.searchsorted(self.edges[1:-1], values - 1e-9 * np.abs(values), side="left")
         return np.where(np.isnan(values), NO_DATA, index)
 
     @property
@@ -66,15 +67,18 @@ def _inner_edges(values: Floats, classes: int, breaks: Breaks) -> Floats:
     # However many zones are zero, they take up one class, not several.
     lowest = values == values.min()
     if lowest.mean() > 1 / classes and not lowest.all():
-        return np.r_[values.min(), np.quantile(values[~lowest], np.linspace(0, 1, classes)[1:-1])]
-    return np.quantile(values, np.linspace(0, 1, classes + 1)[1:-1])
+        return np.r_[
+            values.min(), np.quantile(values[~lowest], np.linspace(0, 1, classes)[1:-1], method="lower")
+        ]
+    return np.quantile(values, np.linspace(0, 1, classes + 1)[1:-1], method="lower")
 
 
 def sequential(
     title: str, values: Floats, breaks: Breaks = "quantile", ramp: tuple[str, ...] = SEQUENTIAL
 ) -> Scale:
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-    inner = np.unique([float(f"{edge:.10g}") for edge in _inner_edges(values, len(ramp), breaks)])
+    inner = np.unique(_inner_edges(values, len(ramp), breaks))
+    inner = inner[np.diff(inner, append=np.inf) > 1e-9 * np.abs(inner)]
     inner = inner[inner < values.max() - 1e-9 * abs(values.max())]
     picks = np.linspace(0, len(ramp) - 1, len(inner) + 1).round().astype(int)
     return Scale(title, tuple(ramp[pick] for pick in picks), (values.min(), *inner, values.max()))

@@ -90,9 +90,14 @@ class Overlay:
             shapely.intersection, self.sources.shapes[source[cut]], pieces[cut], step="Drawing the pieces"
         )
         rest = parts.source[parts.outside]
-        covers = _unions(rest, source, self.targets.shapes[target])
+        covers = unions(rest, source, self.targets.shapes[target])
         outside = threaded(shapely.difference, self.sources.shapes[rest], covers, step="Drawing the pieces")
         return repair.only(np.r_[pieces, self._covered_shapes, outside], repair.POLYGONS)
+
+    @cached_property
+    def source_centres(self) -> Floats:
+        """(0, 0) for a source with no area."""
+        return np.nan_to_num(shapely.bounds(shapely.centroid(self.sources.shapes))[:, :2])
 
     @cached_property
     def notices(self) -> list[str]:
@@ -150,7 +155,7 @@ def _holds_both(owner: Ints, member: Ints, pairs: Overlaps, owners: int) -> Flag
     return flags
 
 
-def _unions(wanted: Ints, owner: Ints, members: Shapes) -> Shapes:
+def unions(wanted: Ints, owner: Ints, members: Shapes) -> Shapes:
     """For each wanted owner, the union of its members."""
     if not len(wanted):
         return np.empty(0, object)
@@ -162,5 +167,5 @@ def _unions(wanted: Ints, owner: Ints, members: Shapes) -> Shapes:
 
 
 def _clip_to_union(shapes: Shapes, wanted: Flags, owner: Ints, members: Shapes) -> Shapes:
-    covers = _unions(np.flatnonzero(wanted), owner, members)
+    covers = unions(np.flatnonzero(wanted), owner, members)
     return threaded(shapely.intersection, shapes[wanted], covers, step="Joining zones")

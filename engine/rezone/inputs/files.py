@@ -64,6 +64,10 @@ def title_of(files: list[File]) -> str:
     return main.parent.name if main.parent.suffix.lower() == ".gdb" else main.name
 
 
+def _open_binary(path: Path) -> IO[bytes]:
+    return path.open("rb")
+
+
 def _on_disk(path: Path) -> list[File]:
     if not os.path.exists(path):
         raise InputError(f"There is no file {path}. Check the path.")
@@ -76,7 +80,7 @@ def _on_disk(path: Path) -> list[File]:
         paths = [path]
     if not paths or not all(each.is_file() and os.access(each, os.R_OK) for each in paths):
         raise InputError(f"{path} holds nothing that can be read. Check the path and its permissions.")
-    return [File(PurePosixPath(p.absolute().as_posix()), partial(p.open, "rb"), p) for p in paths]
+    return [File(PurePosixPath(p.absolute().as_posix()), partial(_open_binary, p), p) for p in paths]
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import pandas as pd
 
 from rezone.ancillary.kinds import KINDS, Ancillary
 from rezone.ancillary.measure import Measure
-from rezone.arrays import Flags, Floats
+from rezone.arrays import Flags, Floats, Ints, divide, sum_by
 from rezone.errors import MethodError
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.parts import Parts
@@ -77,6 +77,19 @@ class Task:
     @property
     def measure(self) -> Measure:
         return self.measures[0]
+
+    @property
+    def group(self) -> Ints:
+        """The source of this task that each of the overlay's sources belongs to."""
+        group = np.zeros(self.overlay.parts.sources, int)
+        group[self.overlay.parts.source] = self.parts.source
+        return group
+
+    @property
+    def centres(self) -> Floats:
+        """Each source's centre of area."""
+        area, group, count = self.overlay.sources.areas[:, None], self.group, self.parts.sources
+        return divide(sum_by(group, self.overlay.source_centres * area, count), sum_by(group, area, count))
 
 
 @dataclass(frozen=True, eq=False)

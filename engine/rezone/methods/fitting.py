@@ -87,20 +87,22 @@ def usable_terms(design: Floats, names: list[str], sources: int) -> tuple[Flags,
     return keep, notices
 
 
+def covariance(slopes: Floats, variance: Floats, residual: Floats, least_dispersion: float = 1) -> Floats:
+    """Of the coefficients: the inverse information, scaled by Pearson's estimate of overdispersion."""
+    free, terms = len(slopes) - slopes.shape[1], slopes.shape[1]
+    if free <= 0 or not terms:
+        return np.full((terms, terms), np.nan)
+    precision = divide(1.0, np.where(variance > 1e-100, variance, 0))
+    dispersion = max(least_dispersion, (residual**2 * precision).sum() / free)
+    size = np.sqrt(precision @ slopes**2)
+    unit = divide(slopes, size)
+    return divide(dispersion * np.linalg.pinv(unit.T * precision @ unit), np.outer(size, size), np.nan)
+
+
 def standard_errors(
     design: Floats, variance: Floats, residual: Floats, least_dispersion: float = 1
 ) -> Floats:
-    """From the information matrix, scaled by Pearson's estimate of overdispersion."""
-    free = len(design) - design.shape[1]
-    if free <= 0 or not design.shape[1]:
-        return np.full(design.shape[1], np.nan)
-    precision = divide(1.0, variance)
-    dispersion = max(least_dispersion, (residual**2 * precision).sum() / free)
-    size = np.sqrt(precision @ design**2)
-    unit = divide(design, size)
-    return divide(
-        np.sqrt(dispersion * np.abs(np.diag(np.linalg.pinv(unit.T * precision @ unit)))), size, np.nan
-    )
+    return np.sqrt(np.abs(np.diag(covariance(design, variance, residual, least_dispersion))))
 
 
 def coefficient_table(names: list[str], estimates: Floats, errors: Floats) -> pd.DataFrame:

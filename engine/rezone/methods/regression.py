@@ -1,15 +1,15 @@
-"""Additive models of a count: α·area + Σ β·x (Do eq. 3, 22 and 26)."""
+"""Additive models of a count: α·area + Σ β·x (Do eq. 3, 22 and 26; Zhang eq. 9–12)."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from rezone.ancillary.kinds import KINDS
-from rezone.ancillary.measure import UNITS, Measure
+from rezone.ancillary.measure import NOT_MAPPED, UNITS, Measure
 from rezone.arrays import Floats
 from rezone.geometry.parts import Parts
 from rezone.methods import fitting
-from rezone.methods.base import Fit, Method, Option, Task, Weights
+from rezone.methods.base import Fit, Method, Option, Task, Weights, absent_classes, class_values
 from rezone.phrases import quoted
 
 AREA_TERM = "area (per km²)"
@@ -18,13 +18,13 @@ COUNT_KINDS = ("covariate", "points", "lines")
 
 def class_terms(measure: Measure) -> dict[str, Floats]:
     """Areas that add up to each part's."""
-    terms = {
-        f"{measure.label}: {name}": area
-        for name, area in zip(measure.classes, measure.by_class.T, strict=True)
-    }
-    if measure.unmapped.any():
-        terms[f"{measure.label}: (not mapped)"] = measure.unmapped
-    return {f"{name} (per km²)": area for name, area in terms.items()}
+    names, areas = measure.classes, measure.by_class
+    if measure.has_gaps:
+        names, areas = [*names, NOT_MAPPED], np.column_stack([areas, measure.unmapped])
+    else:
+        # Slivers between polygons are no class of their own: they are average land.
+        areas = areas + np.outer(measure.unmapped, areas.sum(axis=0) / areas.sum())
+    return {f"{measure.label}: {name} (per km²)": area for name, area in zip(names, areas.T, strict=True)}
 
 
 def additive_terms(parts: Parts, measures: Sequence[Measure]) -> dict[str, Floats]:
@@ -51,6 +51,21 @@ def _by_likelihood(design: Floats, counts: Floats) -> tuple[Floats, Floats, bool
     return estimates, errors, converged
 
 
+def _by_least_squares(design: Floats, counts: Floats) -> tuple[Floats, Floats, bool]:
+    from scipy.optimize import nnls
+
+    size = np.linalg.norm(design, axis=0)
+    estimates, errors = (
+        nnls(design / size, counts, maxiter=100 * len(size))[0] / size,
+        np.full(len(size), np.nan),
+    )
+    residual, free = counts - design @ estimates, estimates > 0
+    errors[free] = fitting.standard_errors(
+        design[:, free], np.ones(len(counts)), residual, least_dispersion=0
+    )
+    return estimates, errors, True
+
+
 def fit_additive(
     parts: Parts, terms: dict[str, Floats], values: Floats, variable: str = "", solve: Solver = _by_likelihood
 ) -> Weights:
@@ -74,6 +89,13 @@ def fit_additive(
 
 def _poisson(task: Task, values: Floats) -> Weights:
     return fit_additive(task.parts, additive_terms(task.parts, task.measures), values, task.variable)
+
+
+def _class_regression(task: Task, values: Floats) -> Weights:
+    if given := task.options["densities"]:
+        weight = task.measure.by_class @ class_values(task.measure, given, otherwise=None)
+        return Weights(weight, absent_classes(task.measure, given), lacking="no land of any density")
+    return fit_additive(task.parts, class_terms(task.measure), values, task.variable, _by_least_squares)
 
 
 def _composite(task: Task, _: Floats) -> Weights:
@@ -125,4 +147,22 @@ COMPOSITE = Method(
         ),
     ),
     averaging="weight",
+)
+
+CLASS_REGRESSION = Method(
+    "class_regression",
+    "Density by class",
+    "Each kind of land has its own density, learnt from the sources or given by you.",
+    _class_regression,
+    uses=("classes",),
+    needs=("classes",),
+    options=(
+        Option(
+            "densities",
+            "Density of each class",
+            "Only their proportions matter. If none is given, they are fitted by least squares.",
+            "class_numbers",
+        ),
+    ),
+    negative_counts=False,
 )

@@ -1,11 +1,33 @@
 """Methods that need nothing but the zones."""
 
-from rezone.arrays import Floats
+import numpy as np
+import shapely
+
+from rezone.arrays import Floats, sum_by
+from rezone.geometry.locate import Located, locate
+from rezone.geometry.overlay import Overlay
 from rezone.methods.base import Method, Task, Weights
 
 
 def _area(task: Task, _: Floats) -> Weights:
     return Weights(task.parts.area)
+
+
+def _interior_points(overlay: Overlay) -> tuple[Floats, Located]:
+    places = np.nan_to_num(shapely.bounds(shapely.point_on_surface(overlay.sources.shapes))[:, :2])
+    return places, locate(overlay, places)
+
+
+def _centroid(task: Task, _: Floats) -> Weights:
+    overlay, group = task.overlay, task.group
+    places, (source, part, share) = overlay.cache.get("interior", lambda: _interior_points(overlay))
+    # Of merged sources, the point nearest their common centre speaks for all.
+    distance = np.where(overlay.sources.areas > 0, np.hypot(*(places - task.centres[group]).T), np.inf)
+    nearest = np.full(task.parts.sources, np.inf)
+    np.minimum.at(nearest, group, distance)
+    own = (overlay.parts.source[part] == source) & (distance <= nearest[group] * (1 + 1e-9))[source]
+    weight = sum_by(part[own], share[own], len(task.parts))
+    return Weights(weight, lacking="its interior point in no target")
 
 
 AREA = Method(
@@ -14,4 +36,11 @@ AREA = Method(
     "Everything is spread evenly over each source zone.",
     _area,
     averaging="weight",
+)
+
+CENTROID = Method(
+    "centroid",
+    "Point in zone",
+    "Everything in a source sits at one point inside it.",
+    _centroid,
 )

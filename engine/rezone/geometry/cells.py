@@ -1,0 +1,185 @@
+"""Square cells, and exactly how much of each cell lies in each part."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from rezone.arrays import Floats, Ints, Shapes, divide, sum_by
+from rezone.geometry.overlay import Overlay
+from rezone.geometry.parts import Parts
+from rezone.inputs import limits
+from rezone.inputs.crs import extent
+from rezone.progress import report
+
+_USUAL_CELLS = 50_000
+
+
+def cell_coverage(shapes: Shapes, rows: int, columns: int) -> tuple[Ints, Ints, Floats]:
+    """Shape, cell and covered share, for shapes whose x is the column and whose y is the row."""
+    from exactextract import exact_extract
+    from exactextract.feature import Feature, FeatureSource
+    from exactextract.raster import NumPyRasterSource
+
+    # exactextract's own sources pass every shape through GeoJSON, which takes most of the time.
+    class Binary(Feature):
+        def __init__(self, wkb: bytes) -> None:
+            super().__init__()
+            self.wkb = wkb
+
+        def geometry(self) -> bytes:
+            return self.wkb
+
+        def fields(self) -> list[str]:
+            return []
+
+    class Source(FeatureSource):
+        def __iter__(self) -> Iterator[Binary]:
+            return map(Binary, batch)
+
+        def count(self) -> int:
+            return len(batch)
+
+        def srs_wkt(self) -> None:
+            return None
+
+    present = np.flatnonzero(shapely.area(shapes) > 0)
+    raster = NumPyRasterSource(np.zeros((rows, columns), np.uint8), 0, -rows, columns, 0)
+    found: list[dict[str, Any]] = []
+    for start in range(0, len(present), 2000):
+        report(start / len(present), "Laying cells over the zones")
+        batch = shapely.to_wkb(
+            shapely.transform(shapes[present[start : start + 2000]], lambda xy: xy * [1, -1])
+        )
+        found += [
+            feature["properties"] for feature in exact_extract(raster, Source(), ["cell_id", "coverage"])
+        ]
+    cell = np.concatenate([np.zeros(0, int), *(each["cell_id"] for each in found)]).astype(int)
+    share = np.concatenate([np.zeros(0), *(each["coverage"] for each in found)])
+    shape = np.repeat(present, [len(each["cell_id"]) for each in found])
+    # A cell that a shape only borders on gets a share of rounding noise.
+    real = share > 1e-6 * sum_by(shape, share, len(shapes)).clip(max=1)[shape]
+    return shape[real], cell[real], share[real]
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The cells that the sources touch. An entry is the `area` of one `part` in one `cell`."""
+
+    west: float
+    north: float
+    size: float  # in the plane's units
+    km: float  # the same in km
+    shape: tuple[int, int]
+    position: Ints  # of each cell in the whole grid, row by row
+    part: Ints
+    cell: Ints
+    area: Floats
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    @cached_property
+    def centres(self) -> Floats:
+        row, column = np.divmod(self.position, self.shape[1])
+        return np.column_stack([self.west + (column + 0.5) * self.size, self.north - (row + 0.5) * self.size])
+
+    def neighbours(self, diagonal: bool) -> tuple[Ints, Ints]:
+        """Each pair of neighbouring cells, both ways round."""
+        row, column = np.divmod(self.position, self.shape[1])
+        number = np.full((self.shape[0] + 2, self.shape[1] + 2), -1)
+        number[row + 1, column + 1] = np.arange(len(self))
+        steps = [(r, c) for r in (-1, 0, 1) for c in (-1, 0, 1) if (r or c) and (diagonal or not (r and c))]
+        other = np.column_stack([number[row + 1 + r, column + 1 + c] for r, c in steps])
+        return np.nonzero(other >= 0)[0], other[other >= 0]
+
+    def as_grid(self, values: Floats, outside: float) -> Floats:
+        grid = np.full(self.shape, outside)
+        grid.flat[self.position] = values
+        return grid
+
+    def land(self, parts: Parts, values: Floats) -> Floats:
+        """Each entry's area if it is counted and its source has a value, else zero."""
+        return self.area * (parts.counted & ~np.isnan(values)[parts.source])[self.part]
+
+    def scaled(self, parts: Parts, density: Floats, values: Floats) -> Floats:
+        """The entries' densities, scaled so that each source holds its value (Zhang eq. 5)."""
+        source, land = parts.source[self.part], self.land(parts, values)
+        density = np.where((sum_by(source, density * land, parts.sources) > 0)[source], density, 1.0)
+        return density * divide(np.nan_to_num(values), sum_by(source, density * land, parts.sources))[source]
+
+    def mean(self, density: Floats, land: Floats) -> Floats:
+        """From entries to cells; NaN in a cell with no land."""
+        return divide(
+            sum_by(self.cell, density * land, len(self)), sum_by(self.cell, land, len(self)), np.nan
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """A value a cell: a count per km² of the sources' land in it, or the level of a mean."""
+
+    cells: Cells
+    values: Floats
+
+    def raised(self, by: float) -> "Surface":
+        return replace(self, values=self.values + by)
+
+    def at(self, places: Floats) -> Floats:
+        cells = self.cells
+        column, row = np.floor((places - [cells.west, cells.north]) / [cells.size, -cells.size]).T
+        return look_up(cells.as_grid(self.values, np.nan), row, column)
+
+
+def look_up(grid: Floats, row: Floats, column: Floats) -> Floats:
+    """NaN beyond the grid."""
+    inside = (row >= 0) & (row < grid.shape[0]) & (column >= 0) & (column < grid.shape[1])
+    found = np.full(len(row), np.nan)
+    found[inside] = grid[row[inside].astype(int), column[inside].astype(int)]
+    return found
+
+
+def cells_of(overlay: Overlay, metres: float | None) -> Cells:
+    metres = metres or _default_size(overlay)
+    return overlay.cache.get(("cells", metres), lambda: _lay_cells(overlay, metres))
+
+
+def _default_size(overlay: Overlay) -> float:
+    """In metres: a tenth of a typical source's width or a quarter of a target's, if the caps allow."""
+    sources, targets = overlay.sources.areas, overlay.targets.areas[overlay.reached]
+    fine = min(np.median(sources[sources > 0]) / 100, np.median(targets) / 16)
+    width, height = np.diff(extent(overlay.sources.shapes).reshape(2, 2), axis=0)[0] * overlay.plane.km
+    affordable = sources.sum() / np.clip(12 * len(sources), _USUAL_CELLS, limits.SURFACE_CELLS / 4)
+    km = max(
+        np.sqrt(max(fine, affordable, 2 * width * height / limits.SURFACE_CELLS)), max(width, height) / 1e5
+    )
+    return float(f"{1000 * km * (1 + 1e-7):.2g}")
+
+
+def _lay_cells(overlay: Overlay, metres: float) -> Cells:
+    west, south, east, north = extent(overlay.sources.shapes)
+    size, parts = metres / overlay.plane.metres, overlay.parts
+    rows, columns = np.maximum(np.ceil(np.array([north - south, east - west]) / size - 1e-6), 1)
+    limits.check(
+        rows * columns,
+        limits.SURFACE_CELLS,
+        f"A surface of {metres:g} m cells",
+        "cells",
+        "Choose larger cells.",
+    )
+    shape = int(rows), int(columns)
+    in_cells = shapely.transform(overlay.shapes, lambda xy: (xy - [west, north]) / [size, -size])
+    part, position, share = cell_coverage(in_cells, *shape)
+
+    # A part too small to be seen in single precision goes whole into the cell where it begins.
+    unseen = np.setdiff1d(np.flatnonzero(parts.area > 0), part)
+    column, row = np.nan_to_num(shapely.bounds(in_cells[unseen])[:, :2]).astype(int).T
+    part, share = np.r_[part, unseen], np.r_[share, np.ones(len(unseen))]
+    position, cell = np.unique(
+        np.r_[position, np.ravel_multi_index((row, column), shape, "clip")], return_inverse=True
+    )
+    area = share * divide(parts.area, sum_by(part, share, len(parts)))[part]
+    return Cells(west, north, size, metres / 1000, shape, position, part, cell, area)

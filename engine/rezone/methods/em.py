@@ -1,0 +1,127 @@
+"""Regression on control zones by EM, for counts, shares and means (Flowerdew §5 and §8)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rezone.ancillary.control import Atoms, atoms_of
+from rezone.arrays import Floats, divide, sum_by
+from rezone.errors import MethodError
+from rezone.methods import em_fit, fitting
+from rezone.methods.base import Fit, Method, Option, Task, Weights
+from rezone.methods.em_fit import Family, Problem
+
+_CONTROLS = ("classes", "indicator")
+_ITERATIONS = Option(
+    "iterations", "Most iterations", "EM stops here at the latest.", "integer", 200, lowest=1, highest=10_000
+)
+
+
+def _atoms(task: Task) -> Atoms:
+    return atoms_of(task.overlay, [measure for measure in task.measures if measure.layer.kind in _CONTROLS])
+
+
+def _fit(task: Task, family: Family, atoms: Atoms, size: Floats, observed: Floats) -> Weights:
+    """The weight is each part's sum of size × completed rate."""
+    parts = task.parts
+    source = parts.source[atoms.part]
+    fitted_size = size * parts.counted[atoms.part] * ~np.isnan(observed)[source]
+    whole = Problem(family, atoms.design, fitted_size, source, np.nan_to_num(observed))
+    known = whole.source_size > 0
+    if not known.any():
+        return Weights(sum_by(atoms.part, size, len(parts)))
+    keep, notices = fitting.usable_terms(whole.by_source(atoms.design)[known], atoms.terms, int(known.sum()))
+    problem = replace(whole, design=atoms.design[:, keep])
+    found, deviances, converged = em_fit.expectation_maximisation(problem, task.options["iterations"])
+    if not converged:
+        notices.append(fitting.not_converged(f"The EM fit of '{task.variable}'", task.options["iterations"]))
+
+    expected, (slopes, variance) = problem.expected(found), problem.information(found)
+    residual = (problem.observed - expected) * problem.source_size
+    coefficients, covariance = np.zeros(len(keep)), np.zeros((len(keep),) * 2)
+    coefficients[keep] = found
+    least_dispersion = 0 if family is em_fit.GAUSSIAN else 1
+    covariance[np.ix_(keep, keep)] = fitting.covariance(
+        slopes[known], variance[known], residual[known], least_dispersion
+    )
+    errors = np.sqrt(np.abs(np.diag(atoms.to_user_units @ covariance @ atoms.to_user_units.T)))
+    table = fitting.coefficient_table(atoms.terms, atoms.to_user_units @ coefficients, errors)[keep]
+    deviance = family.deviance(problem.observed, expected, problem.source_size)
+    fit = Fit(table, deviance, converged, tuple(-each / 2 for each in deviances))
+    rate = np.where(known[source], problem.complete(found), 1.0)
+    return Weights(sum_by(atoms.part, size * rate, len(parts)), notices, "a fitted count of zero", fit)
+
+
+def _counts(task: Task, values: Floats) -> Weights:
+    atoms = _atoms(task)
+    return _fit(
+        task, em_fit.POISSON, atoms, atoms.area, divide(values, task.parts.by_source(task.parts.area), np.nan)
+    )
+
+
+def _populations(task: Task, _: Floats) -> Weights:
+    """Counts that the model does not explain follow a covariate if there is one, else area."""
+    covariate = next((measure for measure in task.measures if measure.layer.kind == "covariate"), None)
+    notice = (
+        f"The count '{task.variable}' is shared out by {covariate.label if covariate else 'area'}, not by EM."
+    )
+    if covariate is None:
+        return Weights(task.parts.area, [notice])
+    return Weights(covariate.total, [notice], f"nothing of {covariate.label}")
+
+
+def _successes(task: Task, top: Floats, bottom: Floats, population: Floats) -> Weights:
+    if (top > bottom).any():
+        raise MethodError(
+            f"The method 'em_binomial' is for shares, but '{task.variable}' exceeds its denominator in "
+            f"{task.overlay.sources.named((top > bottom)[task.group])}. Use 'em_poisson' for such a ratio."
+        )
+    atoms = _atoms(task)
+    size = atoms.area * divide(np.nan_to_num(population), task.parts.area)[atoms.part]
+    return _fit(task, em_fit.BINOMIAL, atoms, size, divide(top, bottom, np.nan))
+
+
+def _levels(task: Task, values: Floats) -> Weights:
+    atoms = _atoms(task)
+    weights = _fit(task, em_fit.GAUSSIAN, atoms, atoms.area, values)
+    return replace(weights, weight=divide(weights.weight, sum_by(atoms.part, atoms.area, len(task.parts))))
+
+
+EM_POISSON = Method(
+    "em_poisson",
+    "EM for counts",
+    "Density depends on the kind of land or on a local rate, in a way that is learnt from the sources.",
+    _counts,
+    uses=_CONTROLS,
+    needs=_CONTROLS,
+    many_layers=True,
+    options=(_ITERATIONS,),
+    negative_counts=False,
+)
+
+EM_BINOMIAL = Method(
+    "em_binomial",
+    "EM for shares",
+    "A share of the population depends on the kind of land or on a local rate, as learnt from the sources.",
+    _populations,
+    uses=(*_CONTROLS, "covariate"),
+    needs=_CONTROLS,
+    many_layers=True,
+    options=(_ITERATIONS,),
+    negative_counts=False,
+    made_for="ratio",
+    numerator=_successes,
+)
+
+EM_GAUSSIAN = Method(
+    "em_gaussian",
+    "EM for means",
+    "A level such as rainfall depends on the kind of land or on another level, as learnt from the sources.",
+    _populations,
+    uses=_CONTROLS,
+    needs=_CONTROLS,
+    many_layers=True,
+    options=(_ITERATIONS,),
+    made_for="mean",
+    level=_levels,
+)

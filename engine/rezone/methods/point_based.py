@@ -1,0 +1,96 @@
+"""Density from the distance to the nearest point (Zhang eq. 15–21)."""
+
+import numpy as np
+import shapely
+
+from rezone.arrays import Floats, divide, sum_by
+from rezone.errors import MethodError
+from rezone.geometry.cells import Cells, cells_of
+from rezone.methods.base import Method, Option, Task, Weights
+from rezone.methods.surfaces import CELL_SIZE, surface_weights
+
+
+def _point_based(task: Task, values: Floats) -> Weights:
+    options, parts, points = task.options, task.parts, task.measure
+    cells = cells_of(task.overlay, options["cell_size"])
+    distance = task.overlay.cache.get(
+        ("nearest", points.layer.key, cells.size), lambda: _distances(task, cells)
+    )
+    distance, source = distance[cells.cell], parts.source[cells.part]
+    farthest = np.zeros(parts.sources)
+    np.maximum.at(farthest, source, distance)
+    reach = divide(distance, farthest[source])
+    # Cells that are equally far off differ by rounding, which must not decide between them.
+    closeness = np.where(reach > 1 - 1e-9, 0, 1 - reach)
+    density = (closeness if options["direction"] == "attract" else reach) ** options["q"]
+    if options["form"] == "exponential":
+        density = np.exp(density)
+    if options["window"] > 1:
+        density = _smoothed(task, cells, density, np.abs(values))
+    return surface_weights(task, cells, density, values)
+
+
+def _distances(task: Task, cells: Cells) -> Floats:
+    from scipy.spatial import KDTree
+
+    assert task.measure.shapes is not None and task.measure.feature_amount is not None
+    places = shapely.get_coordinates(task.measure.shapes[task.measure.feature_amount > 0])
+    places = places[np.isfinite(places).all(axis=1)]
+    if not len(places):
+        raise MethodError(
+            f"Every point of {task.measure.label} has a weight of zero. Use it with no weight column."
+        )
+    return KDTree(places).query(cells.centres)[0]
+
+
+def _smoothed(task: Task, cells: Cells, density: Floats, values: Floats) -> Floats:
+    """The mean over a moving window, which reaches across source borders (eq. 21)."""
+    from scipy.ndimage import convolve1d
+
+    land, window = cells.land(task.parts, values), np.ones(task.options["window"])
+
+    def in_window(by_entry: Floats) -> Floats:
+        grid = cells.as_grid(sum_by(cells.cell, by_entry, len(cells)), 0.0)
+        return convolve1d(convolve1d(grid, window, 0, mode="constant"), window, 1, mode="constant").flat[
+            cells.position
+        ]
+
+    return divide(in_window(cells.scaled(task.parts, density, values) * land), in_window(land))[cells.cell]
+
+
+POINT_BASED = Method(
+    "point_based",
+    "Distance to points",
+    "Density falls with distance from the nearest point, such as a school; or rises, if the points repel.",
+    _point_based,
+    uses=("points",),
+    needs=("points",),
+    options=(
+        Option(
+            "form",
+            "Form",
+            "Linear falls to zero at a source's farthest cell. Exponential varies by a factor of 2.7 at most.",
+            "choice",
+            "linear",
+            ("linear", "exponential"),
+        ),
+        Option("q", "Power (q)", "The higher, the more tightly everything gathers.", "number", 2, highest=20),
+        Option(
+            "direction",
+            "The points",
+            "Schools attract homes; landfills repel them.",
+            "choice",
+            "attract",
+            ("attract", "repel"),
+        ),
+        Option(
+            "window",
+            "Smoothing window",
+            "The width in cells of a moving average; 1 is none.",
+            "choice",
+            1,
+            (1, 3, 5, 7, 9, 15, 25),
+        ),
+        CELL_SIZE,
+    ),
+)

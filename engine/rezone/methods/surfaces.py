@@ -1,0 +1,189 @@
+"""Smooth surfaces from the sources alone: Lam's conventional approach, and Tobler's that keeps totals."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rezone.arrays import Floats, Ints, divide, sum_by
+from rezone.geometry.cells import Cells, Surface, cells_of
+from rezone.methods.base import Method, Option, Task, Weights
+from rezone.methods.fitting import not_converged
+from rezone.progress import report
+
+CELL_SIZE = Option(
+    "cell_size",
+    "Cell size, m",
+    "The width of the surface's cells in metres. By default it follows from the zones' sizes.",
+    "number",
+    lowest=0.001,
+)
+_SETTLED = 1e-6  # the share of the total that an iteration may still move
+
+
+def surface_weights(
+    task: Task, cells: Cells, density: Floats, values: Floats, keeps_totals: bool = True
+) -> Weights:
+    """From a density for each entry of the cells."""
+    parts = task.parts
+    weight = np.where(
+        np.isnan(values)[parts.source], parts.area, sum_by(cells.part, density * cells.area, len(parts))
+    )
+    shown = cells.scaled(parts, density, values) if keeps_totals else density
+    surface = Surface(cells, cells.mean(shown, cells.land(parts, values)))
+    return Weights(weight, lacking="a surface that is zero throughout", surface=surface)
+
+
+def _inverse_distance(task: Task, values: Floats) -> Weights:
+    from scipy.spatial import KDTree
+
+    cells, area = cells_of(task.overlay, task.options["cell_size"]), task.parts.by_source(task.parts.area)
+    known = ~np.isnan(values) & (area > 0)
+    if not known.any():
+        return Weights(task.parts.area)
+    most = min(task.options["nearest"], known.sum())
+    distance, source = KDTree(task.centres[known]).query(cells.centres, most + 1)
+    distance = np.maximum(distance, 1e-9 * cells.size)
+    # Centres as far off as the first one left out are left out too, so that no tie depends on row order.
+    near = distance[:, :most] < distance[:, most:] * (1 - 1e-9)
+    near |= ~near.any(axis=1, keepdims=True)
+    pull = near * (distance[:, :1] / distance[:, :most]) ** task.options["power"]
+    density = (pull * (values[known] / area[known])[source[:, :most]]).sum(axis=1) / pull.sum(axis=1)
+    return surface_weights(task, cells, density[cells.cell], values, keeps_totals=False)
+
+
+def _pycnophylactic(task: Task, values: Floats) -> Weights:
+    from scipy.sparse import csr_array, diags_array
+    from scipy.sparse.csgraph import connected_components
+
+    options, parts = task.options, task.parts
+    cells = cells_of(task.overlay, options["cell_size"])
+    land = cells.land(parts, values)
+    even = cells.scaled(parts, np.ones(len(land)), values)
+
+    # A neighbour speaks for the share of it that is land; the rest is zero or mirrors the cell itself.
+    filled = np.minimum(sum_by(cells.cell, land, len(cells)) / cells.km**2, 1)
+    cell, other = cells.neighbours(diagonal=options["neighbours"] == 8)
+    average = csr_array((filled[other] / options["neighbours"], (cell, other)), (len(cells),) * 2)
+    if options["edge"] == "reflecting":
+        average += diags_array(np.maximum(1 - average.sum(axis=1), 0))
+    if options["passes"] == "one":
+        return surface_weights(
+            task, cells, (average @ np.nan_to_num(cells.mean(even, land)))[cells.cell], values
+        )
+
+    # Nothing ties an island to its mainland, so smoothing would pile a source's count up there.
+    island = connected_components(average, directed=False)[1]
+    zone = np.unique(parts.source[cells.part] * (island.max() + 1) + island[cells.cell], return_inverse=True)[
+        1
+    ]
+    density, converged = _relax(cells, average, zone, land, even, options["iterations"])
+    notices = [] if converged else [not_converged(f"The surface of '{task.variable}'", options["iterations"])]
+    return replace(surface_weights(task, cells, density, values), notices=notices)
+
+
+def _relax(
+    cells: Cells, average: Any, zone: Ints, land: Floats, density: Floats, most: int
+) -> tuple[Floats, bool]:
+    """Smooth, then raise or lower each zone to its total but never below zero; and again.
+
+    Momentum makes the number of iterations grow with a source's width in cells, not with its square.
+    """
+    from scipy.sparse import csr_array
+
+    entries, cell_land = np.arange(len(land)), sum_by(cells.cell, land, len(cells))
+    zone_sum = csr_array((land, (zone, entries)))
+    cell_mean = csr_array((divide(land, cell_land[cells.cell]), (cells.cell, entries)))
+    totals = zone_sum @ density
+    now = ahead = cell_mean @ density
+    shift, run = np.zeros(len(totals)), 0
+    for iteration in range(most):
+        if iteration % 25 == 0:
+            report(iteration / most, "Smoothing the surface")
+        smooth = ((ahead + average @ ahead) / 2)[cells.cell]
+        for _ in range(50):
+            density = np.maximum(smooth + shift[zone], 0)
+            lacking = totals - zone_sum @ density
+            if np.abs(lacking).sum() <= _SETTLED / 10 * totals.sum():
+                break
+            above = zone_sum @ (density > 0).astype(float)
+            restart = (
+                divide(totals - zone_sum @ smooth, zone_sum.sum(axis=1)) if (above == 0).any() else shift
+            )
+            shift = np.where((above > 0) | (totals == 0), shift + divide(lacking, above), restart)
+        before, now = now, cell_mean @ density
+        step = (now - ahead) * cell_land
+        if np.abs(step).sum() <= _SETTLED * totals.sum():
+            return density, True
+        run = run + 1 if (step * (now - before)).sum() >= 0 else 0
+        ahead = now + run / (run + 3) * (now - before)
+    return density, False
+
+
+SURFACE = Method(
+    "surface",
+    "Surface from centres",
+    "Density changes gradually from the centre of one source to the next.",
+    _inverse_distance,
+    options=(
+        Option(
+            "power",
+            "Power of distance",
+            "The higher, the more the nearest centre dominates.",
+            "number",
+            2,
+            highest=10,
+        ),
+        Option(
+            "nearest",
+            "Centres used",
+            "How many of the nearest centres each cell hears.",
+            "integer",
+            12,
+            lowest=1,
+            highest=64,
+        ),
+        CELL_SIZE,
+    ),
+    keeps_totals=False,
+    negative_counts=False,
+    averaging="density",
+)
+
+PYCNOPHYLACTIC = Method(
+    "pycnophylactic",
+    "Pycnophylactic",
+    "Density changes smoothly across source borders, while each source keeps its total.",
+    _pycnophylactic,
+    options=(
+        Option("neighbours", "Neighbours", "The cells that each cell is averaged with.", "choice", 4, (4, 8)),
+        Option(
+            "edge",
+            "Edge of the study",
+            "Reflecting if life goes on beyond the edge; zero if it is water or empty land.",
+            "choice",
+            "reflecting",
+            ("reflecting", "zero"),
+        ),
+        Option(
+            "passes",
+            "Smoothing passes",
+            "Smooth until nothing changes, or just once.",
+            "choice",
+            "converge",
+            ("converge", "one"),
+        ),
+        Option(
+            "iterations",
+            "Most iterations",
+            "Smoothing stops here at the latest.",
+            "integer",
+            2000,
+            lowest=1,
+            highest=100_000,
+        ),
+        CELL_SIZE,
+    ),
+    negative_counts=False,
+    averaging="density",
+)
