@@ -80,3 +80,24 @@ def test_generated_targets(folder, target):
     )
     assert pd.read_csv("o.csv")["pop"].sum() == approx(400)
     assert (folder / "o.tif").read_bytes().startswith(b"II*")
+
+
+def test_tables_are_joined_to_both_sides(folder, capsys):
+    (folder / "s.csv").write_text("Party;people\nB;3.000\nA;1.000\nC;5")
+    (folder / "t.csv").write_text("ward,homes\nx,1\ny,6")
+    joins = "--table s.csv --on party=Party --decimal , --target-table t.csv --covariate t.geojson#homes"
+    assert main(f"run s.gpkg t.geojson {joins} --count people --method dasymetric --out o.csv".split()) == 0
+    assert list(pd.read_csv("o.csv")["people"]) == approx([250, 3750], rel=1e-5)
+    assert "No zone matches 1 row" in capsys.readouterr().err
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_litter(folder, monkeypatch, capsys):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    (folder / "o.csv").write_text("old")
+    before = set(folder.iterdir())
+    monkeypatch.setattr("os.fsync", full)
+    assert main("run s.gpkg t.geojson --count pop --out o.csv".split()) == 2
+    assert "No space left" in capsys.readouterr().err
+    assert (folder / "o.csv").read_text() == "old" and set(folder.iterdir()) == before

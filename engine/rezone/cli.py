@@ -17,8 +17,10 @@ from rezone.exports.bundle import Bundle
 from rezone.exports.formats import FORMATS, format_of
 from rezone.exports.writing import write_whole
 from rezone.geometry import grids
+from rezone.inputs.joins import join_table
 from rezone.inputs.layers import read_layer
 from rezone.inputs.rasters import is_raster
+from rezone.inputs.tables import read_table
 from rezone.inputs.zones import Naming
 from rezone.launch import launch
 from rezone.project import Project, title_of
@@ -41,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         "rezone run",
         "%(prog)s SOURCE TARGET --count COLUMN [options] --out FILE",
-        "Move figures from source zones to target zones. FILE::LAYER picks one of several layers in a file.",
+        "Move figures from source zones to target zones. FILE::NAME picks one of several layers or sheets.",
         f"methods:\n{methods}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -80,7 +82,12 @@ def _parser() -> argparse.ArgumentParser:
     reading = parser.add_argument_group("reading")
     reading.add_argument("--crs", metavar="CODE", help="the coordinate system of layers that have none")
     reading.add_argument("--encoding", metavar="NAME", help="of tables and shapefiles, such as cp1250")
-    for role in ("source", "target"):
+    reading.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="of tables: . or ,")
+    for role, prefix in (("source", "--"), ("target", "--target-")):
+        reading.add_argument(
+            f"{prefix}table", metavar="FILE", help=f"a CSV or workbook to join to the {role}s"
+        )
+        reading.add_argument(f"{prefix}on", metavar="COLUMN", help="its key; or ZONE_COLUMN=TABLE_COLUMN")
         reading.add_argument(f"--{role}-id", metavar="COLUMN", help=f"the column that identifies {role}s")
 
     writing = parser.add_argument_group("writing")
@@ -111,7 +118,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(given: argparse.Namespace) -> None:
     formats = {path: format_of(path) for path in given.out}
-    inputs = {Path(name.partition("::")[0]).resolve() for name in (given.source, given.target) if name}
+    read = [given.source, given.target, given.table, given.target_table]
+    read += [_file_and_column(text)[0] for kind in KINDS for text in getattr(given, kind)]
+    inputs = {Path(name.partition("::")[0]).resolve() for name in read if name}
     if clash := [path for path in formats if path.resolve() in inputs]:
         raise OutputError(f"{clash[0]} is one of the inputs, and would be overwritten. Choose another name.")
     project = _project(given)
@@ -124,12 +133,12 @@ def _run(given: argparse.Namespace) -> None:
 def _project(given: argparse.Namespace) -> Project:
     options = dict(_option(given.method, text) for text in given.option)
     method_named(given.method).settings(options)
-    source = _layer(given.source, given)
-    target = _target(given, source)
+    source = _joined(_layer(given.source, given), given.table, given.on, given)
+    target = _joined(_target(given, source), given.target_table, given.target_on, given)
     ratios = dict(_ratio(text, list(source.columns)) for text in given.ratio)
     variables = declare(given.count, given.mean, ratios, given.category)
     layers = distinctly_named(
-        [_ancillary(kind, text, given) for kind in KINDS for text in getattr(given, kind)]
+        [_ancillary(kind, text, given, target) for kind in KINDS for text in getattr(given, kind)]
     )
     return Project(
         title=title_of(source, target),
@@ -143,7 +152,22 @@ def _project(given: argparse.Namespace) -> Project:
 
 def _layer(text: str, given: argparse.Namespace) -> gpd.GeoDataFrame:
     path, _, layer = text.partition("::")
-    return read_layer(path, layer=layer or None, crs=given.crs, encoding=given.encoding)
+    return read_layer(
+        path, layer=layer or None, crs=given.crs, encoding=given.encoding, decimal=given.decimal
+    )
+
+
+def _joined(
+    zones: gpd.GeoDataFrame, file: str | None, on: str | None, given: argparse.Namespace
+) -> gpd.GeoDataFrame:
+    if file is None:
+        if on is not None:
+            raise InputError(f"The key '{on}' is given with no table to join. Add --table or --target-table.")
+        return zones
+    path, _, sheet = file.partition("::")
+    table = read_table(path, sheet=sheet or None, encoding=given.encoding, decimal=given.decimal)
+    on, _, table_on = (on, "", "") if on is None or on in zones.columns else on.partition("=")
+    return join_table(zones, table, on=on, table_on=table_on or None)
 
 
 def _target(given: argparse.Namespace, source: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -156,12 +180,18 @@ def _target(given: argparse.Namespace, source: gpd.GeoDataFrame) -> gpd.GeoDataF
     return _layer(given.target, given)
 
 
-def _ancillary(kind: str, text: str, given: argparse.Namespace) -> Ancillary:
+def _ancillary(kind: str, text: str, given: argparse.Namespace, target: gpd.GeoDataFrame) -> Ancillary:
+    file, column = _file_and_column(text)
+    if file == given.target:
+        return KINDS[kind](target, column)
+    return KINDS[kind](file if is_raster(file) else _layer(file, given), column, crs=given.crs)
+
+
+def _file_and_column(text: str) -> tuple[str, str | None]:
     # A "#" may be part of the path or of the column's name, so the file that exists decides.
     cuts = [at for at, letter in enumerate(text + "#") if letter == "#"]
     cut = next((at for at in reversed(cuts) if Path(text[:at].partition("::")[0]).exists()), cuts[0])
-    file, column = text[:cut], text[cut + 1 :] or None
-    return KINDS[kind](file if is_raster(file) else _layer(file, given), column, crs=given.crs)
+    return text[:cut], text[cut + 1 :] or None
 
 
 def _ratio(text: str, columns: list[str]) -> tuple[str, tuple[str, str]]:

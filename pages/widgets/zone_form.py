@@ -7,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 import streamlit as st
 
-from pages.widgets import text, uploads
+from pages.widgets import table_form, text, uploads
 from pages.widgets.choices import choose, optional
 from rezone.cache import Cache
 from rezone.errors import InputError
@@ -40,7 +40,9 @@ def uploaded(slot: str, label: str) -> Side | None:
         return None
     zones = uploads.layer_of(held, slot)
     require_dimension(zones, repair.POLYGONS, slot)
-    names, key = columns.attributes(zones), f"{slot}-{uploads.identity(held, zones)}"
+    key = f"{slot}-{uploads.identity(held, zones)}"
+    zones, key = table_form.with_table(zones, slot, key)
+    names = columns.attributes(zones)
     guessed_id = held.read(("id", key), lambda: columns.guess_id(zones))
     with st.container(horizontal=True):
         naming = Naming(

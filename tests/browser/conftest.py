@@ -1,8 +1,11 @@
 import os
 
 import pytest
+from playwright.sync_api import expect
 
 from dashboard import CHROMIUM, Visitor, chromium, server
+
+expect.set_options(timeout=45_000)
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,6 @@ from pages.widgets.frame import PAGES
 from worlds import NYC, boxes
 
 VIEWS = "() => Rezone.panes.map(({map}) => [map.getCenter().lat, map.getCenter().lng, map.getZoom()])"
-expect.set_options(timeout=60_000)
 
 
 def test_the_first_page_shows_three_maps_at_once(visitor):

@@ -1,7 +1,7 @@
 """Coordinate systems: settling a layer's, and choosing the plane on which areas are measured."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import geopandas as gpd
@@ -152,6 +152,17 @@ def degrees_around(shapes: Shapes, crs: CRS, longitude: float) -> Shapes:
     return shapes
 
 
+def _cut_at_seam(shapes: Shapes, longitude: float) -> Shapes:
+    """What runs off one edge of a map of the whole world comes back at the other."""
+    shapes = shapes.copy()
+    for row in np.flatnonzero(np.abs(shapely.bounds(shapes)[:, ::2] - longitude).max(axis=1) > 180):
+        parts = shapely.make_valid(shapely.get_parts(shapes[row]))
+        turned = [shapely.transform(parts, partial(np.add, [turn, 0])) for turn in (-360, 0, 360)]
+        world = shapely.box(longitude - 180, -91, longitude + 180, 91)
+        shapes[row] = shapely.geometrycollections(shapely.intersection(np.concatenate(turned), world))
+    return shapes
+
+
 @dataclass(frozen=True)
 class Plane:
     """The flat map on which a study is measured."""
@@ -176,7 +187,8 @@ class Plane:
         shapes = densify(shapes, crs)
         if not self.chosen:
             return reproject(shapes, crs, self.crs)
-        return reproject(degrees_around(shapes, crs, self.longitude), DEGREES, self.crs, force_over=True)
+        in_degrees = _cut_at_seam(degrees_around(shapes, crs, self.longitude), self.longitude)
+        return reproject(in_degrees, DEGREES, self.crs, force_over=True)
 
     def send(self, shapes: Shapes, crs: CRS) -> Shapes:
         """Shapes of this plane in another CRS; in degrees they run on past 180 and are not cut."""

@@ -5,6 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -13,14 +14,17 @@ import pandas as pd
 import shapely
 
 from rezone.errors import InputError
-from rezone.inputs import drivers, limits, origin
+from rezone.inputs import drivers, limits, origin, sheets
 from rezone.inputs.crs import with_crs
 from rezone.inputs.drivers import Found
 from rezone.inputs.files import File, Files, gather, title_of, unzipped
+from rezone.inputs.table_shapes import with_shapes
+from rezone.inputs.tables import table_of
 from rezone.phrases import quoted, unused
 
 Layer: TypeAlias = Files | gpd.GeoDataFrame
 
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj")
 ARCHIVES = (".zip", ".kmz")
 FORMATS = (
     "GeoJSON, TopoJSON, GeoPackage, GeoParquet, FlatGeobuf, KML, KMZ, a shapefile with its parts, "
@@ -40,14 +44,19 @@ _DAMAGE = (
 
 
 def read_layer(
-    file: Files, *, layer: str | None = None, crs: Any = None, encoding: str | None = None
+    file: Files,
+    *,
+    layer: str | None = None,
+    crs: Any = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> gpd.GeoDataFrame:
     """Read zones, lines or points.
 
     `layer` chooses among several in one file. `crs` is used if the file names none, or claims degrees
-    that cannot be. `encoding` is for shapefiles and tables in a legacy code page.
+    that cannot be. `encoding` is for shapefiles and tables in a legacy code page, and `decimal` is as for `read_table`.
     """
-    with _opened(file) as (title, found):
+    with _opened(file, decimal) as (title, found):
         if layer is None and len(found) > 1:
             raise InputError(f"{title} holds several layers: {quoted(found)}. Choose one of them.")
         if layer is not None and layer not in found:
@@ -85,7 +94,7 @@ def _checked(frame: gpd.GeoDataFrame, title: str, crs: Any) -> gpd.GeoDataFrame:
 
 
 @contextmanager
-def _opened(file: Files) -> Iterator[tuple[str, dict[str, Found]]]:
+def _opened(file: Files, decimal: str | None = None) -> Iterator[tuple[str, dict[str, Found]]]:
     files = gather(file)
     title = title_of(files)
     with ExitStack() as stack:
@@ -94,7 +103,7 @@ def _opened(file: Files) -> Iterator[tuple[str, dict[str, Found]]]:
         for archive in [each for each in files if each.ending in ARCHIVES]:
             files = [*files, *stack.enter_context(unzipped(archive))]
         try:
-            found = _find_layers(files, folder)
+            found = _find_layers(files, folder, decimal)
             if not found:
                 raise InputError(f"{title} holds no map layer. {_remedy(files)}")
             yield title, found
@@ -102,7 +111,7 @@ def _opened(file: Files) -> Iterator[tuple[str, dict[str, Found]]]:
             raise InputError(f"{title} is damaged and cannot be read. Export the layer again.") from error
 
 
-def _find_layers(files: list[File], folder: Path) -> dict[str, Found]:
+def _find_layers(files: list[File], folder: Path, decimal: str | None) -> dict[str, Found]:
     found: dict[str, Found] = {}
     # Archives often carry their metadata as .json, which is then no layer.
     if any(drivers.driver_for(file) and file.ending != ".json" for file in files):
@@ -112,10 +121,20 @@ def _find_layers(files: list[File], folder: Path) -> dict[str, Found]:
             (folder / str(number)).mkdir()
             for layer in driver(file, files, folder / str(number)):
                 found[unused(layer.name, found)] = layer
-    return found
+    if found or any(file.ending in _SHAPEFILE_PARTS for file in files):
+        return found
+    return {
+        file.name.stem: Found(file.name.stem, partial(_table_layer, file, decimal))
+        for file in files
+        if file.ending in sheets.ENDINGS
+    }
+
+
+def _table_layer(file: File, decimal: str | None, encoding: str | None) -> gpd.GeoDataFrame:
+    return with_shapes(table_of(file, None, encoding, decimal))
 
 
 def _remedy(files: list[File]) -> str:
-    if any(file.ending in (".dbf", ".shx", ".prj") for file in files):
+    if any(file.ending in _SHAPEFILE_PARTS for file in files):
         return "A shapefile needs its .shp file too: give all of its parts together."
     return f"Give {FORMATS}."

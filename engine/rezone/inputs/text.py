@@ -1,9 +1,12 @@
 """Bytes to text, in whatever encoding a file was saved."""
 
 import codecs
+import re
 
 from rezone.errors import InputError
+from rezone.phrases import counted
 
+_STRAY = re.compile("[\udc80-\udcff]")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,7 +25,13 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     except UnicodeError:
         if encoding:
             raise InputError(f"{name} is not valid {encoding} text. Save it again as UTF-8.") from None
-    return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), [assumed_code_page(name)]
+    content = content.removeprefix(codecs.BOM_UTF8)
+    patched = content.decode("utf-8", "surrogateescape")
+    stray = len(_STRAY.findall(patched))
+    if len(patched) - len(patched.encode("ascii", "ignore")) > 3 * stray:
+        mended = _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), patched)
+        return mended, [f"{name} is UTF-8 but for {counted(stray, 'byte')}, read as Western Windows text."]
+    return content.decode("cp1252", "replace"), [assumed_code_page(name)]
 
 
 def assumed_code_page(name: str) -> str:

@@ -1,0 +1,151 @@
+"""Joining a table of figures to zones."""
+
+import re
+import unicodedata
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from rezone.errors import InputError
+from rezone.inputs import columns, origin
+from rezone.inputs.files import Files
+from rezone.inputs.layers import Layer, as_frame
+from rezone.inputs.tables import read_table
+from rezone.phrases import counted, listing, quoted, unused
+
+# The US Census Bureau's prefix, lost leading zeros, and the ".0" of a code that has been a float.
+_WHOLE_NUMBER = re.compile(r"(?:\d{7}us)?0*(\d+)(?:[.,]0+)?")
+
+
+def join_table(
+    zones: Layer, table: Files | pd.DataFrame, *, on: str | None = None, table_on: str | None = None
+) -> gpd.GeoDataFrame:
+    """The zones with the table's columns. A key that is not given is found.
+
+    `on` is the key column of the zones, or of both; `table_on` is the table's. Keys match despite leading
+    zeros, "1001.0", letter case and stray spaces. What is unmatched shows in the notices of any result.
+    """
+    frame = as_frame(zones, "the zones")
+    table = table.copy() if isinstance(table, pd.DataFrame) else read_table(table)
+    origin.remember(table, name=origin.recall(table, "name", "the table"))
+    if on is not None and table_on is None and on in table.columns:
+        on, table_on = on if on in frame.columns else None, on
+    on, table_on = suggest_keys(frame, table, on, table_on)
+    zone_keys, row_keys = _keys(frame[on]), _keys(table[table_on])
+    exact = _keys(frame[on], loosely=False), _keys(table[table_on], loosely=False)
+    # "01" and "1" may really be two zones, if the table tells them apart too.
+    if _repeats(zone_keys).any() and not _repeats(exact[0]).any():
+        zone_keys, row_keys = exact
+    _refuse_repeats(table, table_on, row_keys, "Keep one row for each zone.")
+    _refuse_repeats(
+        frame, on, zone_keys.where(zone_keys.isin(row_keys)), "Merge those zones, or join on another column."
+    )
+
+    positions = pd.Series(np.arange(len(table)), row_keys)[row_keys.notna().to_numpy()]
+    row = positions.reindex(zone_keys).fillna(-1).to_numpy(int)
+    notices = _unmatched(frame, on, row < 0, table, table_on, ~np.isin(np.arange(len(table)), row))
+    added = table.reset_index(drop=True).drop(columns=[table_on] * (table_on in frame.columns)).reindex(row)
+    for name in columns.attributes(added):
+        if name in frame.columns:
+            moved = unused(f"{name}_zones", [*frame.columns, *added.columns])
+            is_shapes = name == frame.active_geometry_name
+            frame = frame.rename_geometry(moved) if is_shapes else frame.rename(columns={name: moved})
+            notices.append(
+                f"Both the zones and the table have a column '{name}'; that of the zones is now '{moved}'."
+            )
+        frame[name] = columns.require(added, name).array
+    origin.add_notices(frame, [*origin.recall(table, "notices"), *notices])
+    origin.remember(frame, ambiguous=[*origin.recall(frame, "ambiguous"), *origin.recall(table, "ambiguous")])
+    return frame
+
+
+def suggest_keys(
+    zones: pd.DataFrame, table: pd.DataFrame, on: str | None = None, table_on: str | None = None
+) -> tuple[str, str]:
+    """The two columns that have the most keys in common, and of those, the two most like codes."""
+
+    def candidates(frame: pd.DataFrame, given: str | None) -> dict[str, set[str]]:
+        names = columns.attributes(frame) if given is None else [given]
+        series = {
+            name: columns.require(frame, name)
+            for name in sorted(names, key=columns.looks_like_a_code, reverse=True)
+        }
+        likely = [
+            name
+            for name, values in series.items()
+            if given or values.head(1000).astype(str).nunique() > min(len(values), 1000) / 2
+        ]
+        return {name: set(_keys(series[name]).dropna()) for name in (likely or list(series))[:20]}
+
+    left, right = candidates(zones, on), candidates(table, table_on)
+    scored = [
+        ((len(left[a] & right[b]), columns.looks_like_a_code(a), str(a).lower() == str(b).lower()), (a, b))
+        for a in left
+        for b in right
+    ]
+    (shared, *_), pair = max(scored, key=lambda each: each[0], default=((0,), ("", "")))
+    if not shared:
+        examples = [
+            f"{origin.recall(frame, 'name', 'the table')} has "
+            + listing((f"{quoted(frame[name].head(2), 2)} in '{name}'" for name in names), 3)
+            for frame, names in ((zones, left), (table, right))
+        ]
+        raise InputError(
+            f"No key of the table matches a zone: {'; '.join(examples)}. Choose columns with the same codes."
+        )
+    return pair
+
+
+def _keys(values: pd.Series, loosely: bool = True) -> pd.Series:
+    def key(value: object) -> str | None:
+        text = columns.as_text(value)
+        if loosely:
+            text = " ".join(unicodedata.normalize("NFKC", text).casefold().lstrip("'").split())
+            text = whole[1] if (whole := _WHOLE_NUMBER.fullmatch(text)) else re.sub(r"^0+(?=\d)", "", text)
+        return text or None
+
+    return values.reset_index(drop=True).astype(object).map(key, na_action="ignore").astype(object)
+
+
+def _repeats(keys: pd.Series) -> np.ndarray:
+    return (keys.duplicated(keep=False) & keys.notna()).to_numpy()
+
+
+def _refuse_repeats(frame: pd.DataFrame, column: str, keys: pd.Series, remedy: str) -> None:
+    if (repeats := _repeats(keys)).any():
+        names = dict.fromkeys(columns.labels(frame, column)[repeats])
+        raise InputError(
+            f"Keys are repeated in column '{column}' of {origin.recall(frame, 'name')}: {quoted(names)}. "
+            f"Joining would double or drop their figures. {remedy}"
+        )
+
+
+def _unmatched(
+    zones: pd.DataFrame,
+    on: str,
+    lone_zones: np.ndarray,
+    table: pd.DataFrame,
+    table_on: str,
+    lone_rows: np.ndarray,
+) -> list[str]:
+    name = origin.recall(table, "name")
+    zone_keys, row_keys = (
+        list(columns.labels(zones, on)[lone_zones]),
+        list(columns.labels(table, table_on)[lone_rows]),
+    )
+    # One string each, since pandas copies what a frame remembers at every step.
+    origin.remember(
+        zones, unmatched={"Zones with no row": "\n".join(zone_keys), "Rows with no zone": "\n".join(row_keys)}
+    )
+    notices = []
+    if zone_keys:
+        notices.append(
+            f"{name} has no row for {counted(len(zone_keys), 'zone')}, left missing: {quoted(zone_keys, 20)}."
+        )
+    if row_keys:
+        notices.append(
+            f"No zone matches {counted(len(row_keys), 'row')} of {name}, whose figures are in no result and no "
+            f"ledger: {quoted(row_keys, 20)}."
+        )
+    return notices

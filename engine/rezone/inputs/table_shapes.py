@@ -1,0 +1,61 @@
+"""Shapes from a table's coordinate or WKT columns."""
+
+import re
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from rezone.arrays import Floats
+from rezone.errors import InputError
+from rezone.inputs import columns, numerals, origin
+from rezone.inputs.crs import DEGREES
+from rezone.phrases import quoted
+
+_WKT = re.compile(r"\s*(MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\s*(Z|M|ZM)?\s*\(", re.I)
+_AXES = (
+    (r"(.*[ _])?(lon|lng|long|longitude)|intptlon\d*", r"(.*[ _])?(lat|latitude)|intptlat\d*", DEGREES),
+    (r"(.*[ _])?x|x[ _]?coord\w*|east(ings?)?", r"(.*[ _])?y|y[ _]?coord\w*|north(ings?)?", None),
+)
+
+
+def with_shapes(table: pd.DataFrame) -> gpd.GeoDataFrame:
+    name = origin.recall(table, "name")
+    for column in table.select_dtypes("str"):
+        if _WKT.match(next(iter(table[column].dropna()), "")):
+            shapes = shapely.from_wkt(table[column].to_numpy(object, na_value=None), on_invalid="fix")
+            return _layer(table.drop(columns=column), shapes, None)
+    for *patterns, crs in _AXES:
+        x, y = ([column for column in table if re.fullmatch(pattern, column, re.I)] for pattern in patterns)
+        if x and y:
+            places = np.column_stack(
+                [_coordinate(table, axis[0], in_degrees=crs is not None) for axis in (x, y)]
+            )
+            shapes = shapely.points(np.nan_to_num(places))
+            shapes[np.isnan(places).any(axis=1)] = None
+            if len(x) > 1:
+                origin.add_notices(table, [f"The points of {name} were taken from '{x[0]}' and '{y[0]}'."])
+            return _layer(
+                table,
+                shapes,
+                crs,
+            )
+    raise InputError(
+        f"{name} is a table with no shapes: its columns are {quoted(table.columns)}. For points, name two of them "
+        "longitude and latitude, or x and y. For figures by zone, join it to a layer of zones (--table)."
+    )
+
+
+def _coordinate(table: pd.DataFrame, column: str, in_degrees: bool) -> Floats:
+    texts = table[column]
+    # No longitude is in the thousands, so its one separator is the decimal mark.
+    if in_degrees and column in origin.recall(table, "ambiguous"):
+        return numerals.parse(texts.str.replace(",", "."), column)[0]
+    return columns.numbers(table, column)[0]
+
+
+def _layer(table: pd.DataFrame, shapes: np.ndarray, crs: object) -> gpd.GeoDataFrame:
+    frame = gpd.GeoDataFrame(table.rename(columns={"geometry": "geometry_text"}), geometry=shapes, crs=crs)
+    frame.attrs = table.attrs
+    return frame

@@ -1,0 +1,53 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import rezone
+from worlds import said, strips
+
+
+def joined(zone_keys, table_keys, **keys):
+    zones = strips(*range(len(zone_keys) + 1), size=1, code=zone_keys)
+    table = pd.DataFrame({"pop": 10 * np.arange(1, len(table_keys) + 1), "key": table_keys})
+    return rezone.join_table(zones, table, **keys)
+
+
+@pytest.mark.parametrize(
+    ("zone_keys", "table_keys"),
+    [
+        (["01001", "01002"], [1002, 1001]),
+        ([1001, 1002], ["1002.0", "1001.0"]),
+        (["01001", "01002"], ["0500000US01002", "0500000US01001"]),
+        (["Elm Park", "OAK"], [" oak\u00a0", "elm  park"]),
+        (["01", "1"], ["1", "01"]),
+    ],
+)
+@pytest.mark.parametrize("keys", [{}, {"on": "code"}, {"on": "key"}, {"on": "code", "table_on": "key"}])
+def test_keys_are_found_and_match_despite_their_spelling(zone_keys, table_keys, keys):
+    assert list(joined(zone_keys, table_keys, **keys)["pop"]) == [20, 10]
+
+
+def test_what_is_unmatched_is_listed_on_both_sides():
+    zones = joined(["a", "b", None], ["a", "z", None])
+    result = rezone.interpolate(zones, zones, counts=["pop"], method="area")
+    assert list(result.estimates["pop"]) == approx([10, np.nan, np.nan], nan_ok=True)
+    assert said(result, "no row for 2 zones", "'b'") and said(result, "No zone matches 2 rows", "'z'")
+
+
+@pytest.mark.parametrize(
+    ("zone_keys", "table_keys", "message"),
+    [
+        (["a", "b"], ["a", "b", "B"], "repeated in column 'key'.*'b' and 'B'"),
+        (["a", "a", "b"], ["a", "b"], "repeated in column 'code'.*'a'"),
+        (["a", "b"], ["x", "y"], "No key of the table matches.*'a'.*'x'"),
+    ],
+)
+def test_bad_keys_are_refused_by_name(zone_keys, table_keys, message):
+    with pytest.raises(rezone.RezoneError, match=message):
+        joined(zone_keys, table_keys, on="code", table_on="key")
+
+
+def test_a_column_of_both_is_kept_twice():
+    found = rezone.join_table(strips(0, 1, id=["a"], pop=[1]), pd.DataFrame({"id": ["a"], "pop": [5]}))
+    assert found.drop(columns="geometry").to_dict("list") == {"id": ["a"], "pop_zones": [1], "pop": [5]}
