@@ -7,6 +7,8 @@ from rezone.assessment import split_zones
 from rezone.assessment.measures import LEDGER_MEANINGS, MEANINGS
 from rezone.comparison import Comparison
 from rezone.figures import charts, maps
+from rezone.selection import explanation
+from rezone.selection.intervals import has_interval
 
 
 def methods_compared(comparison: Comparison) -> None:
@@ -16,6 +18,7 @@ def methods_compared(comparison: Comparison) -> None:
             "If your targets hold them, name their column on the Data page.",
             icon=":material/info:",
         )
+        ranking(comparison)
         disagreement(comparison)
         return
     st.subheader("Errors against the truth")
@@ -23,12 +26,69 @@ def methods_compared(comparison: Comparison) -> None:
     text.table(scores, "Errors by method", comparison.errors.columns, MEANINGS)
     text.caption(f"Lower is better; ★ marks the best in each column. {comparison.left_out}")
     text.glossary(MEANINGS, scores.columns)
+    ranking(comparison)
     if comparison.is_numeric:
         st.subheader("Estimate against truth")
         st.caption(
             "Each mark is a target. Above the dotted line a method guessed too high; below it, too low."
         )
         text.chart(charts.against_truth(comparison))
+
+
+def ranking(comparison: Comparison) -> None:
+    if not comparison.is_numeric:
+        return
+    st.subheader("Which method to trust: an estimate")
+    table, meanings = comparison.ranking(), MEANINGS | explanation.MEANINGS
+    text.table(table, "Estimated ranking", ["Validation error", "MAE"], meanings)
+    st.caption(
+        "This needs no truth. Neighbouring sources are merged, each method splits them back, and the result is "
+        "compared with the known figures. Automatic was chosen on these same tests, so it looks a little too good."
+        + " A dash means that the sources are too few to test that method on."
+        * table["Validation error"].hasnans
+    )
+
+
+def reliability(comparison: Comparison) -> None:
+    titles = [title for title, outcome in comparison.outcomes.items() if has_interval(outcome)]
+    if not titles:
+        st.info(
+            "Ranges are for numbers, moved by a method that keeps the sources' totals.",
+            icon=":material/info:",
+        )
+        return
+    main = comparison.project.main_title
+    title = st.selectbox(
+        "Method",
+        titles,
+        titles.index(main) if main in titles else 0,
+        width=320,
+        help="Whose estimates to judge.",
+    )
+    text.caption(comparison.interval_note(title))
+    shown = [maps.Content("estimate", title), maps.Content("reliability", title)]
+    panes.show(maps.comparison_view(comparison, shown), "reliability")
+    text.long_table(comparison.intervals(title))
+
+
+def automatic_choice(comparison: Comparison) -> None:
+    blends = {title: outcome.blend for title, outcome in comparison.outcomes.items() if outcome.blend}
+    if not blends:
+        st.info(
+            "Nothing was blended: Automatic is not among the methods, or it fell back. See the notices below."
+        )
+    for title, blend in blends.items():
+        found = blend.explain()
+        st.subheader(text.literal(title))
+        text.headline(found.summary)
+        if not found.layers.empty:
+            text.table(found.layers, "Which layers helped", meanings=explanation.MEANINGS)
+        text.table(found.candidates, "Candidates", meanings=explanation.MEANINGS)
+        st.caption(
+            "Smoothed: what the candidate leaves unexplained is taken to run on across source borders."
+        )
+    if blends:
+        text.glossary(explanation.MEANINGS, explanation.MEANINGS)
 
 
 def disagreement(comparison: Comparison) -> None:
@@ -44,7 +104,9 @@ def disagreement(comparison: Comparison) -> None:
 
 
 def by_zone(comparison: Comparison) -> None:
-    st.caption("Click a heading to sort. An error is the estimate less the truth.")
+    st.caption(
+        "Click a heading to sort. Low and high are the 90% range. An error is the estimate less the truth."
+    )
     text.long_table(comparison.by_zone())
 
 
@@ -81,6 +143,8 @@ def hard_targets(comparison: Comparison) -> None:
 
 SECTIONS = {
     "Methods compared": methods_compared,
+    "Reliability": reliability,
+    "How Automatic chose": automatic_choice,
     "By zone": by_zone,
     "Ledger": ledger,
     "Split zones": hard_targets,

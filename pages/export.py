@@ -11,7 +11,11 @@ from rezone.exports.formats import FORMATS
 with frame.page("export", "Export"):
     project = session.project()
     title = st.selectbox(
-        "Estimates from", project.titled_runs, help="The method whose estimates are handed out.", width=320
+        "Estimates from",
+        project.titled_runs,
+        list(project.titled_runs).index(project.main_title),
+        help="The method whose estimates are handed out.",
+        width=320,
     )
     bundle = Bundle(project, project.titled_runs[title])
     estimates = bundle.estimates

@@ -31,6 +31,7 @@ def test_every_format_keeps_the_targets_own_columns(folder, capsys, ending):
         [1, 2],
         ["p", "p"],
     )
+    assert (list(found["pop_low"]), list(found["pop_high"])) == (approx([0, 0]), approx([100, 400]))
     printed = capsys.readouterr()
     assert printed.out == "" and "150 lies outside" in printed.err
 

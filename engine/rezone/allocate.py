@@ -89,7 +89,11 @@ def _split_ratio(method: Method, task: Task, denominator: str, table: Floats, un
     weights = (
         method.numerator(task, top, bottom, below.amount) if method.numerator else method.weigh(task, top)
     )
-    weights = replace(weights, notices=[*below.weights.notices, *weights.notices])
+    weights = replace(
+        weights,
+        notices=[*below.weights.notices, *weights.notices],
+        blends={**below.weights.blends, **weights.blends},
+    )
     above = allocate(parts, weights, top, uncovered, method.keeps_totals)
     amount, share = above.amount, above.share
     over = amount > below.amount

@@ -7,11 +7,13 @@ from rezone.errors import MethodError
 from rezone.methods import dasymetric, em, point_based, regression, simple, surfaces
 from rezone.methods.base import Method
 from rezone.phrases import quoted
+from rezone.selection.blend import AUTO
 
 METHODS: Mapping[str, Method] = MappingProxyType(
     {
         method.name: method
         for method in (
+            AUTO,
             simple.AREA,
             simple.CENTROID,
             surfaces.SURFACE,
@@ -31,7 +33,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
     }
 )
 
-DEFAULT_METHOD = "area"
+DEFAULT_METHOD = "auto"
 
 
 def method_named(name: str) -> Method:

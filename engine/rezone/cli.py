@@ -25,6 +25,7 @@ from rezone.inputs.zones import Naming
 from rezone.launch import launch
 from rezone.project import Project, title_of
 from rezone.runner import Rules, Run, Runner, distinctly_named
+from rezone.selection.intervals import LEVEL, check_level
 from rezone.variables import declare
 
 _USAGE = """\
@@ -94,6 +95,8 @@ def _parser() -> argparse.ArgumentParser:
     writing.add_argument(
         "--out", action="append", required=True, type=Path, metavar="FILE", help=" ".join(FORMATS)
     )
+    writing.add_argument("--level", type=float, default=LEVEL, help="of the intervals (default: %(default)s)")
+    writing.add_argument("--no-intervals", action="store_true", help="leave out the _low and _high columns")
     return parser
 
 
@@ -123,8 +126,9 @@ def _run(given: argparse.Namespace) -> None:
     inputs = {Path(name.partition("::")[0]).resolve() for name in read if name}
     if clash := [path for path in formats if path.resolve() in inputs]:
         raise OutputError(f"{clash[0]} is one of the inputs, and would be overwritten. Choose another name.")
+    check_level(given.level)
     project = _project(given)
-    bundle = Bundle(project, project.runs[0])
+    bundle = Bundle(project, project.runs[0], None if given.no_intervals else given.level)
     write_whole({path: kind.render(bundle) for path, kind in formats.items()})
     for notice in bundle.result.notices:
         print(f"notice: {notice}", file=sys.stderr)

@@ -14,6 +14,8 @@ from rezone.inputs import columns
 from rezone.outcome import Outcome
 from rezone.phrases import counted, number
 from rezone.project import Project
+from rezone.selection import intervals
+from rezone.selection.validation import validate
 from rezone.variables import Variable
 
 _log = logging.getLogger(__name__)
@@ -81,6 +83,43 @@ class Comparison:
         table["Run time, ms"] = [round(1000 * outcome.seconds, 1) for outcome in self.outcomes.values()]
         return table
 
+    def ranking(self) -> pd.DataFrame:
+        """The methods by their errors on merged sources, beside their true ranks if there is a truth."""
+        errors = {
+            title: trials.error if (trials := validate(outcome)) else np.nan
+            for title, outcome in self.outcomes.items()
+        }
+        table = pd.DataFrame({"Validation error": pd.Series(errors, dtype=float)}).rename_axis("Method")
+        table["Estimated rank"] = table["Validation error"].round(9).rank(method="min")
+        if "MAE" in self.errors:
+            table["MAE"], table["True rank"] = (
+                self.errors["MAE"],
+                self.errors["MAE"].round(9).rank(method="min"),
+            )
+        return table.sort_values("Estimated rank")
+
+    def intervals(self, title: str) -> pd.DataFrame:
+        """A row a target: one method's estimate, its interval and how far it can be trusted."""
+        outcome = self.outcomes[title]
+        found = intervals.interval(outcome)
+        grade = pd.Series(intervals.reliability(outcome)).map(dict(enumerate(intervals.RELIABILITY)))
+        table = {"Estimate": outcome.estimate, "Low": found.low, "High": found.high, "Reliability": grade}
+        truth = {"Truth": self.truth.values} if self.truth else {}
+        return pd.DataFrame({"Zone": self.project.runner.targets.labels, **table, **truth})
+
+    def interval_note(self, title: str) -> str:
+        found = intervals.interval(self.outcomes[title])
+        note = (
+            "A range should hold the truth 9 times in 10. It covers the interpolation, not errors in the sources."
+            if found.tested
+            else "The sources are too few to test this method on, so each range is all that they allow."
+        )
+        if self.truth and (known := ~np.isnan(self.truth.values + found.low)).any():
+            slack = 0.5 if self.variable.kind == "count" else 1e-9
+            held = (self.truth.values >= found.low - slack) & (self.truth.values <= found.high + slack)
+            note += f" Here they hold {held[known].mean():.0%} of the true values."
+        return note
+
     @property
     def left_out(self) -> str:
         """Which targets the error measures could not use."""
@@ -102,6 +141,9 @@ class Comparison:
             table["Truth"] = self.truth.values
         for title, outcome in self.outcomes.items():
             table[title] = outcome.columns[0][1]
+            if intervals.has_interval(outcome):
+                found = intervals.interval(outcome)
+                table[f"{title}: low"], table[f"{title}: high"] = found.low, found.high
             if self.truth is not None and self.is_numeric:
                 table[f"{title}: error"] = outcome.estimate - self.truth.values
                 table[f"{title}: error %"] = percentage_errors(outcome.estimate, self.truth.values)

@@ -1,14 +1,15 @@
 """One variable moved by one method: its estimates, its ledger and what must be said about them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from rezone.allocate import Split, Uncovered
 from rezone.arrays import Flags, Floats, divide
+from rezone.cache import Cache
 from rezone.geometry.cells import Surface
 from rezone.geometry.parts import Parts
 from rezone.methods.base import Method, Task
@@ -29,6 +30,7 @@ class Outcome:
     missing: Missing
     seconds: float
     layer_notices: list[str]
+    cache: Cache = field(default_factory=lambda: Cache(8))  # for what later steps derive from it
 
     @property
     def parts(self) -> Parts:
@@ -44,6 +46,14 @@ class Outcome:
     def surface(self) -> Surface | None:
         """That of a ratio's numerator is not the ratio's."""
         return None if self.variable.kind == "ratio" else self.split.weights.surface
+
+    @property
+    def blend(self) -> Any:
+        """What `auto` decided; for a ratio, about its numerator. None for other methods, and if it fell back."""
+        blends = [
+            each for each in self.split.weights.blends.values() if each.variable == self.variable.columns[0]
+        ]
+        return blends[-1] if blends else None
 
     def total(self, by_part: Floats) -> Floats:
         """The sum for each target, over the sources that have a value."""

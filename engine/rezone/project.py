@@ -53,6 +53,11 @@ class Project:
             titled[unused(title, titled, "{name} ({n})")] = run
         return titled
 
+    @property
+    def main_title(self) -> str:
+        """The run to hand out unless the user says otherwise."""
+        return max(self.titled_runs, key=lambda title: self.titled_runs[title].method == "auto")
+
     def lacks(self, run: Run) -> str | None:
         return method_named(run.method).lacks(run.layers, [variable.kind for variable in self.variables])
 
@@ -76,9 +81,9 @@ def run_of(name: str, layers: Sequence[Ancillary], **options: object) -> Run:
 
 
 def starting_runs(layers: Sequence[Ancillary]) -> tuple[Run, ...]:
-    """Areal weighting as the baseline, and the plain methods that these layers allow."""
-    runs = [run_of(name, layers) for name in ("area", "dasymetric", "network", "binary")]
-    return tuple(run for run in runs if run.method == "area" or run.layers)
+    """Areal weighting as the baseline, `auto`, and the first plain method that these layers allow."""
+    plain = [run for name in ("dasymetric", "network", "binary") if (run := run_of(name, layers)).layers]
+    return run_of("area", layers), run_of("auto", layers), *plain[:1]
 
 
 def zhang_runs(layers: Sequence[Ancillary]) -> tuple[Run, ...]:

@@ -12,7 +12,10 @@ from rezone.exports.geotiff import geotiff_bytes
 from rezone.exports.writing import write_whole
 from rezone.outcome import Outcome
 from rezone.phrases import quoted, unused
+from rezone.progress import Listener, reporting
 from rezone.runner import Runner
+from rezone.selection.explanation import Explanation
+from rezone.selection.intervals import LEVEL, interval
 
 
 class Result:
@@ -24,8 +27,8 @@ class Result:
     notices: every repair, fallback and assumption, as sentences.
     """
 
-    def __init__(self, runner: Runner, outcomes: Sequence[Outcome]) -> None:
-        self._runner = runner
+    def __init__(self, runner: Runner, outcomes: Sequence[Outcome], progress: Listener | None = None) -> None:
+        self._runner, self._progress = runner, progress
         self._outcomes = {outcome.variable.name: outcome for outcome in outcomes}
         target = runner.targets.frame
         # Variables claim their names first, then the shares of categories, then the shapes.
@@ -42,6 +45,21 @@ class Result:
         self.notices = list(
             dict.fromkeys([*runner.notices, *(n for outcome in outcomes for n in outcome.notices)])
         )
+
+    def interval(self, variable: str, level: float = LEVEL) -> pd.DataFrame:
+        """For each target, `low` and `high`: a range meant to hold the truth in a share `level` of targets.
+
+        It covers the error of interpolating, not that of the source figures. If the sources are too few
+        to validate on, it is all that the sources allow.
+        """
+        with reporting(self._progress):
+            found = interval(self._outcome(variable), level)
+        return pd.DataFrame({"low": found.low, "high": found.high}, self._runner.targets.frame.index)
+
+    def explain(self, variable: str) -> Explanation | None:
+        """What `auto` did: `summary`, `candidates` and `layers`. None if nothing was blended."""
+        blend = self._outcome(variable).blend
+        return blend and blend.explain()
 
     def crosswalk(self, variable: str) -> pd.DataFrame:
         """Where everything went: a row a piece, with its source, target, share of each, and value."""

@@ -63,9 +63,8 @@ class Study:
             raise MethodError(lacking)
         run = Run(method, options or {}, layers)
         with reporting(self._progress):
-            return Result(
-                self._runner, [self._runner.outcome(variable, run, rules) for variable in variables]
-            )
+            outcomes = [self._runner.outcome(variable, run, rules) for variable in variables]
+        return Result(self._runner, outcomes, self._progress)
 
 
 def interpolate(

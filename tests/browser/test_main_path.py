@@ -16,7 +16,7 @@ VIEWS = "() => Rezone.panes.map(({map}) => [map.getCenter().lat, map.getCenter()
 def test_the_first_page_shows_three_maps_at_once(visitor):
     visitor.open()
     maps = visitor.maps()
-    assert maps.locator(".rz-title").all_inner_texts()[::2] == ["Areal weighting", "The truth"]
+    assert maps.locator(".rz-title").all_inner_texts() == ["Areal weighting", "Automatic", "The truth"]
     assert [share > 0.2 for share in painted_shares(maps)] == [True] * 3
     expect(visitor.page.locator(".rz-headline")).to_contain_text("4,517")
 

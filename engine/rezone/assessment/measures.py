@@ -16,6 +16,8 @@ MEANINGS = {
     "Target deviance": "Misfit to the true target values under a Poisson model, or a binomial one for a share. "
     "It is infinite if a method puts nothing where there is something.",
     "Source deviance": "Misfit of a fitted model to the sources. It is a poor guide to the error on the targets.",
+    "Estimated rank": "The method's place by validation error. It needs no truth, and is only an estimate.",
+    "True rank": "The method's place by its mean absolute error against the true values.",
     "Run time, ms": "How long the method took, once the layers were measured.",
     "Wrong class %": "The percentage of targets whose dominant class is not the true one.",
 }

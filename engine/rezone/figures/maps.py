@@ -20,11 +20,13 @@ from rezone.figures.view import Pane, View
 from rezone.inputs.rasters import Raster
 from rezone.inputs.zones import Zones
 from rezone.runner import Runner
+from rezone.selection.intervals import RELIABILITY, has_interval, interval, reliability
 
 _OVERLAY_COLOURS = ("#d55e00", "#cc79a7", "#000000", "#e69f00")
 _AMOUNTS = ("sources", "estimate", "truth", "surface")
 _GAPS = ("error", "difference")
 _UNSET = Scale("", ())
+_TRUST = Scale("reliability", ("#0072b2", "#9ecae1", "#fee0b6", "#d55e00"), names=RELIABILITY)
 
 
 class Content(NamedTuple):
@@ -41,6 +43,7 @@ class Content(NamedTuple):
             "truth": "The truth",
             "estimate": self.method,
             "surface": f"Surface of {self.method}",
+            "reliability": f"Reliability of {self.method}",
             "error": f"Error of {self.method}",
             "difference": f"{self.method} minus {self.other}",
         }[self.kind]
@@ -73,6 +76,9 @@ def contents(comparison: Comparison) -> list[Content]:
     ]
     if comparison.is_numeric:
         offered += [Content("error", title) for title in titles if has_truth]
+        offered += [
+            Content("reliability", title) for title in titles if has_interval(comparison.outcomes[title])
+        ]
         offered += [Content("surface", title) for title in titles if comparison.outcomes[title].surface]
         offered += [Content("difference", *pair) for pair in permutations(titles, 2)]
     return offered
@@ -123,6 +129,9 @@ def _pane(comparison: Comparison, content: Content, per_area: bool) -> Pane:
         mesh = Mesh.over(outline_of(runner, runner.sources))
         return Pane(content.title, mesh, surface.at(mesh.centres(runner.overlay.plane)), _UNSET)
     zones = runner.sources if kind == "sources" else runner.targets
+    if kind == "reliability":
+        grades = reliability(outcomes[content.method])
+        return Pane(content.title, outline_of(runner, zones), grades, _TRUST, words=list(RELIABILITY))
     truth = comparison.truth.values if comparison.truth else np.zeros(0)
     if kind in ("sources", "truth"):
         values = comparison.source_values if kind == "sources" else truth
@@ -131,11 +140,14 @@ def _pane(comparison: Comparison, content: Content, per_area: bool) -> Pane:
         if kind != "estimate":
             values = values - (truth if kind == "error" else outcomes[content.other].estimate)
     size = zones.areas if per_area else 1.0
-    words = None
+    words = ends = None
+    if kind == "estimate" and has_interval(outcomes[content.method]):
+        found = interval(outcomes[content.method])
+        ends = divide(found.low, size, np.nan), divide(found.high, size, np.nan)
     if not comparison.is_numeric:
         words = runner.values(comparison.variable).classes
         words = [*words, "another class"] if (truth == len(words)).any() else words
-    return Pane(content.title, outline_of(runner, zones), divide(values, size, np.nan), _UNSET, words=words)
+    return Pane(content.title, outline_of(runner, zones), divide(values, size, np.nan), _UNSET, ends, words)
 
 
 def overlays(runner: Runner, look: Look) -> list[Pane]:

@@ -100,6 +100,13 @@ class Overlay:
         return np.nan_to_num(shapely.bounds(shapely.centroid(self.sources.shapes))[:, :2])
 
     @cached_property
+    def part_centres(self) -> Floats:
+        """In km from the first source that has any area."""
+        centres = shapely.bounds(shapely.centroid(self.shapes))[:, :2]
+        centres = np.where(np.isnan(centres), self.source_centres[self.parts.source], centres)
+        return (centres - self.source_centres[np.argmax(self.sources.areas > 0)]) * self.plane.km
+
+    @cached_property
     def notices(self) -> list[str]:
         notices = []
         if self.plane.chosen:

@@ -73,6 +73,7 @@ class Task:
     options: Mapping[str, Any] = field(default_factory=dict)
     variable: str = ""
     seed: int = 0
+    blends: Mapping[Any, Any] = field(default_factory=dict)  # decisions that `auto` is to keep to
 
     @property
     def measure(self) -> Measure:
@@ -111,7 +112,7 @@ class Weights:
     lacking: str = "no weight"  # what a source has when its weight is zero
     fit: Fit | None = None
     surface: Any = None  # a geometry.cells.Surface
-    blend: Any = None  # a selection.blend.Blend
+    blends: Mapping[Any, Any] = field(default_factory=dict)  # what `auto` decided
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,13 @@
 """Methods whose weight is simply an ancillary layer's amount (Do eq. 9; Zhang eq. 7–8 and 13–14)."""
 
-import re
-
 import numpy as np
 
+from rezone.ancillary.legends import Land, kinds_of_land
 from rezone.arrays import Floats
 from rezone.errors import MethodError
 from rezone.methods.base import Method, Option, Task, Weights, absent_classes, class_values
 from rezone.methods.fitting import nonnegative_poisson
 from rezone.phrases import quoted
-
-_LIVED_IN = re.compile(r"resid|urban|built|develop|inhabit|populat|settle|housing|neighbo", re.I)
-_NEGATED = re.compile(r"(^|[^a-z])(non|not|un(?!its))", re.I)
 
 
 def _dasymetric(task: Task, _: Floats) -> Weights:
@@ -31,8 +27,8 @@ def _guess_inhabited(task: Task, values: Floats) -> tuple[list[str], list[str]]:
     classes = task.measure.classes
     if len(classes) == 1:
         return classes, []
-    chosen = [name for name in classes if _LIVED_IN.search(name) and not _NEGATED.search(name)]
-    evidence = "their names"
+    chosen = [name for name, land in zip(classes, kinds_of_land(classes), strict=True) if land is Land.HOMES]
+    evidence = "their names or codes"
     if not chosen:
         land = task.parts.by_source(task.measure.by_class)
         known = ~np.isnan(values) & land.any(axis=1)
