@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from rezone.arrays import Flags, Floats, divide, sum_by
+from rezone.errors import MethodError
 from rezone.geometry.parts import Parts
 from rezone.methods.base import Method, Task, Weights
 from rezone.variables import Kind, Variable
@@ -54,6 +55,10 @@ def hard_bounds(parts: Parts, values: Floats, uncovered: Uncovered) -> tuple[Flo
 def allocate(
     parts: Parts, weights: Weights, values: Floats, uncovered: Uncovered, keeps_totals: bool
 ) -> Split:
+    if not np.isfinite(weights.weight).all():
+        raise MethodError(
+            "The method could not weigh every piece with these data. Try other layers or another method."
+        )
     share, by_area = shares(parts, weights.weight, uncovered)
     if not keeps_totals:
         modelled = ~np.isnan(values) & (parts.by_source(parts.area) > 0)
@@ -68,8 +73,8 @@ def split(
     task = replace(task, variable=variable.columns[0])
     if variable.kind in ("mean", "category"):
         return _split_mean(method, task, table[:, 0], variable.kind)
-    if table.shape[1] == 2:
-        return _split_ratio(method, task, variable.columns[1], table, uncovered)
+    if table.shape[1] > 1:
+        return _split_ratio(method, task, variable.columns, table, uncovered)
     return allocate(task.parts, method.weigh(task, table[:, 0]), table[:, 0], uncovered, method.keeps_totals)
 
 
@@ -77,15 +82,11 @@ def is_proportion(top: Floats, bottom: Floats) -> bool:
     return not ((top < 0) | (top > bottom)).any()
 
 
-def _split_ratio(method: Method, task: Task, denominator: str, table: Floats, uncovered: Uncovered) -> Split:
-    parts, (top, bottom) = task.parts, table.T
-    below = allocate(
-        parts,
-        method.weigh(replace(task, variable=denominator), bottom),
-        bottom,
-        uncovered,
-        method.keeps_totals,
-    )
+def _split_ratio(
+    method: Method, task: Task, columns: tuple[str, ...], table: Floats, uncovered: Uncovered
+) -> Split:
+    parts, (top, bottom) = task.parts, table.T[:2]
+    below = split(method, task, Variable(columns[1], "count", columns[1:]), table[:, 1:], uncovered)
     weights = (
         method.numerator(task, top, bottom, below.amount) if method.numerator else method.weigh(task, top)
     )
@@ -104,7 +105,8 @@ def _split_ratio(method: Method, task: Task, denominator: str, table: Floats, un
         group = 2 * parts.source + parts.counted
         spilt, free = (sum_by(group, each, 2 * parts.sources) for each in (above.amount - amount, room))
         amount = amount + room * np.minimum(divide(spilt, free), 1)[group]
-        amount = np.where(amount > below.amount, below.amount, amount)
+        most = np.fmin(below.amount, top[parts.source] if method.keeps_totals else np.inf)
+        amount = np.where(amount > most, most, amount)
         share = np.where(
             np.abs(amount) > 0, divide(amount, parts.by_source(amount)[parts.source]), share * ~over
         )

@@ -40,7 +40,7 @@ class Outcome:
     def unknown(self) -> Flags:
         """The sources that have no value."""
         gaps = np.isnan(self.values.table)
-        return gaps[:, 0] if self.variable.kind == "count" else gaps.any(axis=1)
+        return gaps[:, 0] if self.variable.kind == "count" else gaps[:, :2].any(axis=1)
 
     @property
     def surface(self) -> Surface | None:

@@ -1,8 +1,8 @@
 """The figures to be moved, and how each is read from the sources."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,7 +17,7 @@ Kind = Literal["count", "mean", "ratio", "category"]
 
 @dataclass(frozen=True)
 class Variable:
-    """`columns` are numerator and denominator for a ratio, and also for a count that is such a numerator."""
+    """`columns` begins with its own, or its numerator's. Each further column is the denominator of the last."""
 
     name: str
     kind: Kind
@@ -39,25 +39,37 @@ def declare(
     ratios: Mapping[str, Sequence[str]] | None = None,
     categories: Iterable[str] = (),
 ) -> tuple[Variable, ...]:
-    def of_kind(kind: Kind, names: Iterable[str] | None) -> list[Variable]:
-        names = [names] if isinstance(names, str) else () if names is None else names
-        return [Variable(name, kind, (name,)) for name in dict.fromkeys(names)]
+    def names_of(given: Any) -> list[str]:
+        names = (
+            []
+            if given is None
+            else [given]
+            if isinstance(given, str) or not isinstance(given, Iterable)
+            else list(given)
+        )
+        if not all(isinstance(name, Hashable) for name in names):
+            raise InputError(f"{names!r} is not a list of columns. Give their names, as in ['pop', 'homes'].")
+        return list(dict.fromkeys(names))
 
     ratios = ratios or {}
-    if not isinstance(ratios, Mapping) or any(isinstance(p, str) or len(p) != 2 for p in ratios.values()):
+    if not isinstance(ratios, Mapping) or not all(
+        isinstance(p, list | tuple) and len(p) == 2 and names_of(p) for p in ratios.values()
+    ):
         raise InputError(
             "A ratio needs a name and two columns, as in {'share': ('numerator', 'denominator')}."
         )
-    # A count that is a numerator moves with its ratio, so that the columns of a result agree.
-    pair_of = {pair[0]: tuple(pair) for pair in reversed(list(ratios.values()))}
+    denominator_of = dict(reversed([(top, bottom) for top, bottom in ratios.values()]))
+
+    def chain(*columns: str) -> tuple[str, ...]:
+        """A count that is a numerator always moves with its ratio, so that the columns of a result agree."""
+        below = denominator_of.get(columns[-1], columns[-1])
+        return columns if below in columns else chain(*columns, below)
+
     variables = (
-        *(
-            replace(count, columns=pair_of.get(count.name, count.columns))
-            for count in of_kind("count", counts)
-        ),
-        *of_kind("mean", means),
-        *(Variable(name, "ratio", tuple(pair)) for name, pair in ratios.items()),
-        *of_kind("category", categories),
+        *(Variable(name, "count", chain(name)) for name in names_of(counts)),
+        *(Variable(name, "mean", (name,)) for name in names_of(means)),
+        *(Variable(name, "ratio", chain(*pair)) for name, pair in ratios.items()),
+        *(Variable(name, "category", (name,)) for name in names_of(categories)),
     )
     names = [variable.name for variable in variables]
     if not names:

@@ -77,3 +77,10 @@ def test_em_crosses_a_raster_with_polygons(tmp_path):
 def test_unusable_rasters_are_named(tmp_path, kind, values, corner, message):
     with pytest.raises(rezone.RezoneError, match=message):
         runner_of(boxes((0, 0, 20, 20)), INNER).measure(kind(geotiff(tmp_path / "r.tif", values, corner)))
+
+
+def test_a_zone_across_the_seam_of_a_global_raster(tmp_path):
+    ones = rezone.Covariate(geotiff(tmp_path / "g.tif", np.ones((180, 360)), (0, 90), 1, "EPSG:4326"))
+    source = gpd.GeoDataFrame({"pop": [100]}, geometry=[shapely.box(-5, 0, 5, 10)], crs=4326)
+    target = gpd.GeoDataFrame(geometry=[shapely.box(-5, 0, -2, 10), shapely.box(-2, 0, 5, 10)], crs=4326)
+    assert moved(source, target, method="dasymetric", ancillary=[ones]) == approx([30, 70])

@@ -88,3 +88,12 @@ def test_gaps_in_a_covariate_are_reported():
 def test_unusable_layers_are_named(ancillary, message):
     with pytest.raises(rezone.RezoneError, match=message):
         measured(strips(0, 2), strips(0, 2), ancillary)
+
+
+def test_a_layer_that_leaves_out_part_of_the_sources():
+    assert (
+        "no data on 50.0%"
+        in measured(strips(0, 2), strips(0, 2), rezone.Covariate(strips(0, 1, x=[4]), "x")).notices[0]
+    )
+    with pytest.raises(rezone.RezoneError, match="no value anywhere"):
+        measured(strips(0, 2), strips(0, 2), rezone.Indicator(strips(0, 2, 9, x=[None, 3]), "x"))

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import rezone
+from rezone.inputs.files import Upload
 from worlds import said, strips
 
 
@@ -51,3 +52,18 @@ def test_bad_keys_are_refused_by_name(zone_keys, table_keys, message):
 def test_a_column_of_both_is_kept_twice():
     found = rezone.join_table(strips(0, 1, id=["a"], pop=[1]), pd.DataFrame({"id": ["a"], "pop": [5]}))
     assert found.drop(columns="geometry").to_dict("list") == {"id": ["a"], "pop_zones": [1], "pop": [5]}
+
+
+def test_row_numbers_are_not_taken_for_keys():
+    zones = strips(*range(5), OBJECTID=[1, 2, 3, 4], GEOID=["A1", "A2", "A3", "A4"])
+    table = pd.DataFrame({"row": [1, 2, 3, 4], "GEOID": ["A4", "A3", "A2", "A9"], "pop": [40, 30, 20, 10]})
+    result = rezone.interpolate(rezone.join_table(zones, table), zones, counts=["pop"], method="area")
+    assert list(result.estimates["pop"]) == approx([np.nan, 20, 30, 40], nan_ok=True) and said(
+        result, "matched to 'GEOID'"
+    )
+
+
+@pytest.mark.parametrize("keys", [["101.10", "101.20"], ["101.1", "101.10"]])
+def test_keys_that_look_like_decimals(keys):
+    table = Upload("t.csv", f"tract,pop\n{keys[1]},5\n{keys[0]},7".encode())
+    assert list(rezone.join_table(strips(0, 1, 2, tract=keys), table)["pop"]) == [7, 5]

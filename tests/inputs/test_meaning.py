@@ -179,3 +179,20 @@ def test_a_rate_chosen_as_a_count(name, values, warned):
 
 def test_negative_counts_are_shared_out():
     assert moved(strips(0, 2, pop=[-8]), strips(0, 1, 2)) == approx([-4, -4])
+
+
+@pytest.mark.parametrize("crs", [32632, 3035, 27700])
+def test_the_far_side_of_the_world_does_not_fold_over_a_local_map(crs):
+    source = strips(0, 2, pop=[100]).to_crs(crs)
+    cells = degrees(*((x, y, x + 30, y + 30) for x in range(-180, 180, 30) for y in range(-90, 90, 30)))
+    result = run(source, cells)
+    assert list(result.estimates["pop"].dropna()) == approx([100])
+    whole = Geod(ellps="WGS84").geometry_area_perimeter(shapely.box(0, 30, 30, 60).segmentize(0.1))[0]
+    assert result.coverage.max() == approx(2e6 / whole, rel=0.03)
+
+
+def test_missing_codes_in_single_precision():
+    result = run(
+        strips(0, 1, 2, 3, pop=np.float32([100, -666666666, -3.4028235e38])), strips(0, 3), missing="skip"
+    )
+    assert result.estimates["pop"][0] == approx(100) and said(result, "2 values taken as missing")

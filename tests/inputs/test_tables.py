@@ -203,3 +203,8 @@ def test_damaged_tables_raise_nothing_but_our_own_errors():
         with contextlib.suppress(rezone.RezoneError):
             readable += bool(values(read(bytes(content[: rng.integers(len(content) * 2)]))))
     assert 0 < readable < 600
+
+
+def test_three_decimals_are_not_thousands():
+    assert values(read("id,pop\n01,2.500\n02,3.125\n03,4")) == [2.5, 3.125, 4]
+    assert values(read("id;pop\n01;2,501\n02;00", decimal=",")) == [2.501, 0]

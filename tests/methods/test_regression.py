@@ -111,3 +111,10 @@ def test_class_densities_can_be_given():
     ) == approx([40])
     with pytest.raises(rezone.RezoneError, match="No number is given for 'farm'"):
         moved(strips(0, 2, pop=[50]), strips(0, 1), options={"densities": {"town": 4}}, **choices)
+
+
+def test_no_source_to_fit_to():
+    source = strips(0, 1, 2, pop=[5, np.nan])
+    source.loc[0, "geometry"] = None
+    with pytest.raises(rezone.RezoneError, match="too few sources"):
+        moved(source, strips(0, 2), method="class_regression", ancillary=[LAND])

@@ -136,3 +136,28 @@ def test_slivers_between_targets_do_not_disturb_the_total():
     assert moved(source, target, method="auto", ancillary=layers).sum() == approx(
         source["pop"].sum(), rel=1e-9
     )
+
+
+def test_classes_still_guide_where_targets_overlap():
+    lived_in = np.random.default_rng(0).uniform(0.1, 0.45, 12)
+    land = strips(*sorted([*range(13), *(np.arange(12) + lived_in)]), use=["a", "b"] * 12)
+    source, target = (
+        strips(*range(13), pop=1000 * lived_in),
+        boxes((3, 0, 3.5, 1), (3.5, 0, 4, 1), (3.4, 0, 3.6, 1)),
+    )
+    found = moved(source, target, method="auto", ancillary=[rezone.Classes(land, "use")])
+    assert found[:2] == approx([source["pop"][3], 0], abs=3)
+
+
+def test_nested_counts_stay_nested_if_their_ratios_are_declared():
+    source, target, layers = random_world(3)
+    source["pupils"] = np.random.default_rng(0).binomial(source["young"], 0.9)
+    study, counts = rezone.Study(source, target, ancillary=layers), ["pop", "young", "pupils"]
+    assert said(study.interpolate(counts=counts), "declare their ratio")
+    found = study.interpolate(
+        counts=counts, ratios={"a": ("pupils", "young"), "b": ("young", "pop")}
+    ).estimates.dropna()
+    assert (
+        list(found["a"]) == approx(list(found["pupils"] / found["young"]))
+        and found[["a", "b"]].max(axis=None) <= 1 + 1e-12
+    )

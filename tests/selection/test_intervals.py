@@ -129,3 +129,9 @@ def test_where_there_is_no_interval(method, name, level, message):
         rezone.interpolate(source, source, counts=["pop"], categories=["kind"], method=method).interval(
             name, level
         )
+
+
+def test_a_sparse_variable_is_not_thought_exact():
+    source = squares(10, pop=np.r_[500.5, np.zeros(99)])
+    band = rezone.interpolate(source, squares(2, 0.5), counts=["pop"]).interval("pop")
+    assert (band["high"] - band["low"] > 50).all()

@@ -68,3 +68,12 @@ class Measure:
     @property
     def is_indicator(self) -> bool:
         return isinstance(self.layer, Indicator)
+
+
+def gap_notices(layer: Ancillary, parts: Parts, mapped: Floats) -> list[str]:
+    """`mapped` is the area of each part on which the layer has a value."""
+    blank = 1 - parts.by_source(np.minimum(mapped, parts.area)).sum() / parts.by_source(parts.area).sum()
+    taken_as = {"covariate": "zero", "indicator": "its average"}.get(layer.kind, "a class of its own")
+    return [f"{layer.label} has no data on {blank:.1%} of the sources' area, taken as {taken_as}."] * bool(
+        blank > 0.01
+    )

@@ -8,14 +8,22 @@ import numpy as np
 import shapely
 
 from rezone.ancillary.kinds import Ancillary, Classes, Covariate, Lines, Points
-from rezone.ancillary.measure import Measure
+from rezone.ancillary.measure import Measure, gap_notices
 from rezone.arrays import Floats, Ints, Shapes, divide, sum_by
 from rezone.errors import InputError
 from rezone.geometry.cells import cell_coverage, look_up
 from rezone.geometry.overlay import Overlay
-from rezone.inputs import limits
+from rezone.inputs import limits, numerals, repair
 from rezone.inputs.columns import as_text
-from rezone.inputs.crs import Plane, describe_extent, extent, transformer
+from rezone.inputs.crs import (
+    DEGREES,
+    Plane,
+    cut_at_seam,
+    degrees_around,
+    describe_extent,
+    extent,
+    transformer,
+)
 from rezone.inputs.rasters import Raster
 from rezone.progress import report
 
@@ -37,8 +45,7 @@ def measure_raster(layer: Ancillary, raster: Raster, overlay: Overlay) -> Measur
         )
     notices, code, classes = list(raster.settled[1]), np.zeros(len(part), int), [layer.label]
     mapped = sum_by(part, area, len(parts))
-    if (blank := 1 - parts.by_source(mapped).sum() / overlay.sources.areas.sum()) > 0.001:
-        notices.append(f"{raster.name} has no data on {blank:.1%} of the sources' area.")
+    notices += gap_notices(layer, parts, mapped)
     if isinstance(layer, Covariate):
         return Measure(layer, parts, part, area * value, code, classes, value, notices)
     if isinstance(layer, Classes):
@@ -102,11 +109,10 @@ def _in_cells(shapes: Shapes, plane: Plane, raster: Raster, dataset: Any) -> Sha
     moved, inverse = plane.send(shapes, crs), np.array(tuple(~dataset.transform)).reshape(3, 3)[:2]
     if crs.is_geographic:
         # A raster may run from 0 to 360, or from −180 to 180.
-        turns = np.round(
-            ((dataset.bounds.left + dataset.bounds.right) / 2 - shapely.bounds(moved)[:, 0]) / 360
+        middle = (dataset.bounds.left + dataset.bounds.right) / 2
+        moved = repair.only(
+            cut_at_seam(degrees_around(moved, DEGREES, middle), middle), repair.main_dimension(shapes)
         )
-        shift = np.repeat(np.nan_to_num(turns), shapely.get_num_coordinates(moved))[:, None] * [360, 0]
-        moved = shapely.transform(moved, lambda xy: xy + shift)
     return shapely.transform(
         moved, lambda xy: xy[:, :1] * inverse[:, 0] + xy[:, 1:] * inverse[:, 1] + inverse[:, 2]
     )
@@ -167,6 +173,7 @@ def _read(layer: Ancillary, raster: Raster, dataset: Any, window: Any, **how: An
             f"{raster.name} has no band '{band}'. Give a number from 1 to {dataset.count}, or none."
         )
     values = dataset.read(int(band), window=window, masked=True, **how).astype(float).filled(np.nan)
+    values[numerals.missing_codes(values)] = np.nan
     return values * dataset.scales[int(band) - 1] + dataset.offsets[int(band) - 1]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 from rezone.ancillary.kinds import Ancillary, Classes, Covariate, Indicator, Lines, Points
-from rezone.ancillary.measure import Measure
+from rezone.ancillary.measure import Measure, gap_notices
 from rezone.arrays import Floats, Shapes, divide, sum_by
 from rezone.errors import InputError
 from rezone.geometry.areas import overlaps
@@ -24,7 +24,7 @@ def measure_vector(layer: Ancillary, frame: gpd.GeoDataFrame, overlay: Overlay) 
     dimension = _dimension(layer, frame)
     features = prepare(frame, f"{layer.kind} feature", overlay.plane, dimension=dimension)
     shapes, notices = features.shapes, list(features.notices)
-    found = _locate(overlay, shapes, dimension)
+    found = _locate(overlay, features, dimension)
     if not len(found.item):
         if dimension == repair.POLYGONS or not _nearby(overlay, shapes):
             raise no_overlap(overlay.sources, features)
@@ -48,6 +48,13 @@ def measure_vector(layer: Ancillary, frame: gpd.GeoDataFrame, overlay: Overlay) 
     held = found.share * amount[found.item]
     if isinstance(layer, Classes | Indicator):
         held = _within_area(layer, held, found, overlay, notices)
+    if isinstance(layer, Indicator) and not held.any():
+        raise InputError(
+            f"{layer.label} has no value anywhere over the sources. Check its column, or leave it out."
+        )
+    if dimension == repair.POLYGONS and not isinstance(layer, Classes):
+        mapped = (size * (amount > 0) if isinstance(layer, Indicator) else size)[found.item] * found.share
+        notices += gap_notices(layer, overlay.parts, sum_by(found.part, mapped, len(overlay.parts)))
     return Measure(
         layer,
         overlay.parts,
@@ -80,12 +87,13 @@ def _dimension(layer: Ancillary, frame: gpd.GeoDataFrame) -> int:
     return repair.POINTS if on_points or isinstance(layer, Points) else repair.POLYGONS
 
 
-def _locate(overlay: Overlay, shapes: Shapes, dimension: int) -> Located:
+def _locate(overlay: Overlay, features: Zones, dimension: int) -> Located:
+    shapes = features.shapes
     if dimension == repair.LINES:
         return locate_lines(overlay, shapes)
     if dimension == repair.POLYGONS:
         part, item, area = overlaps(overlay.shapes, shapes, noise=overlay.noise, step="Measuring a layer")
-        return Located(item, part, area / shapely.area(shapes)[item])
+        return Located(item, part, area * overlay.plane.km**2 / features.areas[item])
     places, owner = shapely.get_coordinates(shapes, return_index=True)
     finite = np.isfinite(places).all(axis=1)
     place, part, share = locate(overlay, places[finite])

@@ -30,7 +30,9 @@ def square_grid(source: Layer, size: float, *, crs: Any = None) -> gpd.GeoDataFr
     step = np.full(2, size / sources.plane.metres)
     column, row = _lattice(sources, step, size, margin=0)
     corners = (np.column_stack([2 * column + 1, 2 * row + 1])[:, None] + _SQUARE) * step / 2
-    return _grid(sources, column, row, corners, f"{number(size)} m squares")
+    return _named(
+        _grid(sources, column, row, corners), f"{number(size)} m squares", square_grid, sources, size
+    )
 
 
 def hexagon_grid(source: Layer, size: float, *, crs: Any = None) -> gpd.GeoDataFrame:
@@ -39,7 +41,9 @@ def hexagon_grid(source: Layer, size: float, *, crs: Any = None) -> gpd.GeoDataF
     step = np.array([1, math.sqrt(3) / 2]) * size / sources.plane.metres
     column, row = _lattice(sources, step, size, margin=1)
     corners = (np.column_stack([2 * column + row % 2, 3 * row])[:, None] + _HEXAGON) * step / [2, 3]
-    return _grid(sources, column, row, corners, f"{number(size)} m hexagons")
+    return _named(
+        _grid(sources, column, row, corners), f"{number(size)} m hexagons", hexagon_grid, sources, size
+    )
 
 
 def h3_grid(source: Layer, resolution: int, *, crs: Any = None) -> gpd.GeoDataFrame:
@@ -65,7 +69,11 @@ def h3_grid(source: Layer, resolution: int, *, crs: Any = None) -> gpd.GeoDataFr
     owner = np.repeat(np.arange(len(ids)), [len(ring) for ring in rings])
     shapes = shapely.polygons(shapely.linearrings(np.concatenate(rings)[:, ::-1], indices=owner))
     cells = _named(
-        gpd.GeoDataFrame({"id": ids}, geometry=shapes, crs=DEGREES), f"H3 cells of resolution {resolution}"
+        gpd.GeoDataFrame({"id": ids}, geometry=shapes, crs=DEGREES),
+        f"H3 cells of resolution {resolution}",
+        h3_grid,
+        sources,
+        resolution,
     )
     return cells.iloc[_touched(sources, prepare(cells, "target", plane).shapes)].reset_index(drop=True)
 
@@ -102,7 +110,13 @@ def distance_bands(layer: Layer, distances: Iterable[float], *, crs: Any = None)
         "to_m": ends,
     }
     rings = [outer.difference(inner) for inner, outer in pairwise(discs)]
-    return _named(gpd.GeoDataFrame(table, geometry=rings, crs=features.plane.crs), "distance bands")
+    return _named(
+        gpd.GeoDataFrame(table, geometry=rings, crs=features.plane.crs),
+        "distance bands",
+        distance_bands,
+        features,
+        ends,
+    )
 
 
 def _within(features: Zones, metres: float) -> shapely.Geometry:
@@ -121,7 +135,9 @@ def _within(features: Zones, metres: float) -> shapely.Geometry:
         local = CRS(f"+proj=aeqd +lon_0={lon:.4f} +lat_0={lat:.4f} +datum=WGS84")
         nearby = reproject(densify(shapes[members], plane.crs), plane.crs, local)
         discs += list(
-            repair.on_plane(shapely.buffer(nearby, metres, quad_segs=corners), local, plane, repair.POLYGONS)
+            repair.on_plane(shapely.buffer(nearby, metres, quad_segs=corners), local, plane, repair.POLYGONS)[
+                0
+            ]
         )
     return shapely.union_all(discs)
 
@@ -164,16 +180,18 @@ def _touched(sources: Zones, cells: Shapes) -> Ints:
     )
 
 
-def _grid(sources: Zones, column: Ints, row: Ints, corners: Floats, name: str) -> gpd.GeoDataFrame:
+def _grid(sources: Zones, column: Ints, row: Ints, corners: Floats) -> gpd.GeoDataFrame:
     # Tested a little shrunk, so that a cell that only borders on the sources is left out.
     centres = corners.mean(axis=1, keepdims=True)
     keep = _touched(sources, shapely.polygons(centres + (corners - centres) * (1 - 1e-8)))
     ids = [f"E{x}N{y}" for x, y in zip(column[keep].tolist(), row[keep].tolist(), strict=True)]
-    return _named(
-        gpd.GeoDataFrame({"id": ids}, geometry=shapely.polygons(corners[keep]), crs=sources.plane.crs), name
+    return gpd.GeoDataFrame({"id": ids}, geometry=shapely.polygons(corners[keep]), crs=sources.plane.crs)
+
+
+def _named(
+    frame: gpd.GeoDataFrame, name: str, maker: Callable[..., Any], around: Zones, size: Any
+) -> gpd.GeoDataFrame:
+    origin.remember(
+        frame, name=name, recipe=origin.call(maker.__name__, origin.recipe(around.frame), repr(size))
     )
-
-
-def _named(frame: gpd.GeoDataFrame, name: str) -> gpd.GeoDataFrame:
-    origin.remember(frame, name=name)
     return frame

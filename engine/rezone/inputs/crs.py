@@ -20,6 +20,7 @@ _METRES_PER_DEGREE = 111_195.0
 # A longer edge is straight only in its own system, so it gets more vertices before it is moved.
 _LONGEST_EDGE_METRES = 25_000.0
 _SCALE_VARIATION = 0.01
+_MARGIN_DEGREES = 12
 
 
 def parse_crs(crs: Any) -> CRS:
@@ -32,7 +33,11 @@ def parse_crs(crs: Any) -> CRS:
 def with_crs(frame: gpd.GeoDataFrame, crs: Any) -> gpd.GeoDataFrame:
     """Give `crs` to a frame that has no believable one."""
     crs = parse_crs(crs)
-    return frame.set_crs(crs, allow_override=True) if lacks_crs(frame) else frame
+    if not lacks_crs(frame):
+        return frame
+    frame, recipe = frame.set_crs(crs, allow_override=True), origin.recipe(frame)
+    origin.remember(frame, recipe=recipe and f"{recipe}.set_crs({crs.srs!r}, allow_override=True)")
+    return frame
 
 
 def lacks_crs(frame: gpd.GeoDataFrame) -> bool:
@@ -152,7 +157,12 @@ def degrees_around(shapes: Shapes, crs: CRS, longitude: float) -> Shapes:
     return shapes
 
 
-def _cut_at_seam(shapes: Shapes, longitude: float) -> Shapes:
+def earth_area(in_degrees: Shapes) -> Floats:
+    """In km²."""
+    return shapely.area(reproject(in_degrees, DEGREES, CRS.from_epsg(6933), force_over=True)) / 1e6
+
+
+def cut_at_seam(shapes: Shapes, longitude: float) -> Shapes:
     """What runs off one edge of a map of the whole world comes back at the other."""
     shapes = shapes.copy()
     for row in np.flatnonzero(np.abs(shapely.bounds(shapes)[:, ::2] - longitude).max(axis=1) > 180):
@@ -171,6 +181,7 @@ class Plane:
     metres: float  # the length on the ground of one unit
     longitude: float = 0.0  # of the study's centre
     latitude: float = 0.0
+    radius: float = 0.0  # of the study, in degrees of latitude
     chosen: bool = False  # an equal-area projection of our choosing, not the source's own
 
     @property
@@ -181,13 +192,22 @@ class Plane:
     def on_earth(self) -> bool:
         return self.crs.is_projected
 
+    def surroundings(self) -> shapely.Geometry | None:
+        """In degrees, all of the Earth that a local map can be trusted with. Beyond, it may fold over itself."""
+        if self.chosen or not self.radius:
+            return None
+        reach = self.radius + _MARGIN_DEGREES
+        across = 180 if abs(self.latitude) + reach > 85 else reach / np.cos(np.radians(self.latitude))
+        south, north = np.clip([self.latitude - reach, self.latitude + reach], -90, 90)
+        return shapely.box(self.longitude - across, south, self.longitude + across, north)
+
     def receive(self, shapes: Shapes, crs: CRS) -> Shapes:
         if crs == self.crs:
             return shapes
         shapes = densify(shapes, crs)
         if not self.chosen:
             return reproject(shapes, crs, self.crs)
-        in_degrees = _cut_at_seam(degrees_around(shapes, crs, self.longitude), self.longitude)
+        in_degrees = cut_at_seam(degrees_around(shapes, crs, self.longitude), self.longitude)
         return reproject(in_degrees, DEGREES, self.crs, force_over=True)
 
     def send(self, shapes: Shapes, crs: CRS) -> Shapes:
@@ -212,8 +232,13 @@ def choose_plane(shapes: Shapes, crs: CRS) -> Plane:
             return Plane(crs, unit)
         if ground.max() < ground.min() * (1 + _SCALE_VARIATION):
             # Web Mercator is even across a town, but its metre is not a metre there.
+            radius = float(
+                np.sqrt(ground.mean()) * np.hypot(*(bounds[2:] - bounds[:2])) / 2 / _METRES_PER_DEGREE
+            )
             true_unit = float(np.sqrt(ground.mean()))
-            return Plane(crs, unit if abs(true_unit / unit - 1) < 0.01 else true_unit, longitude, latitude)
+            return Plane(
+                crs, unit if abs(true_unit / unit - 1) < 0.01 else true_unit, longitude, latitude, radius
+            )
     boxes = shapely.bounds(degrees_around(shapely.envelope(shapely.get_parts(shapes)), crs, 0))
     boxes = boxes[np.isfinite(boxes).all(axis=1)]
     longitude = _middle_longitude(boxes[:, ::2].mean(axis=1))
@@ -223,7 +248,9 @@ def choose_plane(shapes: Shapes, crs: CRS) -> Plane:
     form = (
         f"laea +lat_0={np.sign(latitude) * 90}" if polar else f"cea +lat_ts={np.clip(latitude, -85, 85):.2f}"
     )
-    return Plane(CRS(f"+proj={form} +lon_0={longitude:.2f} +datum=WGS84"), 1.0, longitude, latitude, True)
+    return Plane(
+        CRS(f"+proj={form} +lon_0={longitude:.2f} +datum=WGS84"), 1.0, longitude, latitude, chosen=True
+    )
 
 
 def _middle_longitude(longitudes: Floats) -> float:

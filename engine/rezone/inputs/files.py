@@ -14,6 +14,7 @@ from typing import IO
 
 from rezone.errors import InputError
 from rezone.inputs import limits
+from rezone.locations import DEMOS
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,15 @@ def gather(files: Files) -> list[File]:
 def title_of(files: list[File]) -> str:
     main = next((file for file in files if file.ending == ".shp"), files[0]).name
     return main.parent.name if main.parent.suffix.lower() == ".gdb" else main.name
+
+
+def written(files: Files) -> str:
+    """As a script would name them."""
+    if not isinstance(files, str | os.PathLike):
+        return repr(title_of(gather(files)))
+    if Path(files).is_relative_to(DEMOS):
+        return f"rezone.DEMO_DATA / {Path(files).relative_to(DEMOS).as_posix()!r}"
+    return repr(os.fspath(files))
 
 
 def _open_binary(path: Path) -> IO[bytes]:

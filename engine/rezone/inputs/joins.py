@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import product
 
 import geopandas as gpd
 import numpy as np
@@ -31,7 +32,7 @@ def join_table(
     origin.remember(table, name=origin.recall(table, "name", "the table"))
     if on is not None and table_on is None and on in table.columns:
         on, table_on = on if on in frame.columns else None, on
-    on, table_on = suggest_keys(frame, table, on, table_on)
+    guessed, (on, table_on) = on is None or table_on is None, suggest_keys(frame, table, on, table_on)
     zone_keys, row_keys = _keys(frame[on]), _keys(table[table_on])
     exact = _keys(frame[on], loosely=False), _keys(table[table_on], loosely=False)
     # "01" and "1" may really be two zones, if the table tells them apart too.
@@ -45,6 +46,10 @@ def join_table(
     positions = pd.Series(np.arange(len(table)), row_keys)[row_keys.notna().to_numpy()]
     row = positions.reindex(zone_keys).fillna(-1).to_numpy(int)
     notices = _unmatched(frame, on, row < 0, table, table_on, ~np.isin(np.arange(len(table)), row))
+    if guessed:
+        notices.append(
+            f"Column '{table_on}' of {origin.recall(table, 'name')} was matched to '{on}' of the zones."
+        )
     added = table.reset_index(drop=True).drop(columns=[table_on] * (table_on in frame.columns)).reindex(row)
     for name in columns.attributes(added):
         if name in frame.columns:
@@ -57,6 +62,8 @@ def join_table(
         frame[name] = columns.require(added, name).array
     origin.add_notices(frame, [*origin.recall(table, "notices"), *notices])
     origin.remember(frame, ambiguous=[*origin.recall(frame, "ambiguous"), *origin.recall(table, "ambiguous")])
+    recipe = origin.call("join_table", origin.recipe(frame), origin.recipe(table), on=on, table_on=table_on)
+    origin.remember(frame, recipe=recipe)
     return frame
 
 
@@ -79,13 +86,16 @@ def suggest_keys(
         return {name: set(_keys(series[name]).dropna()) for name in (likely or list(series))[:20]}
 
     left, right = candidates(zones, on), candidates(table, table_on)
-    scored = [
-        ((len(left[a] & right[b]), columns.looks_like_a_code(a), str(a).lower() == str(b).lower()), (a, b))
-        for a in left
-        for b in right
-    ]
-    (shared, *_), pair = max(scored, key=lambda each: each[0], default=((0,), ("", "")))
-    if not shared:
+
+    def merit(pair: tuple[str, str]) -> tuple[float, bool, bool]:
+        a, b = pair
+        # Row numbers match each other perfectly, and mean nothing.
+        counters = _counts_rows(zones[a]) and _counts_rows(table[b])
+        same_name = str(a).lower() == str(b).lower()
+        return len(left[a] & right[b]) * (0.4 if counters else 1), same_name, columns.looks_like_a_code(a)
+
+    pair = max(product(left, right), key=merit, default=None)
+    if pair is None or not merit(pair)[0]:
         examples = [
             f"{origin.recall(frame, 'name', 'the table')} has "
             + listing((f"{quoted(frame[name].head(2), 2)} in '{name}'" for name in names), 3)
@@ -97,12 +107,17 @@ def suggest_keys(
     return pair
 
 
+def _counts_rows(values: pd.Series) -> bool:
+    return any(list(values.head(50)) == list(range(first, first + min(len(values), 50))) for first in (0, 1))
+
+
 def _keys(values: pd.Series, loosely: bool = True) -> pd.Series:
     def key(value: object) -> str | None:
         text = columns.as_text(value)
         if loosely:
             text = " ".join(unicodedata.normalize("NFKC", text).casefold().lstrip("'").split())
             text = whole[1] if (whole := _WHOLE_NUMBER.fullmatch(text)) else re.sub(r"^0+(?=\d)", "", text)
+            text = re.sub(r"^(\d+\.\d*[1-9])0+$", r"\1", text)
         return text or None
 
     return values.reset_index(drop=True).astype(object).map(key, na_action="ignore").astype(object)

@@ -17,7 +17,7 @@ from rezone.errors import InputError
 from rezone.inputs import drivers, limits, origin, sheets
 from rezone.inputs.crs import with_crs
 from rezone.inputs.drivers import Found
-from rezone.inputs.files import File, Files, gather, title_of, unzipped
+from rezone.inputs.files import File, Files, gather, title_of, unzipped, written
 from rezone.inputs.table_shapes import with_shapes
 from rezone.inputs.tables import table_of
 from rezone.phrases import quoted, unused
@@ -63,6 +63,10 @@ def read_layer(
             raise InputError(f"{title} has no layer '{layer}'. It holds {quoted(found)}.")
         frame = found[layer or next(iter(found))].read(encoding)
     origin.remember(frame, name=title if len(found) == 1 else f"{title} ({layer})")
+    origin.remember(
+        frame,
+        recipe=origin.call("read_layer", written(file), layer=layer, encoding=encoding, decimal=decimal),
+    )
     return _checked(frame, title, crs)
 
 

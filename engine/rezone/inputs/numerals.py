@@ -53,16 +53,7 @@ def is_number(text: str) -> bool:
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks under which all of these bare texts are numbers."""
     texts = set(texts)
-    marks = {mark for mark, pattern in _PATTERNS.items() if all(map(pattern.fullmatch, texts))}
-    marked = [text for text in texts if "." in text or "," in text]
-    if len(marks) == 2 and marked:
-        plain = [text for text in texts.difference(marked) if text.lstrip("+-") != "0"]
-        used = {mark for mark in marks if any(mark in text for text in marked)}
-        small = plain and all(len(text.lstrip("+-")) <= 3 for text in plain)
-        # Beside 987, the last zero of 12.500 can only be part of a thousand.
-        if small and len(used) == 1 and any(text.endswith("0") for text in marked):
-            return marks - used
-    return marks
+    return {mark for mark, pattern in _PATTERNS.items() if all(map(pattern.fullmatch, texts))}
 
 
 def plain(text: str, decimal: str) -> str:
@@ -100,9 +91,9 @@ def parse(values: pd.Series, subject: str) -> tuple[Floats, list[str], str]:
 
 
 def missing_codes(values: Floats) -> Flags:
-    coded = np.isinf(values)
+    coded = np.abs(values) > 1e38
     if (negative := values < 0).any():
-        coded |= np.isin(values, _CENSUS_CODES)
+        coded |= np.isin(values, np.r_[_CENSUS_CODES, np.array(_CENSUS_CODES, "float32")])
         # Among real negative values, −9999 may be one of them.
         if np.isin(values[negative & ~coded], _GIS_CODES).all():
             coded |= negative

@@ -14,7 +14,7 @@ from pyproj import CRS
 from rezone.arrays import digest
 from rezone.errors import CrsError, InputError
 from rezone.inputs.crs import DEGREES, parse_crs
-from rezone.inputs.files import File, Upload, gather
+from rezone.inputs.files import File, Upload, gather, written
 
 ENDINGS = (".tif", ".tiff", ".geotiff")
 
@@ -30,10 +30,11 @@ def is_raster(layer: Any) -> bool:
 class Raster:
     file: File
     given_crs: Any = None
+    recipe: str | None = None
 
     @classmethod
     def of(cls, layer: Any, crs: Any = None) -> "Raster":
-        raster = cls(gather(layer)[0], crs)
+        raster = cls(gather(layer)[0], crs, written(layer))
         raster.settled  # noqa: B018 - so that a bad file is refused at once
         return raster
 

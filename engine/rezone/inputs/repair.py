@@ -4,8 +4,16 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from rezone.arrays import Flags, Shapes
-from rezone.inputs.crs import Plane, unwrap_date_line
+from rezone.arrays import Flags, Floats, Shapes
+from rezone.inputs.crs import (
+    DEGREES,
+    Plane,
+    cut_at_seam,
+    degrees_around,
+    densify,
+    earth_area,
+    unwrap_date_line,
+)
 from rezone.threads import threaded
 
 POINTS, LINES, POLYGONS = 0, 1, 2
@@ -62,9 +70,22 @@ def clean(shapes: Shapes, crs: CRS, dimension: int) -> tuple[Shapes, dict[str, F
     return shapes, {repair: rows for repair, rows in repairs.items() if rows.any()}
 
 
-def on_plane(shapes: Shapes, crs: CRS, plane: Plane, dimension: int) -> Shapes:
+def on_plane(shapes: Shapes, crs: CRS, plane: Plane, dimension: int) -> tuple[Shapes, Floats]:
+    """The shapes, and the area in km² of whatever was cut off them for lying too far from the study."""
+    beyond = np.zeros(len(shapes))
     if crs == plane.crs:
-        return shapes
-    moved = only(plane.receive(shapes, crs), dimension)
+        return shapes, beyond
+    moved, window = plane.receive(shapes, crs), plane.surroundings()
+    if window is not None:
+        corners = degrees_around(shapely.envelope(shapes), crs, plane.longitude)
+        far = np.flatnonzero(~shapely.covers(window, corners) & ~shapely.is_empty(shapes))
+        whole = shapely.make_valid(degrees_around(densify(shapes[far], crs), crs, plane.longitude))
+        whole = shapely.make_valid(only(cut_at_seam(whole, plane.longitude), dimension))
+        near = only(shapely.intersection(whole, window), dimension)
+        moved[far], beyond[far] = (
+            plane.receive(near, DEGREES),
+            np.maximum(earth_area(whole) - earth_area(near), 0),
+        )
+    moved = only(moved, dimension)
     # Parts that met at the date line now touch, and projecting can cross two close edges.
-    return make_valid(moved)[0] if dimension == POLYGONS else moved
+    return make_valid(moved)[0] if dimension == POLYGONS else moved, beyond

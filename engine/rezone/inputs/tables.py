@@ -7,7 +7,7 @@ import pandas as pd
 
 from rezone.errors import InputError
 from rezone.inputs import columns, numerals, origin
-from rezone.inputs.files import File, Files, gather
+from rezone.inputs.files import File, Files, gather, written
 from rezone.inputs.layout import find_table
 from rezone.inputs.sheets import Cell, Sheet, read_sheets
 from rezone.phrases import quoted
@@ -28,7 +28,12 @@ def read_table(
     first, *others = gather(file)
     if others:
         raise InputError("Several files were given as one table. Give one CSV, TSV or Excel file.")
-    return table_of(first, sheet, encoding, decimal)
+    table = table_of(first, sheet, encoding, decimal)
+    origin.remember(
+        table,
+        recipe=origin.call("read_table", written(file), sheet=sheet, encoding=encoding, decimal=decimal),
+    )
+    return table
 
 
 def sheet_names(file: Files) -> list[str]:
@@ -58,12 +63,12 @@ def table_of(file: File, sheet: str | None, encoding: str | None, decimal: str |
     chosen = sheets[sheet or tables[0]]
     layout = find_table(chosen.rows, name)
     cells = {column: [_tidy(cell) for cell in values] for column, values in layout.columns.items()}
-    written = {column: _written_numbers(values) for column, values in cells.items()}
-    marks = {column: numerals.decimal_marks(texts.values()) for column, texts in written.items()}
-    usual, notices = decimal or _usual_mark(marks, written), [*chosen.notices, *layout.notices]
+    numbers = {column: _written_numbers(values) for column, values in cells.items()}
+    marks = {column: numerals.decimal_marks(texts.values()) for column, texts in numbers.items()}
+    usual, notices = decimal or _usual_mark(marks, numbers), [*chosen.notices, *layout.notices]
 
     table, ambiguous = {}, []
-    for column, texts in written.items():
+    for column, texts in numbers.items():
         mark = next(iter(marks[column])) if len(marks[column]) == 1 else usual
         doubtful = next((text for text in texts.values() if "." in text or "," in text), None)
         if decimal and marks[column] and _fits(texts, decimal):
@@ -103,7 +108,7 @@ def _fits(texts: dict[str, str], decimal: str) -> bool:
     return all(decimal in numerals.decimal_marks([text]) for text in texts.values())
 
 
-def _usual_mark(marks: dict[str, set[str]], written: dict[str, dict[str, str]]) -> str | None:
+def _usual_mark(marks: dict[str, set[str]], numbers: dict[str, dict[str, str]]) -> str | None:
     """The decimal mark that the table's clear columns agree on. Codes such as 1001.0 are no evidence."""
     evidence = {
         mark
@@ -112,15 +117,22 @@ def _usual_mark(marks: dict[str, set[str]], written: dict[str, dict[str, str]]) 
         if len(possible) == 1
         and not columns.looks_like_a_code(column)
         and (position or mark == ",")
-        and not all(re.fullmatch(r"\d+(\.0)?", text) for text in written[column].values())
+        and not all(re.fullmatch(r"\d+(\.0)?", text) for text in numbers[column].values())
     }
     return evidence.pop() if len(evidence) == 1 else None
 
 
 def _as_numbers(cells: list[Cell], texts: dict[str, str], decimal: str) -> pd.Series:
-    if any(_CODE.match(text) for text in texts.values()):
+    if any(map(_CODE.match, texts.values())) and not any(
+        "," in text or "." in text for text in texts.values()
+    ):
         return _as_text(cells)
     values = {cell: float(numerals.plain(text, decimal)) for cell, text in texts.items()}
+    # 101.1 and 101.10 are the same number, but two codes.
+    if len(set(values.values())) < len(values) == len(cells) and all(
+        re.fullmatch(r"\d+\.\d\d?", cell) for cell in values
+    ):
+        return _as_text(cells)
     if any(isinstance(cell, str) and cell and (cell not in values or "%" in cell) for cell in set(cells)):
         # Words for 'missing' and per cent signs stay, to be reported if the column is used.
         plain: dict[Cell, Cell] = {

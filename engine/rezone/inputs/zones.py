@@ -39,6 +39,7 @@ class Zones:
     naming: Naming
     repairs: dict[str, Flags]
     crs_notices: list[str]
+    beyond: Floats  # the area of each that is too far away to be on the plane
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -50,7 +51,7 @@ class Zones:
     @cached_property
     def areas(self) -> Floats:
         """In km²."""
-        return shapely.area(self.shapes) * self.plane.km**2
+        return shapely.area(self.shapes) * self.plane.km**2 + self.beyond
 
     @cached_property
     def ids(self) -> np.ndarray:
@@ -107,5 +108,5 @@ def prepare(
     plane = plane or choose_plane(shapes, crs)
     if (blank := shapely.is_empty(shapes)).any():
         repairs[f"had no {('position', 'length', 'area')[dimension]}"] = blank
-    shapes = repair.on_plane(shapes, crs, plane, dimension)
-    return Zones(frame, crs, shapes, plane, noun, naming, repairs, crs_notices)
+    shapes, beyond = repair.on_plane(shapes, crs, plane, dimension)
+    return Zones(frame, crs, shapes, plane, noun, naming, repairs, crs_notices, beyond)

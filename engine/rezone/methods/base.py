@@ -41,7 +41,7 @@ class Option:
         if self.kind == "choice":
             if value not in self.choices:
                 raise self._refusal(value, quoted(self.choices, last="or"))
-            return value
+            return self.choices[self.choices.index(value)]
         if self.kind == "classes":
             names = value if isinstance(value, list | tuple | set | frozenset | np.ndarray) else [value]
             return sorted(map(as_text, names))

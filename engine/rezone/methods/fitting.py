@@ -71,7 +71,7 @@ def usable_terms(design: Floats, names: list[str], sources: int) -> tuple[Flags,
     occurs = design.any(axis=0)
     keep = independent(design)
     # With as many independent terms as sources, whether the rest repeat them cannot be told.
-    if keep.sum() > sources or keep.sum() == sources < occurs.sum():
+    if not keep.any() or keep.sum() > sources or keep.sum() == sources < occurs.sum():
         raise MethodError(
             f"There are too few sources for this model: {counted(sources, 'source')} with a value, for "
             f"{counted(int(occurs.sum()), 'term')} ({quoted(np.array(names)[occurs], 6)}). "

@@ -7,7 +7,7 @@ import numpy as np
 
 from rezone.allocate import shares
 from rezone.ancillary.kinds import KINDS
-from rezone.arrays import Flags, Floats, divide
+from rezone.arrays import Flags, Floats, divide, sum_by
 from rezone.geometry.parts import COVERED, Parts
 from rezone.methods.base import Method, Task, Weights
 from rezone.phrases import counted
@@ -77,27 +77,39 @@ class _Contest:
         size = np.ones(len(whole)) if self.is_mean else np.sqrt(whole + 0.1 * whole.mean() + 1e-300)
         loss = (np.abs(misses) + 1e-9 * np.abs(self.values[usable]).mean()).T @ (1 / size)
         priors = np.repeat([entrant.prior for entrant in self.entrants], 2)
-        weights = priors * (loss.min() / loss) ** min(2 * np.sqrt(usable.sum()), _SHARPEST)
-        weights = np.where(weights >= 0.01 * weights.max(), weights, 0)
-        weights /= weights.sum()
-        layers = {entrant.label: entrant.layers for entrant in self.entrants}
-        return Blend(
-            self.task.variable, layers, weights, np.abs(misses).mean(axis=0), np.abs(misses @ weights).mean()
-        )
+        additive = np.ravel([(entrant.additive, False) for entrant in self.entrants])
 
-    def pooled(self, weights: Floats) -> Floats:
+        def weigh(allowed: Flags) -> Floats:
+            losses = np.where(allowed, loss, np.inf)
+            weights = priors * (losses.min() / losses) ** min(2 * np.sqrt(usable.sum()), _SHARPEST)
+            weights = np.where(weights >= 0.01 * weights.max(), weights, 0)
+            return weights / weights.sum()
+
+        weights, layers = weigh(priors > 0), {entrant.label: entrant.layers for entrant in self.entrants}
+        errors = np.abs(misses).mean(axis=0), np.abs(misses @ weights).mean()
+        return Blend(self.task.variable, layers, weights, weigh(additive), *errors)
+
+    @property
+    def overlapped(self) -> Flags:
+        """The sources whose pieces overlap. These do not tile it, and only additive weights stay consistent."""
+        parts = self.parts
+        return sum_by(parts.source, ~parts.counted * (parts.target >= 0) * 1.0, parts.sources) > 0
+
+    def pooled(self, blend: Blend) -> Floats:
         """The weighted mean of levels, or the weighted geometric mean of shares."""
-        parts, wanted = self.parts, weights > 0
-        entries = zip(weights[wanted], self.splits(wanted), strict=True)
+
+        def entries(weights: Floats) -> Iterator[tuple[float, Floats]]:
+            return zip(weights[weights > 0], self.splits(weights > 0), strict=True)
+
         if self.is_mean:
-            return np.asarray(sum(weight * level for weight, level in entries))
-        pooled = np.exp(sum(weight * np.log(share + 1e-300) for weight, share in entries))
-        # Pieces that overlap do not tile their source, and only additive weights stay consistent there.
-        overlapped = np.isin(parts.source, parts.source[~parts.counted & (parts.target >= 0)])
-        if overlapped.any():
-            additive = np.ravel([(entrant.additive, False) for entrant in self.entrants])
-            either_form = np.repeat(weights.reshape(-1, 2).sum(axis=1), 2) + 1e-12
-            pooled[overlapped] = (either_form[additive] @ list(self.splits(additive)))[overlapped]
+            return np.asarray(sum(weight * level for weight, level in entries(blend.weights)))
+        parts, pooled = (
+            self.parts,
+            np.exp(sum(weight * np.log(share + 1e-300) for weight, share in entries(blend.weights))),
+        )
+        if self.overlapped.any():
+            added = sum(weight * share for weight, share in entries(blend.additive_weights))
+            pooled = np.where(self.overlapped[parts.source], added, pooled)
         slivered = ~parts.counted & (parts.target == COVERED)
         return np.where(slivered, parts.by_source(pooled * ~parts.outside)[parts.source], pooled)
 
@@ -106,9 +118,15 @@ def _blend(task: Task, values: Floats, entrants: Iterable[Candidate], is_mean: b
     contest = _Contest(task, task.parts.ignoring_slivers(), list(entrants), values, is_mean)
     key = task.variable, contest.entrants[0].label
     if key in task.blends:
-        return Weights(contest.pooled(task.blends[key].weights))
+        return Weights(contest.pooled(task.blends[key]))
     blend = contest.judge()
-    return Weights(contest.pooled(blend.weights), [blend.explain().summary], blends={key: blend})
+    notices = [blend.explain().summary]
+    if not is_mean and contest.overlapped.any():
+        notices.append(
+            f"Targets overlap in {task.overlay.sources.named(contest.overlapped[task.group])}. There 'auto' used "
+            "only unsmoothed candidates that give the same amount to a place in every target that holds it."
+        )
+    return Weights(contest.pooled(blend), notices, blends={key: blend})
 
 
 def _clues(task: Task) -> list[clues.Clue]:

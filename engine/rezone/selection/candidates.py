@@ -47,8 +47,22 @@ def for_counts(clues: Sequence[Clue], sizes: Clue | None, area: Floats) -> Itera
             yield Candidate(
                 f"near {clue.label}", own, _fixed(with_floor(clue.nearby, area, 0.01)), additive=True
             )
+        if clue.classes is not None:
+            # Unshrunk, it wins only where the classes explain nearly everything.
+            yield Candidate(
+                f"free densities of {clue.label}",
+                own,
+                partial(_added, np.column_stack([area, clue.classes])),
+                0.25,
+                True,
+            )
         if len(clues) > 1:
-            yield Candidate(f"a fit to {clue.label}", own, Multiplicative.of([clue], area).fit)
+            yield Candidate(
+                f"a fit to {clue.label}",
+                own,
+                Multiplicative.of([clue], area).fit,
+                additive=clue.classes is not None,
+            )
     labels = tuple(clue.label for clue in clues)
     subject = "all layers" if len(clues) > 1 else "".join(labels)
     terms = [clue for clue in clues if clue.amount is not None]
@@ -57,7 +71,13 @@ def for_counts(clues: Sequence[Clue], sizes: Clue | None, area: Floats) -> Itera
         design = np.column_stack([area, *(clue.amount for clue in terms if clue.amount is not None)])
         yield Candidate(f"area plus {listing(named, 3)}", named, partial(_added, design), additive=True)
     if clues:
-        yield Candidate(f"a fit to {subject}", labels, Multiplicative.of(clues, area).fit, 2)
+        yield Candidate(
+            f"a fit to {subject}",
+            labels,
+            Multiplicative.of(clues, area).fit,
+            2,
+            len(clues) == 1 and clues[0].classes is not None,
+        )
     if sizes is not None and sizes.amount is not None:
         yield Candidate("equally many in each target", (sizes.label,), _fixed(sizes.amount))
         subject = f"{subject} and {sizes.label}" if clues else sizes.label

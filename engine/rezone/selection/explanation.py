@@ -39,6 +39,7 @@ class Blend:
     variable: str
     layers: Mapping[str, tuple[str, ...]]  # that each candidate uses
     weights: Floats
+    additive_weights: Floats  # for sources in which targets overlap
     errors: Floats
     error: float
 

@@ -54,6 +54,7 @@ def interval(outcome: Outcome, level: float = LEVEL) -> Interval:
 
 def _interval(outcome: Outcome, level: float) -> Interval:
     parts, estimate, trials = outcome.parts, outcome.estimate, validate(outcome)
+    trials = trials and trials.informative()
     area_share = shares(parts, parts.area, outcome.uncovered)[0]
     is_split = area_share < 1 - 1e-9
     floor: Floats | float
@@ -76,7 +77,8 @@ def _interval(outcome: Outcome, level: float) -> Interval:
 
 def _at_level(scaled_errors: Floats, level: float) -> float:
     """Between the errors' own quantile, which is noisy, and that of a Laplace law with their mean."""
-    return float(np.sqrt(np.quantile(scaled_errors, level) * scaled_errors.mean() * -np.log1p(-level)))
+    laplace = scaled_errors.mean() * -np.log1p(-level)
+    return float(np.sqrt(max(np.quantile(scaled_errors, level), laplace / 4) * laplace))
 
 
 def _count_reach(outcome: Outcome, trials: Trials, area_share: Floats, level: float) -> Floats:
@@ -135,7 +137,7 @@ def _average_reach(outcome: Outcome, trials: Trials, area_share: Floats, level: 
 
 def _possible(outcome: Outcome) -> tuple[float, float]:
     table = outcome.values.table
-    if outcome.variable.kind == "ratio" and is_proportion(*table.T):
+    if outcome.variable.kind == "ratio" and is_proportion(*table.T[:2]):
         return 0, 1
     return (-np.inf if (table < 0).any() else 0), np.inf
 

@@ -1,6 +1,6 @@
 """Testing any method without the truth: merge neighbouring sources, split them back, and compare."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from rezone.arrays import Floats, divide
 from rezone.errors import MethodError
 from rezone.outcome import Outcome
 from rezone.progress import report
-from rezone.selection.merging import Round, merge_rounds, usable_sources
+from rezone.selection.merging import FEWEST_SOURCES, Round, merge_rounds, usable_sources
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,11 @@ class Trials:
     area_share: Floats
     whole: Floats  # the group's count, ratio or mean
 
+    def informative(self) -> "Trials | None":
+        """Without the groups that held nothing, which no method can get wrong; None if too few remain."""
+        kept = (self.whole != 0) | (self.actual != 0)
+        return Trials(*(values[kept] for values in astuple(self))) if kept.sum() >= FEWEST_SOURCES else None
+
     @property
     def error(self) -> float:
         return float(np.abs(self.estimate - self.actual).mean())
@@ -32,7 +37,7 @@ def validate(outcome: Outcome) -> Trials | None:
 
     def run() -> Trials | None:
         task, table = outcome.task, outcome.values.table
-        usable = usable_sources(task, table if outcome.variable.kind == "ratio" else table[:, 0])
+        usable = usable_sources(task, table[:, :2] if outcome.variable.kind == "ratio" else table[:, 0])
         rounds, found = merge_rounds(task, usable), []
         for done, merged in enumerate(rounds):
             report(done / len(rounds), f"Testing {outcome.method.label}")
