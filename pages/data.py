@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from pages.widgets import frame, own_study, panes, session, text
+from pages.widgets import frame, own_study, panes, session, text, uploads
 from rezone import demos
 from rezone.assessment.checks import input_checks
+from rezone.exports.saved_study import open_study
 from rezone.figures import maps
 
 
@@ -24,7 +25,17 @@ def choose_demo() -> None:
                 st.rerun()
 
 
-WAYS = {"A demo": choose_demo, "My own files": own_study.form}
+def open_saved() -> None:
+    held = uploads.uploader("saved", "A .rezone file", "Made with Saved study on the Export page.")
+    # It is opened once and let go, so that coming back here does not undo later work.
+    if held:
+        del st.session_state["held-saved"]
+        with frame.explained():
+            session.open_project(open_study(held.files))
+            st.success("The study is open.", icon=":material/check:")
+
+
+WAYS = {"A demo": choose_demo, "My own files": own_study.form, "A saved study": open_saved}
 
 with frame.page("data", "Data"):
     st.session_state.setdefault("data-from", "A demo")

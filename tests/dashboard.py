@@ -67,7 +67,7 @@ class Visitor:
 
     def open(self, path=""):
         self.page.goto(f"{self.url}/{path}")
-        self.page.wait_for_selector("[data-testid=stMain] :is(h1, iframe)")
+        self.page.wait_for_selector("[data-testid=stMain] :is(h1, iframe):visible")
         self.settle()
 
     def settle(self):

@@ -10,10 +10,12 @@ from rezone.geometry.grids import distance_bands, h3_grid, hexagon_grid, square_
 from rezone.inputs.joins import join_table
 from rezone.inputs.layers import read_layer
 from rezone.inputs.tables import read_table
+from rezone.locations import DEMOS as DEMO_DATA
 from rezone.result import Result
 from rezone.study import Study, interpolate
 
 __all__ = [
+    "DEMO_DATA",
     "METHODS",
     "Classes",
     "Covariate",

@@ -213,9 +213,7 @@ class Comparison:
         """The baseline and the method to set beside it, as far as they ran."""
         titles = list(self.outcomes)
         baseline = [title for title in titles if self.outcomes[title].method.name == "area"][:1]
-        others = sorted(
-            (t for t in titles if t not in baseline), key=lambda t: self.outcomes[t].method.name != "auto"
-        )
+        others = sorted((t for t in titles if t not in baseline), key=lambda t: t != self.project.main_title)
         return (baseline + others)[:2]
 
     def headline(self, titles: list[str] | None = None) -> str:

@@ -13,7 +13,6 @@ from rezone.errors import MethodError
 from rezone.inputs import origin
 from rezone.outcome import Outcome
 from rezone.phrases import listing, unused
-from rezone.result import Result
 from rezone.runner import Rules, Run, Runner
 from rezone.variables import Variable
 
@@ -32,6 +31,7 @@ class Project:
     credit: str = ""
     source_words: str = "source zones"
     target_words: str = "target zones"
+    preferred: Run | None = None
 
     @cached_property
     def titled_runs(self) -> dict[str, Run]:
@@ -55,8 +55,9 @@ class Project:
 
     @property
     def main_title(self) -> str:
-        """The run to hand out unless the user says otherwise."""
-        return max(self.titled_runs, key=lambda title: self.titled_runs[title].method == "auto")
+        """The run whose estimates are handed out: the preferred one, else `auto`, else the first."""
+        runs = self.titled_runs
+        return max(runs, key=lambda title: (runs[title] == self.preferred, runs[title].method == "auto"))
 
     def lacks(self, run: Run) -> str | None:
         return method_named(run.method).lacks(run.layers, [variable.kind for variable in self.variables])
@@ -68,9 +69,6 @@ class Project:
 
     def outcomes(self, run: Run) -> list[Outcome]:
         return [self.outcome(variable, run) for variable in self.variables]
-
-    def result(self, run: Run) -> Result:
-        return Result(self.runner, self.outcomes(run))
 
 
 def run_of(name: str, layers: Sequence[Ancillary], **options: object) -> Run:

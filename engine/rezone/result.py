@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Sequence
+from itertools import permutations
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
 
+from rezone.allocate import is_proportion
 from rezone.errors import InputError
 from rezone.exports.geotiff import geotiff_bytes
 from rezone.exports.writing import write_whole
@@ -45,6 +47,8 @@ class Result:
         self.notices = list(
             dict.fromkeys([*runner.notices, *(n for outcome in outcomes for n in outcome.notices)])
         )
+
+        self.notices += _nesting_notices(outcomes)
 
     def interval(self, variable: str, level: float = LEVEL) -> pd.DataFrame:
         """For each target, `low` and `high`: a range meant to hold the truth in a share `level` of targets.
@@ -86,6 +90,20 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result: {quoted(self._outcomes)} on {len(self.estimates):,} targets, {len(self.notices)} notices>"
+
+
+def _nesting_notices(outcomes: Sequence[Outcome]) -> list[str]:
+    """Fitted methods move each count on its own, so a part can outgrow its whole."""
+    counts = [
+        each for each in outcomes if each.variable.kind == "count" and each.method.averaging != "weight"
+    ]
+    return [
+        f"'{part.variable.name}' is never above '{whole.variable.name}' in the sources, but is in some targets, as "
+        "each was moved on its own. If one is part of the other, declare their ratio, which keeps it so."
+        for part, whole in permutations(counts[:30], 2)
+        if is_proportion(part.values.table[:, 0], whole.values.table[:, 0])
+        and (part.estimate > whole.estimate * (1 + 1e-6) + 1e-9).any()
+    ][:3]
 
 
 def ledger_table(outcomes: Sequence[Outcome]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Cleaned zones, their overlay and all that has been measured on it, shared by many runs."""
 
+import copy
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -77,9 +78,20 @@ class Runner:
         self.targets = prepare(target, "target", self.sources.plane, naming=target_naming)
         self.overlay = Overlay(self.sources, self.targets)
         self._measures = Cache(32)
+        self._forget_outcomes()
+
+    def _forget_outcomes(self) -> None:
         # An outcome holds a few numbers for every part, so a large study keeps fewer of them.
         self._outcomes = Cache(int(np.clip(10_000_000 // len(self.overlay.parts), 4, 128)))
         self.cache = Cache(64)  # for what later steps derive from the study
+
+    def with_columns(self, source: Mapping[str, Any], target: Mapping[str, Any]) -> "Runner":
+        """The same zones and measures, with other figures."""
+        other = copy.copy(self)
+        other.sources = replace(self.sources, frame=self.sources.frame.assign(**source))
+        other.targets = replace(self.targets, frame=self.targets.frame.assign(**target))
+        other._forget_outcomes()
+        return other
 
     @property
     def notices(self) -> list[str]:

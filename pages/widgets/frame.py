@@ -18,6 +18,7 @@ PAGES = {
     "accuracy": "target",
     "imbalance": "balance",
     "export": "download",
+    "lab": "science",
 }
 _STYLE = "".join((ASSETS / name).read_text("utf-8") for name in ("app.css", "tables.css"))
 

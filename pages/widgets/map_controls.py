@@ -7,7 +7,7 @@ import streamlit as st
 from pages.widgets import session
 from rezone.comparison import Comparison
 from rezone.figures import maps
-from rezone.figures.maps import Content, Look
+from rezone.figures.maps import Content, Look, Scene
 from rezone.figures.scales import Breaks
 
 _BREAKS: list[Breaks] = ["quantile", "natural", "equal"]
@@ -107,7 +107,14 @@ def _find_target(comparison: Comparison) -> int | None:
     return st.session_state.get(key)
 
 
-def pane_contents(comparison: Comparison, count: int) -> list[Content]:
+def last_scene() -> Scene | None:
+    """What the Maps page last showed, if the methods are still the same."""
+    runs, shown = st.session_state.get(session.key("scene"), (None, None))
+    return shown if runs == session.project().runs else None
+
+
+def scene(comparison: Comparison, count: int, look: Look) -> Scene:
+    """Asks what each pane shows."""
     offered = {content.title: content for content in maps.contents(comparison)}
     defaults = _defaults(comparison)
     shown = []
@@ -121,7 +128,9 @@ def pane_contents(comparison: Comparison, count: int) -> list[Content]:
             label_visibility="collapsed",
         )
         shown.append(offered[title])
-    return shown
+    chosen = Scene(comparison.variable, tuple(shown), look)
+    st.session_state[session.key("scene")] = comparison.project.runs, chosen
+    return chosen
 
 
 def _defaults(comparison: Comparison) -> list[Content]:

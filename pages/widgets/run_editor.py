@@ -15,7 +15,7 @@ from rezone.runner import Run
 def edit(project: Project, run: Run, key: str) -> Run:
     method = METHODS[run.method]
     usable = {layer.label: layer for layer in method.usable(project.layers)}
-    labels = [layer.label for layer in method.usable(run.layers)]
+    labels = [layer.label for layer in method.usable(run.layers) if layer.label in usable]
     with st.container(horizontal=True):
         explanation = "What the method may use to tell where things are inside a source."
         if usable and method.many_layers:

@@ -68,7 +68,7 @@ def uploader(slot: str, label: str, explanation: str) -> Held | None:
                 "Remove",
                 f"remove-{slot}",
                 on_click=st.session_state.pop,
-                args=(f"held-{slot}",),
+                args=(f"held-{slot}", None),
                 type="tertiary",
                 icon=":material/close:",
             )

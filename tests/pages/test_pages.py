@@ -82,3 +82,10 @@ def test_one_click_loads_the_nine_configurations(app):
     assert not page.warning and any("Run time" in html.proto.body for html in page.get("html"))
     labelled(app("maps").selectbox, "Map 1").select("Surface of AI2 Pycnophylactic").run()
     assert not page.exception
+
+
+@pytest.mark.parametrize("experiment", ["Regression", "EM", "Hard targets"])
+def test_every_experiment_runs(app, experiment):
+    page = app("lab")
+    page.segmented_control(key="experiment").set_value(experiment).run()
+    assert not page.exception and not page.error and page.title[0].value.endswith("?")

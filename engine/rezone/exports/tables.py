@@ -1,6 +1,8 @@
 """Estimates as a table or a map layer."""
 
+import io
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 import geopandas as gpd
@@ -14,7 +16,9 @@ from rezone.phrases import unused
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 
-def beside_own_columns(target: gpd.GeoDataFrame, crs: object, added: dict[str, object]) -> gpd.GeoDataFrame:
+def beside_own_columns(
+    target: gpd.GeoDataFrame, crs: object, added: Mapping[str, object]
+) -> gpd.GeoDataFrame:
     """The target's columns, then ours. Ours keep their names; one of the target's gets a suffix."""
     table: dict[str, object] = {}
     own = pd.DataFrame(target).loc[:, target.dtypes != "geometry"]
@@ -62,7 +66,25 @@ def geojson_bytes(frame: gpd.GeoDataFrame) -> bytes:
     return _through_gdal(frame.to_crs(DEGREES) if on_earth else frame, "GeoJSON", COORDINATE_PRECISION=9)
 
 
+def geoparquet_bytes(frame: gpd.GeoDataFrame) -> bytes:
+    import pyarrow
+
+    frame, stream = frame.copy(), io.BytesIO()
+    frame.attrs = {}
+    for name in [name for name, dtype in frame.dtypes.items() if dtype == "object"]:
+        try:
+            pyarrow.array(frame[name], from_pandas=True)
+        except pyarrow.ArrowException:  # a column of mixed types
+            frame[name] = frame[name].map(str, na_action="ignore")
+    frame.to_parquet(stream, compression="zstd")
+    return stream.getvalue()
+
+
 def _through_gdal(frame: gpd.GeoDataFrame, driver: str, **options: object) -> bytes:
+    durations = {
+        name: frame[name].map(str, na_action="ignore") for name in frame if frame[name].dtype.kind in "mc"
+    }
+    frame = frame.assign(**durations)
     with tempfile.TemporaryDirectory(prefix="rezone-") as folder:
         path = Path(folder) / f"estimates.{driver.lower()}"
         pyogrio.write_dataframe(frame, path, "estimates", driver, layer_options=options)

@@ -88,8 +88,9 @@ def lines(
     x_title: str,
     y_title: str,
     dots: Mapping[str, Floats] | None = None,
+    now: float | None = None,
 ) -> Any:
-    """`dots` are drawn in the colours of the curves of the same names."""
+    """`dots` are drawn in the colours of the curves of the same names. `now` is marked on the x axis."""
     traces: list[dict[str, Any]] = []
     for n, (name, y) in enumerate(curves.items()):
         shared = {"type": "scatter", "x": x, "name": _text(name), "legendgroup": str(n)}
@@ -99,4 +100,16 @@ def lines(
             traces.append(
                 {**shared, "y": dots[name], "mode": "markers", "marker": marker, "showlegend": False}
             )
-    return _figure(traces, x_title, y_title, 320)
+    figure = _figure(traces, x_title, y_title, 350)
+    if now is not None:
+        figure.add_shape(
+            type="line",
+            x0=now,
+            x1=now,
+            y0=0,
+            y1=1,
+            yref="paper",
+            opacity=1,
+            line={"dash": "dot", "width": 2, "color": "#555"},
+        )
+    return figure

@@ -1,6 +1,7 @@
 """The folium map that carries the panes. It loads nothing from the internet."""
 
 from pathlib import Path
+from typing import Any
 
 import folium
 from branca.element import MacroElement
@@ -45,3 +46,11 @@ def colouring(view: View) -> folium.FeatureGroup:
     group = folium.FeatureGroup()
     group.add_child(_Show(view))
     return group
+
+
+def standalone_map() -> tuple[str, str]:
+    """For a page that has the scripts inline: the id of the map's element, and the script that builds it."""
+    base = base_map()
+    page: Any = base.get_root()
+    page.render()
+    return base.get_name(), page.script.render()

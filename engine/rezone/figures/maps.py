@@ -21,6 +21,7 @@ from rezone.inputs.rasters import Raster
 from rezone.inputs.zones import Zones
 from rezone.runner import Runner
 from rezone.selection.intervals import RELIABILITY, has_interval, interval, reliability
+from rezone.variables import Variable
 
 _OVERLAY_COLOURS = ("#d55e00", "#cc79a7", "#000000", "#e69f00")
 _AMOUNTS = ("sources", "estimate", "truth", "surface")
@@ -59,6 +60,17 @@ class Look:
 
 
 PLAIN = Look()
+
+
+@dataclass(frozen=True)
+class Scene:
+    variable: Variable
+    shown: tuple[Content, ...]
+    look: Look = PLAIN
+
+    @property
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(title for content in self.shown for title in content[1:] if title))
 
 
 def outline_of(runner: Runner, zones: Zones) -> Outline:

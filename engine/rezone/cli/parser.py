@@ -1,0 +1,82 @@
+"""The arguments of `rezone run`."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NoReturn
+
+from rezone.ancillary.kinds import KINDS
+from rezone.catalog import DEFAULT_METHOD, METHODS
+from rezone.errors import InputError
+from rezone.exports.formats import FORMATS
+from rezone.selection.intervals import LEVEL
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See 'rezone run --help'.")
+
+
+def run_parser() -> argparse.ArgumentParser:
+    methods = "\n".join(f"  {method.name:17}{method.assumption}" for method in METHODS.values())
+    parser = _Parser(
+        "rezone run",
+        "%(prog)s SOURCE TARGET --count COLUMN [options] --out FILE\n       %(prog)s STUDY.rezone --out FILE",
+        "Move figures from source zones to target zones. FILE::NAME picks one of several layers or sheets.",
+        f"methods:\n{methods}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("source", metavar="SOURCE", help="the zones whose figures are known")
+    parser.add_argument(
+        "target",
+        nargs="?",
+        metavar="TARGET",
+        help="the zones that need them; or square:METRES, hexagon:METRES, h3:RESOLUTION or bands:FILE:METRES,METRES,…",
+    )
+
+    def repeated(group: Any, flag: str, metavar: str, purpose: str) -> None:
+        group.add_argument(flag, action="append", default=[], metavar=metavar, help=purpose)
+
+    what = parser.add_argument_group("what to move (each may be repeated)")
+    repeated(what, "--count", "COLUMN", "a figure whose parts add up")
+    repeated(what, "--mean", "COLUMN", "a figure that is averaged")
+    repeated(what, "--ratio", "[NAME=]A/B", "one count divided by another")
+    repeated(what, "--category", "COLUMN", "a class")
+    repeated(what, "--truth", "VARIABLE[=COLUMN]", "a target column of true values, for the report's errors")
+
+    how = parser.add_argument_group("how")
+    how.add_argument(
+        "--method", default=DEFAULT_METHOD, metavar="NAME", help="listed below (default: %(default)s)"
+    )
+    repeated(
+        how, "--option", "NAME=VALUE", "an option of the method: q=3, inhabited=a,b or class_weights=a:2,b:1"
+    )
+    for kind, layer in KINDS.items():
+        repeated(how, f"--{kind}", "FILE[#COLUMN]", layer.meaning)
+    how.add_argument(
+        "--uncovered", choices=("report", "reallocate"), default="report", help="what no target covers"
+    )
+    how.add_argument("--missing", choices=("blank", "skip"), default="blank", help="skip sums the known part")
+    how.add_argument("--seed", type=int, default=0, help="for the random merging of sources in validation")
+
+    reading = parser.add_argument_group("reading")
+    reading.add_argument("--crs", metavar="CODE", help="the coordinate system of layers that have none")
+    reading.add_argument("--encoding", metavar="NAME", help="of tables and shapefiles, such as cp1250")
+    reading.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="of tables: . or ,")
+    for role, prefix in (("source", "--"), ("target", "--target-")):
+        reading.add_argument(
+            f"{prefix}table", metavar="FILE", help=f"a CSV or workbook to join to the {role}s"
+        )
+        reading.add_argument(f"{prefix}on", metavar="COLUMN", help="its key; or ZONE_COLUMN=TABLE_COLUMN")
+        reading.add_argument(f"--{role}-id", metavar="COLUMN", help=f"the column that identifies {role}s")
+
+    writing = parser.add_argument_group("writing")
+    writing.add_argument(
+        "--out", action="append", required=True, type=Path, metavar="FILE", help=" ".join(FORMATS)
+    )
+    writing.add_argument("--level", type=float, default=LEVEL, help="of the intervals (default: %(default)s)")
+    writing.add_argument("--no-intervals", action="store_true", help="leave out the _low and _high columns")
+    writing.add_argument(
+        "--round", action="store_true", help="round counts to whole numbers that keep the total"
+    )
+    return parser

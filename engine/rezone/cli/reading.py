@@ -1,0 +1,138 @@
+"""From the arguments of `rezone run` to a project."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from rezone.ancillary.kinds import KINDS, Ancillary
+from rezone.catalog import method_named
+from rezone.comparison import read_truth
+from rezone.errors import InputError
+from rezone.geometry import grids
+from rezone.inputs.joins import join_table
+from rezone.inputs.layers import read_layer
+from rezone.inputs.rasters import is_raster
+from rezone.inputs.tables import read_table
+from rezone.inputs.zones import Naming
+from rezone.project import Project, title_of
+from rezone.runner import Rules, Run, Runner, distinctly_named
+from rezone.variables import declare
+
+
+def input_paths(given: argparse.Namespace) -> set[Path]:
+    read = [given.source, given.target, given.table, given.target_table]
+    read += [_file_and_column(text)[0] for kind in KINDS for text in getattr(given, kind)]
+    return {Path(name.partition("::")[0]).resolve() for name in read if name}
+
+
+def project_of(given: argparse.Namespace) -> Project:
+    options = dict(_option(given.method, text) for text in given.option)
+    method_named(given.method).settings(options)
+    source = _joined(_layer(given.source, given), given.table, given.on, given)
+    target = _joined(_target(given, source), given.target_table, given.target_on, given)
+    ratios = dict(_ratio(text, list(source.columns)) for text in given.ratio)
+    variables = declare(given.count, given.mean, ratios, given.category)
+    layers = distinctly_named(
+        [_ancillary(kind, text, given, target) for kind in KINDS for text in getattr(given, kind)]
+    )
+    truths = {name: (column or name,) for name, _, column in (text.partition("=") for text in given.truth)}
+    if unknown := truths.keys() - {variable.name for variable in variables}:
+        raise InputError(
+            f"--truth names '{min(unknown)}', which is not being moved. Add it with --count or --mean."
+        )
+    run = Run(given.method, options, layers)
+    project = Project(
+        title=title_of(source, target),
+        runner=Runner(source, target, Naming(given.source_id), Naming(given.target_id)),
+        variables=variables,
+        runs=(run,) if run.method == "area" else (Run("area"), run),  # the baseline, for reports
+        truths=truths,
+        preferred=run,
+        layers=layers,
+        rules=Rules(given.uncovered, given.missing, given.seed),
+    )
+    for variable in variables:
+        read_truth(project, variable)
+    return project
+
+
+def _layer(text: str, given: argparse.Namespace) -> gpd.GeoDataFrame:
+    path, _, layer = text.partition("::")
+    return read_layer(
+        path, layer=layer or None, crs=given.crs, encoding=given.encoding, decimal=given.decimal
+    )
+
+
+def _joined(
+    zones: gpd.GeoDataFrame, file: str | None, on: str | None, given: argparse.Namespace
+) -> gpd.GeoDataFrame:
+    if file is None:
+        if on is not None:
+            raise InputError(f"The key '{on}' is given with no table to join. Add --table or --target-table.")
+        return zones
+    path, _, sheet = file.partition("::")
+    table = read_table(path, sheet=sheet or None, encoding=given.encoding, decimal=given.decimal)
+    on, _, table_on = (on, "", "") if on is None or on in zones.columns else on.partition("=")
+    return join_table(zones, table, on=on, table_on=table_on or None)
+
+
+def _target(given: argparse.Namespace, source: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    kind, _, rest = given.target.partition(":")
+    if kind == "bands":
+        file, _, distances = rest.rpartition(":")
+        return grids.distance_bands(_layer(file or rest, given), map(_json_or_text, distances.split(",")))
+    if kind in grids.GRIDS:
+        return grids.GRIDS[kind](source, _json_or_text(rest))
+    return _layer(given.target, given)
+
+
+def _ancillary(kind: str, text: str, given: argparse.Namespace, target: gpd.GeoDataFrame) -> Ancillary:
+    file, column = _file_and_column(text)
+    if file == given.target:
+        return KINDS[kind](target, column)
+    return KINDS[kind](file if is_raster(file) else _layer(file, given), column, crs=given.crs)
+
+
+def _file_and_column(text: str) -> tuple[str, str | None]:
+    # A "#" may be part of the path or of the column's name, so the file that exists decides.
+    cuts = [at for at, letter in enumerate(text + "#") if letter == "#"]
+    cut = next((at for at in reversed(cuts) if Path(text[:at].partition("::")[0]).exists()), cuts[0])
+    return text[:cut], text[cut + 1 :] or None
+
+
+def _ratio(text: str, columns: list[str]) -> tuple[str, tuple[str, str]]:
+    readings = [(text, text), *([tuple(text.split("=", 1))] if "=" in text else [])]
+    options = [
+        (name, (pair[:at], pair[at + 1 :]))
+        for name, pair in readings
+        for at, sign in enumerate(pair)
+        if sign == "/"
+    ]
+    if not options:
+        raise InputError(f"--ratio needs two columns with a slash between them, not '{text}'.")
+    return next((option for option in options if set(option[1]) <= set(columns)), options[-1])
+
+
+def _option(method: str, text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--option needs NAME=VALUE, not '{text}'.")
+    kind = next((option.kind for option in method_named(method).options if option.name == name), None)
+    parsed = _json_or_text(value)
+    if kind == "classes" and not isinstance(parsed, list):
+        return name, value.split(",")
+    if kind == "class_numbers" and not isinstance(parsed, dict):
+        return name, {
+            key: _json_or_text(number) for key, _, number in (p.rpartition(":") for p in value.split(","))
+        }
+    return name, parsed
+
+
+def _json_or_text(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text

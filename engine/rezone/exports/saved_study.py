@@ -1,0 +1,158 @@
+"""The .rezone file: a zip of JSON, GeoParquet and GeoTIFF. docs/saved-studies.md gives the format."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any, get_args
+
+import geopandas as gpd
+
+from rezone.ancillary.kinds import KINDS, Ancillary
+from rezone.catalog import method_named
+from rezone.comparison import read_truth
+from rezone.errors import InputError
+from rezone.exports.tables import geoparquet_bytes
+from rezone.inputs import origin
+from rezone.inputs.files import File, Files, Upload, gather, unzipped
+from rezone.inputs.layers import read_layer
+from rezone.inputs.rasters import Raster, is_raster
+from rezone.inputs.zones import Naming
+from rezone.project import Project
+from rezone.runner import Rules, Run, Runner
+from rezone.variables import Kind, Variable
+
+FORMAT, VERSION, MANIFEST = "rezone-study", 1, "study.json"
+_WORDS = ("title", "credit", "source_words", "target_words")
+
+
+def member_name(position: int, layer: Ancillary) -> str:
+    return f"layer-{position + 1}.{'tif' if isinstance(layer.data, Raster) else 'parquet'}"
+
+
+def saved_bytes(project: Project) -> bytes:
+    members: dict[str, bytes] = {}
+
+    def keep(file: str, data: gpd.GeoDataFrame | Raster) -> dict[str, Any]:
+        if isinstance(data, Raster):
+            members[file] = data.file.read()
+            return {"file": file, "origin": data.name, "crs": data.given_crs and data.settled[0].to_wkt()}
+        members[file] = geoparquet_bytes(data)
+        facts = {fact: list(origin.recall(data, fact)) for fact in ("notices", "ambiguous")}
+        return {"file": file, "origin": origin.recall(data, "name"), **facts}
+
+    runner = project.runner
+    manifest = {
+        "format": FORMAT,
+        "version": VERSION,
+        **{name: getattr(project, name) for name in _WORDS},
+        **{
+            zones.noun: keep(f"{zones.noun}.parquet", zones.frame) | asdict(zones.naming)
+            for zones in (runner.sources, runner.targets)
+        },
+        "layers": [
+            keep(member_name(position, layer), layer.data)
+            | {"kind": layer.kind, "column": layer.column, "name": layer.label}
+            for position, layer in enumerate(project.layers)
+        ],
+        "variables": [
+            asdict(each) | {"truth": project.truths.get(each.name, ())} for each in project.variables
+        ],
+        "runs": [
+            {
+                "method": run.method,
+                "options": dict(run.options),
+                "layers": [project.layers.index(each) for each in run.layers],
+                "title": run.title,
+            }
+            for run in project.runs
+        ],
+        "main_run": list(project.titled_runs).index(project.main_title),
+        **asdict(project.rules),
+    }
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr(MANIFEST, json.dumps(manifest, indent=2))
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def open_study(files: Files) -> Project:
+    """All of it is read and checked before anything is returned."""
+    file = gather(files)[0]
+    name = file.name.name
+    with unzipped(file) as listed:
+        members = {str(member.name): member for member in listed}
+        try:
+            manifest = json.loads(members[MANIFEST].read()) if MANIFEST in members else {}
+            if manifest.get("format") != FORMAT:
+                raise InputError(
+                    f"{name} is not a saved Rezone study. Choose a .rezone file made on the Export page."
+                )
+            if manifest["version"] > VERSION:
+                raise InputError(
+                    f"{name} was saved by a newer Rezone, in format {manifest['version']}; this one reads up to "
+                    f"format {VERSION}. Upgrade Rezone to open it."
+                )
+            return _project(manifest, members)
+        except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+            raise InputError(
+                f"{name} is damaged: a part of it is missing or wrong. Use another copy."
+            ) from error
+
+
+def _project(manifest: Mapping[str, Any], members: Mapping[str, File]) -> Project:
+    def load(entry: Mapping[str, Any]) -> Any:
+        upload = Upload(_text(entry["file"]), members[entry["file"]].read())
+        if is_raster(upload):
+            return replace(Raster.of(replace(upload, name=_text(entry["origin"])), entry["crs"]), recipe=None)
+        frame = read_layer(upload)
+        facts = {fact: list(map(_text, entry[fact])) for fact in ("notices", "ambiguous")}
+        origin.remember(frame, name=_text(entry["origin"]), recipe=None, **facts)
+        return frame
+
+    layers = tuple(
+        KINDS[each["kind"]](load(each), each["column"], name=_text(each["name"]))
+        for each in manifest["layers"]
+    )
+    sides = manifest["source"], manifest["target"]
+    source_naming, target_naming = (Naming(side["id"], side["name"]) for side in sides)
+    runs = tuple(_run(each, layers) for each in manifest["runs"])
+    project = Project(
+        runner=Runner(load(sides[0]), load(sides[1]), source_naming, target_naming),
+        variables=tuple(map(_variable, manifest["variables"])),
+        runs=runs,
+        layers=layers,
+        truths={each["name"]: tuple(each["truth"]) for each in manifest["variables"] if each["truth"]},
+        rules=Rules(manifest["uncovered"], manifest["missing"], manifest["seed"]),
+        preferred=runs[manifest["main_run"]],
+        **{name: _text(manifest[name]) for name in _WORDS},
+    )
+    if not project.variables:
+        raise ValueError("no variables")
+    for variable in project.variables:
+        project.runner.values(variable)
+        read_truth(project, variable)
+    return project
+
+
+def _variable(entry: Mapping[str, Any]) -> Variable:
+    kind, columns = entry["kind"], tuple(map(_text, entry["columns"]))
+    if kind not in get_args(Kind) or len(columns) < (2 if kind == "ratio" else 1):
+        raise ValueError("not a variable")
+    return Variable(_text(entry["name"]), kind, columns)
+
+
+def _run(entry: Mapping[str, Any], layers: tuple[Ancillary, ...]) -> Run:
+    declared = {option.name: option for option in method_named(entry["method"]).options}
+    options = {name: declared[name].checked(value) for name, value in entry["options"].items()}
+    title = None if entry["title"] is None else _text(entry["title"])
+    return Run(entry["method"], options, tuple(layers[position] for position in entry["layers"]), title)
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise TypeError("not text")
+    return value

@@ -1,0 +1,68 @@
+"""An Excel workbook. Every text is written as text, so none can become a formula."""
+
+import io
+import math
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from rezone.errors import OutputError
+from rezone.exports.bundle import Bundle
+from rezone.inputs import columns
+
+_MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_384
+
+
+def workbook_bytes(bundle: Bundle) -> bytes:
+    import xlsxwriter
+
+    if len(bundle.estimates) > _MOST_ROWS or bundle.estimates.shape[1] > _MOST_COLUMNS:
+        raise OutputError(
+            "There are more targets or columns than an Excel sheet holds. Save the estimates as CSV."
+        )
+    errors = {
+        each.variable.name: each.errors.combine_first(each.ranking())
+        if each.is_numeric
+        else each.scoreboard()
+        for each in bundle.comparisons
+    }
+    sheets = {
+        "Estimates": bundle.estimates[columns.attributes(bundle.estimates)],
+        "Errors": pd.concat(errors, names=["Variable", "Method"]).reset_index(),
+        "Ledger": bundle.result.ledger.reset_index(),
+        "Settings": bundle.settings().reset_index(),
+        "Notices": pd.DataFrame({"Notice": bundle.result.notices}),
+    }
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        for name, table in sheets.items():
+            _write(book, name, table)
+    return stream.getvalue()
+
+
+def _write(book: Any, name: str, table: pd.DataFrame) -> None:
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+    sheet.freeze_panes(1, 0)
+    for column, (heading, values) in enumerate(table.items()):
+        sheet.write_string(0, column, str(heading), bold)
+        widest = (
+            values.head(200).astype(str).str.len().max()
+            if values.dtype.kind == "O" and values.notna().any()
+            else 10
+        )
+        sheet.set_column(
+            column, column, min(max(len(str(heading)), 0 if pd.isna(widest) else widest, 10) + 2, 100)
+        )
+        for row, (value, blank) in enumerate(zip(values.tolist(), values.isna(), strict=True), 1):
+            if blank:
+                continue
+            # Excel keeps 15 digits, which would change a long id.
+            if (
+                isinstance(value, Real)
+                and math.isfinite(value)
+                and not (isinstance(value, int) and abs(value) >= 1e15)
+            ):
+                sheet.write(row, column, value)
+            else:
+                sheet.write_string(row, column, str(value))

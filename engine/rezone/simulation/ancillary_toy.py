@@ -1,0 +1,86 @@
+"""When does ancillary data help? Do's toy of §4.4: 25 cells, three sources and seven targets."""
+
+import numpy as np
+import pandas as pd
+
+from rezone.ancillary.kinds import Ancillary, Covariate
+from rezone.assessment.imbalance import COMPARED, closed_forms
+from rezone.assessment.measures import correlation
+from rezone.catalog import METHODS
+from rezone.phrases import number
+from rezone.runner import Run
+from rezone.simulation.worlds import Curves, Finding, Layout, clustered_counts, poisson_draws
+
+MOST_ALPHA = 150
+_DRAWS = 1000
+
+# The paper's own drawing is not in its text, so the zones are ours.
+_LAYOUT = Layout(
+    *(
+        np.array([[int(zone) for zone in row] for row in rows.split()])
+        for rows in ("00011 00011 00211 22221 22222", "00111 00221 33224 35544 35666")
+    )
+)
+
+
+def _runs(layer: Ancillary, alpha: float, beta: float) -> list[Run]:
+    return [
+        Run("area"),
+        Run("dasymetric", {}, (layer,)),
+        Run("composite", {"alpha": alpha, "beta": beta}, (layer,)),
+    ]
+
+
+def ancillary_toy(alpha: float = 80, beta: float = 1, clustering: float = 0.4, seed: int = 0) -> Finding:
+    """People ~ Poisson(α + β·shops) in each cell. `clustering` is the Gini coefficient of the shops."""
+    rng = np.random.default_rng(seed)
+    shops = clustered_counts(rng, 5, 1000, clustering)
+    layer, runner = _LAYOUT.layer(Covariate, "shops", shops), _LAYOUT.runner
+    measure, labels = runner.measure(layer), [METHODS[name].label for name in COMPARED]
+
+    def theory(alpha: float) -> list[float]:
+        return list(closed_forms(measure.parts, measure.total, alpha, beta).expected_errors.values())
+
+    def simulation(alpha: float) -> list[float]:
+        draws = poisson_draws(rng, alpha + beta * shops, _DRAWS)
+        return [float(np.sqrt(_LAYOUT.squared_errors(run, draws).sum())) for run in _runs(layer, alpha, beta)]
+
+    people = poisson_draws(rng, alpha + beta * shops, 1)[:, 0]
+    alphas = np.linspace(0, MOST_ALPHA, 11)
+    lines, dots = (
+        dict(zip(labels, np.array([way(each) for each in alphas]).T, strict=True))
+        for way in (theory, simulation)
+    )
+    errors = pd.DataFrame(
+        {"Theory": theory(alpha), "Simulation": simulation(alpha)}, pd.Index(labels, name="Method")
+    )
+    sources = closed_forms(measure.parts, measure.total, alpha, beta).sources
+    imbalance = pd.DataFrame({"Imbalance (Δ)": sources["delta"], "Expected to win": sources["winner"]})
+    return Finding(
+        _LAYOUT.project("people and shops", people, _runs(layer, alpha, beta), seed),
+        _lesson(correlation(people, shops), *errors["Theory"].iloc[:2]),
+        Curves(
+            alphas,
+            lines,
+            "People per km² apart from shops (α)",
+            "Error (line: theory, mark: simulated)",
+            dots,
+            alpha,
+        ),
+        {
+            f"The root of the summed squared errors on the pieces, over {_DRAWS:,} draws": errors,
+            "Above zero, area explains more of a source's people than shops do": imbalance.set_axis(
+                pd.Index(runner.sources.labels, name="Source")
+            ),
+        },
+    )
+
+
+def _lesson(r: float, area: float, dasymetric: float) -> str:
+    if np.isnan(r):
+        return "With nobody in this world, there is nothing to get wrong: raise α or β."
+    opening = f"People and shops have a correlation of {r:.2f}"
+    errors = f"{number(min(area, dasymetric))} against {number(max(area, dasymetric))}"
+    if area <= dasymetric:
+        return f"{opening}, {'yet' if r > 0.7 else 'and'} plain area beats following the shops: an error of {errors}."
+    return f"{opening}, and following them wins ({errors}); raise α, and area takes over at much the same correlation."

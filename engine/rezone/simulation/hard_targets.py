@@ -1,0 +1,68 @@
+"""What makes a target hard? Lam's fractal surfaces of 30 × 30 cells, under three partitions."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from rezone.assessment.split_zones import error_regressions
+from rezone.comparison import Comparison, compare
+from rezone.runner import Run
+from rezone.simulation.published import LAM_TABLE_1
+from rezone.simulation.worlds import PEOPLE, Curves, Finding, Layout, rectangles, smooth_field
+
+DIMENSIONS = tuple(LAM_TABLE_1)
+PARTITIONS = {
+    "5x5 to 7x7": Layout(rectangles(30, 5, 5), rectangles(30, 7, 7)),
+    "4x4 to 7x7": Layout(rectangles(30, 4, 4), rectangles(30, 7, 7)),
+    "5x4 to 7x5": Layout(rectangles(30, 5, 4), rectangles(30, 7, 5)),
+}
+_RUNS = Run("area", title="Overlay"), Run("pycnophylactic", {"cell_size": 1000})
+_COLUMNS = ["Overlay", "Pycnophylactic", "Overlay, adjusted", "Pycnophylactic, adjusted"]
+
+
+@lru_cache(maxsize=64)
+def _compared(dimension: float, partition: str, seed: int) -> Comparison:
+    people = np.maximum(100 + 30 * smooth_field(np.random.default_rng(seed), 30, dimension), 1)
+    return compare(
+        PARTITIONS[partition].project(f"a surface of dimension {dimension}", people, _RUNS, seed), PEOPLE
+    )
+
+
+@lru_cache(maxsize=16)
+def multiple_r(seed: int = 0) -> pd.DataFrame:
+    """Lam's Table 1: how well split sources and neighbour variation foretell each target's error."""
+    rows = {}
+    for dimension in DIMENSIONS:
+        for partition in PARTITIONS:
+            compared = _compared(dimension, partition, seed)
+            assert compared.truth is not None
+            fits = [
+                error_regressions(outcome, compared.truth.values) for outcome in compared.outcomes.values()
+            ]
+            rows[f"{dimension}, {partition}"] = [fit[error].multiple_r for error in fits[0] for fit in fits]
+    return pd.DataFrame.from_dict(rows, "index", columns=_COLUMNS).rename_axis("Surface and zones")
+
+
+def hard_targets(dimension: float = 2.3, partition: str = "5x5 to 7x7", seed: int = 0) -> Finding:
+    """`dimension` is one of DIMENSIONS."""
+    compared, ours = _compared(dimension, partition, seed), multiple_r(seed)
+    errors = pd.DataFrame({each: _compared(each, partition, seed).errors["MAPE %"] for each in DIMENSIONS})
+    overlay, smooth = errors[dimension]
+    theirs = pd.DataFrame(np.concatenate(list(LAM_TABLE_1.values())), ours.index, _COLUMNS)
+    return Finding(
+        compared.project,
+        f"On this surface overlay misses by {overlay:.1f}% and smoothing by {smooth:.1f}%; split sources and their "
+        f"neighbours explain {ours.loc[f'{dimension}, {partition}', 'Overlay'] ** 2:.0%} of where overlay goes wrong.",
+        Curves(
+            np.array(DIMENSIONS),
+            {name: row.to_numpy() for name, row in errors.iterrows()},
+            "Roughness (fractal dimension)",
+            "Mean error, %",
+            now=dimension,
+        ),
+        {
+            "Multiple R of the error on the three factors: 1 would foretell it exactly": ours.round(2),
+            "As Lam published it. Her surfaces are not available, so compare the pattern, not the figures": theirs,
+        },
+    )

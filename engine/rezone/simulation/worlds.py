@@ -1,0 +1,153 @@
+"""Worlds of square cells, 1 km wide, and random fields to fill them with."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from rezone.allocate import split
+from rezone.ancillary.kinds import Ancillary
+from rezone.arrays import Floats, Ints, sum_by
+from rezone.assessment.measures import gini
+from rezone.catalog import METHODS
+from rezone.inputs import origin
+from rezone.methods.base import Task
+from rezone.project import Project
+from rezone.runner import Rules, Run, Runner
+from rezone.variables import Variable
+
+PEOPLE = Variable("people", "count", ("people",))
+_CRS, _CORNER = "EPSG:3035", np.array([4_321_000, 3_210_000])  # an equal-area map, at its true centre
+
+
+def rectangles(side: int, width: int, height: int) -> Ints:
+    """The zone of each cell of a square world; the last row and column of zones may be narrower."""
+    row, column = np.indices((side, side))
+    return row // height * -(-side // width) + column // width
+
+
+def smooth_field(rng: np.random.Generator, side: int, dimension: float = 2.2) -> Floats:
+    """A fractal surface with mean 0 and variance 1, by spectral synthesis; rougher as `dimension` nears 3."""
+    size = 4 * side  # cut from a larger one, so that opposite edges are unrelated
+    frequency = np.hypot(*np.meshgrid(np.fft.fftfreq(size), np.fft.fftfreq(size)))
+    frequency[0, 0] = np.inf
+    surface = np.fft.ifft2(np.fft.fft2(rng.normal(size=(size, size))) * frequency ** (dimension - 4)).real[
+        :side, :side
+    ]
+    return ((surface - surface.mean()) / surface.std()).ravel()
+
+
+def clustered_counts(
+    rng: np.random.Generator, side: int, total: float, unevenness: float, tilt: float = 0
+) -> Floats:
+    """Poisson counts by cell, of an intensity whose Gini coefficient is `unevenness`.
+
+    `tilt` adds a slope from corner to corner, as a relative standard deviation.
+    """
+    surface, low, high = smooth_field(rng, side), 0.0, 12.0
+    for _ in range(25):
+        strength = (low + high) / 2
+        intensity = np.exp(strength * surface)
+        low, high = (strength, high) if gini(intensity, np.ones(side**2)) < unevenness else (low, strength)
+    slope = np.indices((side, side)).sum(axis=0).ravel()
+    intensity = intensity * (1 + tilt * (slope - slope.mean()) / slope.std())
+    return rng.poisson(total * intensity / intensity.sum()).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The source and the target of each cell. Values by cell run row by row from the top."""
+
+    source: Ints
+    target: Ints
+
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        row, column = np.indices(self.source.shape).reshape(2, -1)
+        west, south = _CORNER[:, None] + 1000 * np.array([column, -row - 1])
+        return shapely.box(west, south, west + 1000, south + 1000)
+
+    def _zones(self, zone: Ints, letter: str, name: str) -> gpd.GeoDataFrame:
+        shapes = [shapely.union_all(self._cells[zone.ravel() == each]) for each in range(zone.max() + 1)]
+        frame = gpd.GeoDataFrame(
+            {"id": [f"{letter}{n + 1}" for n in range(len(shapes))]}, geometry=shapes, crs=_CRS
+        )
+        origin.remember(frame, name=name)
+        return frame
+
+    @cached_property
+    def runner(self) -> Runner:
+        return Runner(
+            self._zones(self.source, "S", "simulated sources"),
+            self._zones(self.target, "T", "simulated targets"),
+        )
+
+    def layer(self, kind: type[Ancillary], name: str, values: np.ndarray) -> Ancillary:
+        return kind(gpd.GeoDataFrame({name: values}, geometry=self._cells, crs=_CRS), name, name=name)
+
+    def by_source(self, by_cell: Floats) -> Floats:
+        return sum_by(self.source.ravel(), by_cell, self.source.max() + 1)
+
+    def by_piece(self, by_cell: Floats) -> Floats:
+        parts, targets = self.runner.overlay.parts, self.target.max() + 1
+        pairs = sum_by((self.source * targets + self.target).ravel(), by_cell, parts.sources * targets)
+        return pairs[parts.source * targets + parts.target]
+
+    def project(self, title: str, people: Floats, runs: Sequence[Run], seed: int) -> Project:
+        """A study of one draw of `people` by cell."""
+        runner, layers = self.runner, dict.fromkeys(layer for run in runs for layer in run.layers)
+        truth = sum_by(self.target.ravel(), people, len(runner.targets))
+        return Project(
+            f"Simulated: {title}",
+            runner.with_columns({"people": self.by_source(people)}, {"people": truth}),
+            (PEOPLE,),
+            tuple(runs),
+            tuple(layers),
+            {"people": ("people",)},
+            Rules(seed=seed),
+            f"Simulated, with seed {seed}.",
+        )
+
+    def squared_errors(self, run: Run, draws: Floats) -> Floats:
+        """A method's mean squared error on each piece. `draws` has a row a cell and a column a draw."""
+        runner, method = self.runner, METHODS[run.method]
+        measures = tuple(map(runner.measure, run.layers))
+        task = Task(runner.overlay, runner.overlay.parts, measures, method.settings(run.options))
+        totals = self.by_source(draws)
+        if method.averaging == "weight":  # its shares are the same whatever the counts
+            estimates = split(method, task, PEOPLE, totals[:, :1]).share[:, None] * totals[task.parts.source]
+        else:
+            estimates = np.column_stack(
+                [split(method, task, PEOPLE, each[:, None]).amount for each in totals.T]
+            )
+        return ((estimates - self.by_piece(draws)) ** 2).mean(axis=1)
+
+
+def poisson_draws(rng: np.random.Generator, rates: Floats, count: int) -> Floats:
+    return rng.poisson(rates[:, None], (len(rates), count)).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """What a chart shows. Dots take the colour of the line of the same name."""
+
+    x: Floats
+    lines: Mapping[str, Floats]
+    x_title: str
+    y_title: str
+    dots: Mapping[str, Floats] = field(default_factory=dict)
+    now: float | None = None  # where the controls stand
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """What an experiment found. The tables are keyed by their captions."""
+
+    world: Project
+    lesson: str
+    curves: Curves
+    tables: Mapping[str, pd.DataFrame]

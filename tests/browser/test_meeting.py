@@ -1,0 +1,100 @@
+from playwright.sync_api import expect
+
+from dashboard import Visitor, painted_shares, server
+from rezone.cli import main
+from worlds import NYC
+
+
+def download(visitor, label, folder):
+    with visitor.page.expect_download() as started:
+        visitor.page.get_by_role("button", name=label).first.click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def test_an_experiment_lives_in_its_link_and_opens_as_a_study(visitor):
+    visitor.open("lab?seed=5")
+    lesson = visitor.page.locator(".rz-headline")
+    expect(lesson).to_contain_text("plain area beats")
+    assert min(painted_shares(visitor.maps())) > 0.2
+    visitor.page.get_by_role("slider").first.focus()
+    for _ in range(14):
+        visitor.page.keyboard.press("ArrowLeft")
+    visitor.page.wait_for_url("**alpha=10*")
+    visitor.settle()
+    expect(lesson).to_contain_text("following them wins")
+    said = lesson.inner_text()
+    visitor.open(visitor.page.url.removeprefix(f"{visitor.url}/"))
+    expect(lesson).to_have_text(said)
+    visitor.press("Open this world as the study")
+    visitor.go("Start")
+    expect(visitor.page.locator("h1")).to_contain_text("Simulated")
+
+
+def test_presenting_leaves_only_large_maps(visitor):
+    visitor.page.set_viewport_size({"width": 1280, "height": 720})
+    visitor.open("maps")
+    visitor.click("Present")
+    expect(visitor.page.get_by_role("combobox")).to_have_count(0)
+    expect(visitor.page.locator(".rz-headline")).to_be_in_viewport(ratio=1)
+    legend, pane = (visitor.maps().locator(part).first.bounding_box() for part in (".rz-legend", ".rz-map"))
+    assert legend["y"] + legend["height"] <= 720 and pane["height"] > 440
+
+
+def test_the_report_opens_from_disk_with_the_network_blocked(browser, tmp_path):
+    zones = [str(NYC / "source.gpkg"), str(NYC / "target.gpkg")]
+    assert (
+        main(
+            [
+                "run",
+                *zones,
+                "--count=homes",
+                "--count=homes_small",
+                "--truth=homes",
+                f"--out={tmp_path / 'r.html'}",
+            ]
+        )
+        == 0
+    )
+    reader = Visitor(browser, tmp_path.as_uri())
+    reader.page.goto((tmp_path / "r.html").as_uri())
+    reader.page.wait_for_selector(".rz-root[data-drawn]")
+    assert [share > 0.2 for share in painted_shares(reader.page)] == [True] * 3
+    assert reader.table("Errors by method")["Areal weighting"]["MAE"] == "4,517"
+    assert {"homes", "homes_low", "homes_high"} <= reader.table("Estimates")["10001"].keys()
+    reader.page.select_option("#figure", "homes_small")
+    expect(reader.page.locator(".rz-legend")).to_contain_text("homes_small")
+    reader.page.emulate_media(media="print")
+    expect(reader.page.get_by_alt_text("Maps of homes_small")).to_be_visible()
+    assert reader.faults() == []
+    reader.context.close()
+
+
+def test_save_restart_open(browser, visitor, tmp_path):
+    visitor.open("data")
+    visitor.page.get_by_role("button", name="Open", exact=True).first.click()
+    visitor.settle()
+    visitor.go("Methods")
+    visitor.pick("Add a method", "Pycnophylactic")
+    visitor.page.get_by_role("button", name="Add", exact=True).click()
+    visitor.go("Accuracy")
+    before = {method: row["MAE"] for method, row in visitor.table("Errors by method").items()}
+    visitor.go("Export")
+    saved = download(visitor, "Saved study", tmp_path)
+    assert b"<h2>In short" in download(visitor, "Report", tmp_path).read_bytes()
+    (tmp_path / "cut.rezone").write_bytes(saved.read_bytes()[:-99])
+
+    with server() as (url, _):
+        later = Visitor(browser, url)
+        later.open("data")
+        later.click("A saved study")
+        for path, message in ((saved, "The study is open"), (tmp_path / "cut.rezone", "damaged")):
+            later.page.get_by_test_id("stFileUploader").locator("input").set_input_files(path)
+            expect(later.page.get_by_test_id("stAlert")).to_contain_text(message)
+            later.settle()
+            expect(later.page.get_by_role("heading", name="The open study")).to_contain_text("Boston")
+        later.go("Accuracy")
+        assert {method: row["MAE"] for method, row in later.table("Errors by method").items()} == before
+        assert len(before) == 4 and later.faults() == []
+        later.context.close()

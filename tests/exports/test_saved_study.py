@@ -1,0 +1,102 @@
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import rezone
+from rezone.cli import main
+from rezone.exports.bundle import Bundle
+from rezone.exports.saved_study import open_study, saved_bytes
+from rezone.inputs.files import Upload
+
+VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1.rezone"
+
+
+def test_a_saved_study_runs_again_to_the_same_numbers(exported):
+    assert main(["run", str(exported / "study.rezone"), "--out", str(exported / "again.csv")]) == 0
+    assert (exported / "again.csv").read_bytes() == (exported / "o.csv").read_bytes()
+
+
+def test_it_holds_only_open_formats(exported):
+    names = zipfile.ZipFile(exported / "study.rezone").namelist()
+    assert sorted(names) == [
+        "layer-1.tif",
+        "layer-2.parquet",
+        "source.parquet",
+        "study.json",
+        "target.parquet",
+    ]
+
+
+def test_choices_cannot_be_overridden_in_silence(exported, capsys):
+    assert (
+        main(["run", str(exported / "study.rezone"), "--method", "area", "--out", str(exported / "x.csv")])
+        == 2
+    )
+    assert "Leave out --method" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("saved_again", [False, True])
+def test_version_1_always_opens_whole(saved_again):
+    """Never regenerate this fixture: it stands for the files that users have."""
+    project = open_study(VERSION_1)
+    if saved_again:
+        project = open_study(Upload("again.rezone", saved_bytes(project)))
+    assert (project.title, project.credit, project.target_words) == ("Two tracts", "Simulated.", "wards")
+    assert [(each.name, each.kind) for each in project.variables] == [
+        ("pop", "count"),
+        ("rain", "mean"),
+        ("share", "ratio"),
+        ("party", "category"),
+    ]
+    assert [(layer.kind, layer.label) for layer in project.layers] == [
+        ("classes", "land"),
+        ("lines", "roads"),
+        ("points", "schools"),
+        ("covariate", "homes"),
+        ("indicator", "cars"),
+    ]
+    assert list(project.titled_runs) == ["Areal weighting", "Automatic", "By road", "Dasymetric"]
+    assert project.runs[2].options == {"class_weights": {"main": 2}} and project.truths == {"pop": ("real",)}
+    assert (project.rules.uncovered, project.rules.missing, project.rules.seed) == ("reallocate", "skip", 7)
+    assert (
+        list(project.runner.targets.labels) == ["North", "Süd"]
+        and "A remembered notice." in project.runner.notices
+    )
+    # The first tract's 100 people follow its homes, 3 to 1; all 300 of the second go to the second ward.
+    assert list(Bundle(project).estimates["pop"]) == approx([75, 325])
+    assert [project.outcome(project.variables[0], run).estimate.sum() for run in project.runs] == approx(
+        [400] * 4
+    )
+
+
+def altered(change=lambda manifest: None, without=None):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(VERSION_1) as original, zipfile.ZipFile(stream, "w") as copy:
+        manifest = json.loads(original.read("study.json"))
+        change(manifest)
+        for name in set(original.namelist()) - {without}:
+            copy.writestr(name, json.dumps(manifest) if name == "study.json" else original.read(name))
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (lambda: altered(lambda m: m.update(version=2, source=None)), "newer Rezone.*Upgrade"),
+        (lambda: VERSION_1.read_bytes()[:-500], "damaged"),
+        (lambda: altered(without="study.json"), "not a saved Rezone study"),
+        (lambda: altered(without="target.parquet"), "damaged"),
+        (lambda: altered(lambda m: m.update(runs=[])), "damaged"),
+        (lambda: altered(lambda m: m.update(title=5)), "damaged"),
+        (lambda: altered(lambda m: m["source"].update(file=str(VERSION_1))), "damaged"),
+        (lambda: altered(lambda m: m["variables"][0].update(kind="sum")), "damaged"),
+        (lambda: altered(lambda m: m["runs"][0].update(method="magic")), "no method 'magic'"),
+    ],
+)
+def test_a_damaged_or_newer_file_is_refused(content, message):
+    with pytest.raises(rezone.RezoneError, match=message):
+        open_study(Upload("a.rezone", content()))
