@@ -21,7 +21,7 @@ def choose_demo() -> None:
                 disabled=is_open,
                 icon=":material/check:" if is_open else None,
             ):
-                session.open_project(session.demo(name))
+                session.open_project(demos.shared_demo(name))
                 st.rerun()
 
 

@@ -144,7 +144,11 @@ with frame.page("lab"):
     left, right = st.columns([5, 3])
     with left:
         panes.show(
-            maps.comparison_view(comparison, shown, maps.Look(density=True, source_outlines=True)), "lab", 350
+            maps.comparison_view(
+                comparison, shown, maps.Look(density=True, source_outlines=True, intervals=False)
+            ),
+            "lab",
+            350,
         )
     with right:
         curves = finding.curves

@@ -1,6 +1,7 @@
 """A real server and a real Chromium, for the browser tests and the benchmarks."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -53,17 +54,19 @@ class Visitor:
     def __init__(self, browser, url, size=(1366, 900)):
         self.url, self.refused, self.errors = url, [], []
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
-        self.context.route("**/*", self._route)
+        self.context.route(re.compile(f"^(?!{re.escape(url)}/)"), self._refuse)
         self.context.set_default_timeout(90_000)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.received = []  # the size of each message from the server
+        self.page.on(
+            "websocket",
+            lambda socket: socket.on("framereceived", lambda data: self.received.append(len(data))),
+        )
 
-    def _route(self, route):
-        if route.request.url.startswith(self.url):
-            route.continue_()
-        else:
-            self.refused.append(route.request.url)
-            route.abort()
+    def _refuse(self, route):
+        self.refused.append(route.request.url)
+        route.abort()
 
     def open(self, path=""):
         self.page.goto(f"{self.url}/{path}")

@@ -3,6 +3,7 @@
 import json
 
 from rezone.ancillary.kinds import KINDS
+from rezone.cache import Cache
 from rezone.inputs.layers import read_layer
 from rezone.inputs.zones import Naming
 from rezone.locations import DEMOS
@@ -12,6 +13,7 @@ from rezone.variables import declare
 
 CATALOG: dict[str, dict] = json.loads((DEMOS / "demos.json").read_text("utf-8"))
 FIRST_DEMO = next(iter(CATALOG))
+_SHARED = Cache(len(CATALOG))
 
 
 def case_of(name: str) -> dict:
@@ -37,3 +39,8 @@ def open_demo(name: str) -> Project:
         source_words=wording["sources"],
         target_words=wording["targets"],
     )
+
+
+def shared_demo(name: str) -> Project:
+    """Opened once, and then the same for every visitor."""
+    return _SHARED.get(name, lambda: open_demo(name))

@@ -1,8 +1,13 @@
 """Starting the dashboard."""
 
+import runpy
 import sys
+import threading
 from collections.abc import Sequence
 
+from rezone import demos
+from rezone.comparison import compare
+from rezone.figures import maps
 from rezone.locations import APP
 
 # Given as flags, which outrank any Streamlit settings in the user's home or working folder.
@@ -18,9 +23,15 @@ def dashboard_command(options: Sequence[str]) -> list[str]:
     return ["streamlit", "run", str(APP / "app.py"), *_PRIVATE, *options]
 
 
-def launch(options: Sequence[str]) -> int:
-    import runpy
+def _prepare_first_page() -> None:
+    project = demos.shared_demo(demos.FIRST_DEMO)
+    comparison = compare(project, project.variables[0])
+    maps.comparison_view(comparison, maps.opening_contents(comparison)).packed()
 
+
+def launch(options: Sequence[str]) -> int:
+    # While the server and the browser start, the demo is already being worked out.
+    threading.Thread(target=_prepare_first_page, daemon=True).start()
     sys.argv = dashboard_command(options)
     runpy.run_module("streamlit", run_name="__main__")
     return 0

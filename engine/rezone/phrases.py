@@ -19,9 +19,10 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 def listing(items: Iterable[object], most: int = 5, last: str = "and") -> str:
     """'a, b and c', cut short after `most` items."""
-    words = [str(item) for item in items]
-    if len(words) > most:
-        words = [*words[:most], f"{len(words) - most:,} more"]
+    everything = list(items)
+    words = [str(item) for item in everything[:most]]
+    if len(everything) > most:
+        words.append(f"{len(everything) - most:,} more")
     if len(words) < 2:
         return "".join(words) or "none"
     return f"{', '.join(words[:-1])} {last} {words[-1]}"

@@ -7,21 +7,14 @@ import streamlit as st
 
 from pages.widgets import text, working
 from rezone import demos
-from rezone.cache import Cache
 from rezone.comparison import Comparison, compare
 from rezone.project import Project
 from rezone.variables import Variable
 
-_DEMOS = Cache(len(demos.CATALOG))
-
-
-def demo(name: str) -> Project:
-    return _DEMOS.get(name, lambda: demos.open_demo(name))
-
 
 def project() -> Project:
     if "project" not in st.session_state:
-        st.session_state["project"] = demo(demos.FIRST_DEMO)
+        st.session_state["project"] = demos.shared_demo(demos.FIRST_DEMO)
     return st.session_state["project"]
 
 

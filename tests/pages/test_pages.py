@@ -1,7 +1,6 @@
 import pytest
 
 import rezone
-from pages.widgets import session
 from pages.widgets.frame import PAGES
 from rezone import demos
 from rezone.project import Project, run_of
@@ -27,7 +26,7 @@ def project_of_every_kind(truth):
 @pytest.mark.parametrize("demo", demos.CATALOG)
 def test_every_page_runs_on_every_demo(app, demo):
     for name in PAGES:
-        page = app(name, session.demo(demo))
+        page = app(name, demos.shared_demo(demo))
         assert not page.error and not page.warning
 
 
@@ -61,7 +60,7 @@ def test_methods_are_added_edited_and_removed(app):
     [box for box in page.selectbox if box.label == "Ancillary layer"][-1].select("named places").run()
     assert list(page.session_state["project"].titled_runs)[-1] == "Dasymetric · named places"
     labelled(page.button, "Remove").click().run()
-    assert len(page.session_state["project"].runs) == before == len(session.demo(demos.FIRST_DEMO).runs)
+    assert len(page.session_state["project"].runs) == before == len(demos.shared_demo(demos.FIRST_DEMO).runs)
 
 
 def test_cancelled_work_waits_for_resume(app):
@@ -74,7 +73,7 @@ def test_cancelled_work_waits_for_resume(app):
 
 
 def test_one_click_loads_the_nine_configurations(app):
-    page = app("methods", session.demo("liechtenstein_buildings"))
+    page = app("methods", demos.shared_demo("liechtenstein_buildings"))
     labelled(page.button, "Load Zhang and Qiu's nine").click().run()
     assert [title[:3] for title in page.session_state["project"].titled_runs] == [
         f"AI{n}" for n in range(1, 10)

@@ -9,7 +9,7 @@ import shapely
 from rezone.ancillary.measure import NOT_MAPPED, Measure
 from rezone.ancillary.raster import raster_fragments
 from rezone.arrays import Floats, Ints, Shapes, divide, matches, sum_by
-from rezone.geometry.areas import overlaps
+from rezone.geometry.areas import Polygons, overlaps
 from rezone.geometry.overlay import Overlay, unions
 from rezone.inputs import limits, repair
 from rezone.inputs.rasters import Raster
@@ -68,7 +68,7 @@ def _fragments(
         by_feature = np.full(len(measure.shapes), np.nan)
         by_feature[feature[measure.amount > 0]] = value[measure.amount > 0]
         owner, feature, area = overlaps(
-            shapes, measure.shapes, noise=overlay.noise, step="Cutting control zones"
+            Polygons(shapes), Polygons(measure.shapes), noise=overlay.noise, step="Cutting control zones"
         )
         value = by_feature[feature]
         area = np.where(np.isnan(value), 0, area * overlay.plane.km**2)

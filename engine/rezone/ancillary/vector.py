@@ -8,7 +8,7 @@ from rezone.ancillary.kinds import Ancillary, Classes, Covariate, Indicator, Lin
 from rezone.ancillary.measure import Measure, gap_notices
 from rezone.arrays import Floats, Shapes, divide, sum_by
 from rezone.errors import InputError
-from rezone.geometry.areas import overlaps
+from rezone.geometry.areas import Polygons, overlaps
 from rezone.geometry.lines import locate_lines
 from rezone.geometry.locate import Located, locate
 from rezone.geometry.overlay import Overlay, no_overlap
@@ -92,7 +92,9 @@ def _locate(overlay: Overlay, features: Zones, dimension: int) -> Located:
     if dimension == repair.LINES:
         return locate_lines(overlay, shapes)
     if dimension == repair.POLYGONS:
-        part, item, area = overlaps(overlay.shapes, shapes, noise=overlay.noise, step="Measuring a layer")
+        part, item, area = overlaps(
+            Polygons(overlay.shapes), Polygons(shapes), noise=overlay.noise, step="Measuring a layer"
+        )
         return Located(item, part, area * overlay.plane.km**2 / features.areas[item])
     places, owner = shapely.get_coordinates(shapes, return_index=True)
     finite = np.isfinite(places).all(axis=1)

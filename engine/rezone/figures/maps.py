@@ -57,6 +57,7 @@ class Look:
     source_outlines: bool = False
     layers: tuple[Ancillary, ...] = ()
     base_map: bool = False
+    intervals: bool = True  # in the hover
 
 
 PLAIN = Look()
@@ -109,7 +110,7 @@ def comparison_view(
     per_area = variable.kind == "count" and (
         look.density or any(content.kind == "surface" for content in shown)
     )
-    panes = [_pane(comparison, content, per_area) for content in shown]
+    panes = [_pane(comparison, content, per_area, look.intervals) for content in shown]
     unit = f"{variable.name} per km²" if per_area else variable.name
 
     def pooled(kinds: tuple[str, ...]) -> Floats:
@@ -135,7 +136,7 @@ def comparison_view(
     )
 
 
-def _pane(comparison: Comparison, content: Content, per_area: bool) -> Pane:
+def _pane(comparison: Comparison, content: Content, per_area: bool, intervals: bool) -> Pane:
     runner, outcomes, kind = comparison.project.runner, comparison.outcomes, content.kind
     if kind == "surface" and (surface := outcomes[content.method].surface):
         mesh = Mesh.over(outline_of(runner, runner.sources))
@@ -153,7 +154,7 @@ def _pane(comparison: Comparison, content: Content, per_area: bool) -> Pane:
             values = values - (truth if kind == "error" else outcomes[content.other].estimate)
     size = zones.areas if per_area else 1.0
     words = ends = None
-    if kind == "estimate" and has_interval(outcomes[content.method]):
+    if intervals and kind == "estimate" and has_interval(outcomes[content.method]):
         found = interval(outcomes[content.method])
         ends = divide(found.low, size, np.nan), divide(found.high, size, np.nan)
     if not comparison.is_numeric:

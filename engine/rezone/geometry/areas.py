@@ -1,6 +1,7 @@
 """The area that each polygon of one layer shares with each of another."""
 
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -11,6 +12,9 @@ from rezone.threads import in_chunks
 
 # Zones that merely touch share rounding noise, far below this share of the smaller one.
 NOISE = 1e-9
+# Up to about a second's work goes to GEOS, so that small studies never wait for the kernel to load or compile.
+GEOS_VERTICES = 120_000
+GEOS_PAIRED_VERTICES = 2_000_000
 
 
 class Overlaps(NamedTuple):
@@ -21,27 +25,62 @@ class Overlaps(NamedTuple):
     area: Floats
 
 
-def overlaps(left: Shapes, right: Shapes | None = None, *, noise: float = NOISE, step: str) -> Overlaps:
-    """Pairs that share area. With no `right`, the pairs within `left`, each once."""
-    within = right is None
-    right = left if right is None else right
-    tree = shapely.STRtree(right)
-    left_area, right_area = shapely.area(left), shapely.area(right)
+class Polygons:
+    """Valid polygons, with what is worth keeping from one overlay of them to the next."""
+
+    def __init__(self, shapes: Shapes) -> None:
+        self.shapes, self.area, self.bounds = shapes, shapely.area(shapes), shapely.bounds(shapes)
+        self.vertices = shapely.get_num_coordinates(shapes)
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+    @cached_property
+    def edges(self) -> Any:
+        from rezone.geometry.kernel import Edges
+
+        return Edges(self.shapes)
+
+
+def overlaps(left: Polygons, right: Polygons | None = None, *, noise: float = NOISE, step: str) -> Overlaps:
+    """Pairs that share more than `noise` of the smaller one. With no `right`, those within `left`, each once."""
+    other, pairs = right or left, [0]
+    tree, edges = other.tree, (left.edges, other.edges) if _is_large(left, other) else None
 
     def work(rows: slice) -> Overlaps:
-        a, b = tree.query(left[rows].copy())
+        a, b = tree.query(left.shapes[rows].copy())
         a += rows.start
-        limits.check(len(a), limits.OVERLAPS, "The overlay", "overlapping pairs", "Remove repeated zones.")
-        if within:
+        pairs.append(len(a))
+        limits.check(sum(pairs), limits.OVERLAPS, "The overlay", "pairs of zones", "Remove repeated zones.")
+        if right is None:
             a, b = a[a < b], b[a < b]
-        area = _shared_by_geos(left[a], right[b])
-        real = area > noise * np.minimum(left_area[a], right_area[b])
+        ours, theirs = left.bounds[a], other.bounds[b]
+        windows = np.hstack([np.maximum(ours[:, :2], theirs[:, :2]), np.minimum(ours[:, 2:], theirs[:, 2:])])
+        least = noise * np.minimum(left.area[a], other.area[b])
+        possible = (windows[:, 2] - windows[:, 0]) * (windows[:, 3] - windows[:, 1]) > least
+        a, b = a[possible], b[possible]
+        area = (
+            edges[0].shared(edges[1], a, b, windows[possible])
+            if edges
+            else _by_geos(left.shapes[a], other.shapes[b])
+        )
+        real = area > least[possible]
         return Overlaps(a[real], b[real], area[real])
 
-    return Overlaps(*map(np.concatenate, zip(*in_chunks(work, len(left), step, most=512), strict=True)))
+    return Overlaps(
+        *map(np.concatenate, zip(*in_chunks(work, len(left.shapes), step, most=2048), strict=True))
+    )
 
 
-def _shared_by_geos(left: Shapes, right: Shapes) -> Floats:
+def _is_large(left: Polygons, right: Polygons) -> bool:
+    if left.vertices.sum() + right.vertices.sum() > GEOS_VERTICES:
+        return True
+    a, b = right.tree.query(left.shapes.copy())
+    return bool(left.vertices[a].sum() + right.vertices[b].sum() > GEOS_PAIRED_VERTICES)
+
+
+def _by_geos(left: Shapes, right: Shapes) -> Floats:
     # Most pairs are neighbours, and finding that out is far cheaper than building their common border.
     inside = shapely.relate_pattern(left, right, "T********")
     area = np.zeros(len(left))

@@ -8,7 +8,7 @@ import shapely
 from rezone.arrays import Flags, Floats, Ints, Shapes, divide, matches, sum_by
 from rezone.cache import Cache
 from rezone.errors import InputError
-from rezone.geometry.areas import NOISE, Overlaps, overlaps
+from rezone.geometry.areas import NOISE, Overlaps, Polygons, overlaps
 from rezone.geometry.parts import COVERED, OUTSIDE, SLIVER, Parts
 from rezone.inputs import repair
 from rezone.inputs.crs import describe_extent
@@ -26,14 +26,13 @@ class Overlay:
         self.cache = Cache(24)  # for what is derived from the geometry alone
         moved = sources.crs != self.plane.crs or targets.crs != self.plane.crs
         self.noise = _NOISE_AFTER_PROJECTING if moved else NOISE
-        source, target, area = overlaps(
-            sources.shapes, targets.shapes, noise=self.noise, step="Cutting zones"
-        )
+        polygons = Polygons(sources.shapes), Polygons(targets.shapes)
+        source, target, area = overlaps(*polygons, noise=self.noise, step="Cutting zones")
         if not len(area):
             raise no_overlap(sources, targets)
         area = area * self.plane.km**2
-        self._source_overlaps = overlaps(sources.shapes, noise=SLIVER, step="Checking sources")
-        self._target_overlaps = overlaps(targets.shapes, noise=SLIVER, step="Checking targets")
+        self._source_overlaps = overlaps(polygons[0], noise=SLIVER, step="Checking sources")
+        self._target_overlaps = overlaps(polygons[1], noise=SLIVER, step="Checking targets")
         self.parts = self._complete(source, target, area)
 
     def _complete(self, source: Ints, target: Ints, area: Floats) -> Parts:

@@ -71,10 +71,14 @@ def as_text(value: object) -> str:
 
 
 def labels(frame: pd.DataFrame, column: str | None) -> np.ndarray:
-    values = frame.index if column is None else frame[column]
-    gaps = np.zeros(len(frame), bool) if column is None else pd.isna(values)
-    text = [f"row {n}" if gap else as_text(v) for n, (v, gap) in enumerate(zip(values, gaps, strict=True), 1)]
-    return np.array(text, dtype=object)
+    values = frame.index.to_flat_index() if column is None else frame[column]
+    if values.dtype == "str" or values.dtype.kind in "iu":
+        text = values.astype("str").str.strip().to_numpy(object, copy=True)
+    else:
+        text = np.array(list(map(as_text, values.tolist())), object)
+    gaps = np.flatnonzero(pd.isna(values))
+    text[gaps] = [f"row {row + 1}" for row in gaps]
+    return text
 
 
 def classes(frame: pd.DataFrame, column: str) -> tuple[Ints, list[str]]:

@@ -15,7 +15,7 @@ RASTER_BLOCK = 250_000_000
 SURFACE_CELLS = 4_000_000
 GRID_CELLS = 2_000_000
 CLASSES = 255
-OVERLAPS = 50_000_000
+OVERLAPS = 100_000_000
 
 
 def check(amount: float, limit: int, subject: str, unit: str, remedy: str) -> None:

@@ -1,0 +1,159 @@
+"""The dashboard in Chromium, on loopback: first maps, the lab, large studies and a class of thirty."""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import psutil
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+
+from dashboard import Visitor, chromium, server
+from rezone.exports.saved_study import saved_bytes
+from rezone.inputs.layers import as_frame
+from rezone.project import Project
+from rezone.runner import Run, Runner
+from rezone.variables import declare
+
+SWITCHING = Path(__file__).with_name("switching.js").read_text()
+GESTURES = """async () => {
+    const map = Rezone.panes[0].map, centre = map.getCenter(), frame = () => new Promise(requestAnimationFrame);
+    const timed = async (step) => {
+        const start = performance.now();
+        for (let i = 0; i < 30; i++) step(i), await frame();
+        return (performance.now() - start) / 30;
+    };
+    return [
+        await timed((i) => map.fire("mousemove", {latlng: L.latLng(centre.lat, centre.lng + i / 50)})),
+        await timed(() => map.panBy([3, 1], {animate: false})),
+    ];
+}"""
+
+
+def first_maps(browser: Any, url: str) -> None:
+    for who in ("the first visitor to a server just started", "a later visitor"):
+        visitor, start = Visitor(browser, url), time.perf_counter()
+        visitor.page.goto(url)
+        visitor.maps()
+        print(f"first maps of the demo, {who}: {time.perf_counter() - start:.1f} s", flush=True)
+        visitor.context.close()
+
+
+def lab(browser: Any, url: str) -> None:
+    visitor = Visitor(browser, url)
+    for experiment in ("Ancillary data", "Regression", "EM", "Hard targets"):
+        visitor.open(f"lab?experiment={experiment}")
+        maps, taken = visitor.maps(), []
+        control = (
+            visitor.page.get_by_test_id("stRadio").get_by_role("radio").nth(2)
+            if experiment == "Regression"
+            else visitor.page.get_by_role("slider").first
+        )
+        control.focus()
+        for _ in range(2):
+            drawn, start = maps.get_attribute(".rz-root", "data-drawn"), time.perf_counter()
+            visitor.page.keyboard.press("ArrowRight")
+            maps.wait_for_function(f"document.querySelector('.rz-root').dataset.drawn > {drawn}")
+            taken.append(time.perf_counter() - start)
+            visitor.settle()
+        print(f"lab, {experiment}: a control is answered in {max(taken):.2f} s at most", flush=True)
+    visitor.context.close()
+
+
+def with_study(browser: Any, url: str, source: gpd.GeoDataFrame, target: gpd.GeoDataFrame) -> Visitor:
+    """A visitor who has opened this study and run its methods."""
+    source = source.assign(homes=source["pop"] // 2 + 7)
+    runner = Runner(as_frame(source, "tracts"), as_frame(target, "block groups"))
+    runs = Run("area"), Run("auto"), Run("centroid")
+    project = Project(
+        "Large", runner, declare(["pop", "homes"]), runs, truths={"pop": ("pop",), "homes": ("pop",)}
+    )
+    visitor = Visitor(browser, url)
+    visitor.open("data")
+    visitor.click("A saved study")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "a.rezone").write_bytes(saved_bytes(project))
+        visitor.page.get_by_test_id("stFileUploader").locator("input").set_input_files(
+            Path(folder, "a.rezone")
+        )
+        visitor.page.get_by_text("The study is open").wait_for()
+    visitor.settle()
+    visitor.go("Methods")
+    return visitor
+
+
+def large_studies(browser: Any, url: str, folder: str) -> None:
+    tracts, blocks = (
+        gpd.read_parquet(Path(folder, f"{name}.parquet")) for name in ("tracts", "block_groups")
+    )
+    some = blocks.sort_values("id").head(10_000)
+    visitor = with_study(browser, url, tracts[tracts["id"].str[:11].isin(some["id"].str[:11])], some)
+    visitor.go("Maps")
+    visitor.page.get_by_test_id("stButtonGroup").get_by_text("4", exact=True).click()
+    visitor.maps().locator(".rz-pane").nth(3).wait_for()
+    for label, options in (("Figure", ["homes", "pop"]), ("Map 1", ["Point in zone", "Areal weighting"])):
+        visitor.received.clear()
+        first, *later = visitor.page.evaluate(
+            SWITCHING, {"label": label, "options": options * 4, "pause": 700}
+        )
+        sent = sum(visitor.received) / 8 / 1e6
+        print(
+            f"10,000 targets, four panes, switching {label}: {np.median(later):.2f} s ({first:.2f} s with the first run), {sent:.2f} MB each",
+            flush=True,
+        )
+    visitor.context.close()
+
+    visitor, start = with_study(browser, url, tracts, blocks), time.perf_counter()
+    visitor.page.get_by_test_id("stTopNavLink").filter(has_text="Maps").last.click()
+    maps = visitor.maps()
+    taken, (hover, pan) = time.perf_counter() - start, maps.evaluate(GESTURES)
+    print(
+        f"{len(blocks):,} targets: first maps in {taken:.1f} s; a frame takes {hover:.0f} ms hovering, {pan:.0f} ms panning",
+        flush=True,
+    )
+    visitor.context.close()
+
+
+def a_class(browser: Any, size: int = 30) -> None:
+    """Every sixth visitor has another demo open. A switch ends only when the visitor's own variable is drawn."""
+    with server() as (url, process):
+        visitors = [Visitor(browser, url) for _ in range(size)]
+        for number, visitor in enumerate(visitors):
+            if number % 6:
+                visitor.open("maps")
+            else:
+                visitor.open("data")
+                visitor.page.get_by_role("button", name="Open", exact=True).first.click()
+                visitor.settle()
+                visitor.go("Maps")
+            visitor.maps()
+        for number, visitor in enumerate(visitors):
+            options = ["homes_small", "homes"] if number % 6 else ["houses_25k", "houses"]
+            script = f"given => void (window.switching = ({SWITCHING}\n)(given))"
+            visitor.page.evaluate(script, {"label": "Figure", "options": options * 4, "pause": 8000})
+        taken = np.concatenate([visitor.page.evaluate("window.switching") for visitor in visitors])
+        faults, memory = (
+            sum(len(visitor.faults()) for visitor in visitors),
+            psutil.Process(process.pid).memory_info().rss,
+        )
+        print(
+            f"{size} visitors, each switching every 4 to 12 s: median {np.median(taken):.2f} s, 95% within "
+            f"{np.quantile(taken, 0.95):.2f} s, {faults} errors, server {memory / 2**30:.2f} GB"
+        )
+
+
+def main(folder: str) -> None:
+    with chromium() as browser:
+        with server() as (url, _):
+            first_maps(browser, url)
+            lab(browser, url)
+            large_studies(browser, url, folder)
+        a_class(browser)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,207 @@
+"""The area shared by two polygons, from their edges alone.
+
+Give each edge that is not vertical the sign +1 if the polygon lies below it and −1 if above. Then
+
+    area(A ∩ B) = Σ over edges e of A and f of B:  sign(e) · sign(f) · ∫ min(e(x), f(x)) dx
+
+over the x-range that the two edges share, with heights measured from any level. No topological test is
+needed, so shared borders are no special case. Heights are measured from the bottom of the common
+bounding box: edges wholly below it add nothing, and rounding stays relative to that box.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+import shapely
+
+from rezone.arrays import Flags, Floats, Ints, Shapes
+from rezone.threads import in_chunks
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    # Our own threads run it: numba's parallel back end can abort when two visitors enter it at once.
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # there is no folder to keep compiled code in
+        return numba.njit(**options)(function)
+
+
+class Edges:
+    """The edges of valid polygons, each polygon's sorted by their left ends.
+
+    An edge is named by its first vertex. Polygon p has vertices start[p] to start[p + 1], and the first
+    count[p] entries of `order` from start[p] are its edges. `reach` holds, for each run of them, the
+    furthest right end, so that a small window skips most of a large polygon.
+    """
+
+    def __init__(self, polygons: Shapes) -> None:
+        start = np.r_[0, np.cumsum(shapely.get_num_coordinates(polygons), dtype=np.int64)]
+        runs = np.r_[0, np.cumsum(np.sqrt(np.diff(start)).astype(np.int64) + 2)]
+        xy, turn, order = (
+            np.empty((start[-1], 2)),
+            np.empty(start[-1], np.int8),
+            np.empty(start[-1], np.int32),
+        )
+        count, reach = np.zeros(len(polygons), np.int64), np.empty(runs[-1])
+        self.arrays = xy, turn, order, start, count, runs, reach
+
+        def work(rows: slice) -> None:
+            chunk = polygons[rows].copy()
+            xy[start[rows.start] : start[rows.stop]] = shapely.get_coordinates(chunk)
+            _sort_edges(
+                self.arrays,
+                rows.start,
+                rows.stop,
+                *_rings(chunk, _has_rings(xy, start[rows.start : rows.stop + 1])),
+            )
+
+        in_chunks(work, len(polygons), "Sorting edges")
+
+    def shared(self, other: "Edges", left: Ints, right: Ints, windows: Floats) -> Floats:
+        """For each pair; `windows` are the pairs' common bounding boxes."""
+        return _shared(self.arrays, other.arrays, left, right, windows)
+
+
+def _rings(polygons: Shapes, several: Flags) -> tuple[Ints, Flags]:
+    """Each ring's number of vertices, and whether it is a hole. Only polygons with several are taken apart."""
+    parts, owner = shapely.get_parts(polygons[several], return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    order = np.argsort(np.r_[np.flatnonzero(~several), np.flatnonzero(several)[owner[part]]], kind="stable")
+    sizes = np.r_[shapely.get_num_coordinates(polygons[~several]), shapely.get_num_coordinates(rings)]
+    holes = np.r_[np.zeros((~several).sum(), bool), np.diff(part, prepend=-1) == 0]
+    return sizes[order].astype(np.int64), holes[order]
+
+
+@_compiled
+def _has_rings(xy: Floats, start: Ints) -> Flags:
+    """Whether a polygon's first vertex comes again before its last."""
+    several = np.zeros(len(start) - 1, np.bool_)
+    for polygon in range(len(several)):
+        first = start[polygon]
+        for vertex in range(first + 1, start[polygon + 1] - 1):
+            if xy[vertex, 0] == xy[first, 0] and xy[vertex, 1] == xy[first, 1]:
+                several[polygon] = True
+                break
+    return several
+
+
+@_compiled
+def _sort_edges(arrays: Any, first: int, last: int, sizes: Ints, holes: Flags) -> None:
+    xy, turn, order, start, count, runs, reach = arrays
+    begin = start[first]
+    for ring in range(len(sizes)):
+        end, twice_area = begin + sizes[ring], 0.0
+        for v in range(begin, end - 1):
+            twice_area += (xy[v + 1, 0] - xy[v, 0]) * (
+                (xy[v, 1] - xy[begin, 1]) + (xy[v + 1, 1] - xy[begin, 1])
+            )
+        # +1 where the polygon lies below an edge that runs to the right; 0 at a ring's last vertex.
+        for v in range(begin, end):
+            turn[v] = 0 if v == end - 1 else 1 if (twice_area > 0) != holes[ring] else -1
+        begin = end
+
+    longest = 0
+    for polygon in range(first, last):
+        longest = max(longest, start[polygon + 1] - start[polygon])
+    lefts, edges = np.empty(longest), np.empty(longest, np.int32)
+    for polygon in range(first, last):
+        base, n = start[polygon], 0
+        for v in range(base, start[polygon + 1]):
+            if turn[v] != 0 and xy[v, 0] != xy[v + 1, 0]:
+                lefts[n], edges[n] = min(xy[v, 0], xy[v + 1, 0]), v
+                n += 1
+        _shell_sort(lefts, edges, n)
+        count[polygon], run = n, int(np.sqrt(n)) + 1
+        for i in range(n):
+            order[base + i], slot = edges[i], runs[polygon] + i // run
+            right = max(xy[edges[i], 0], xy[edges[i] + 1, 0])
+            reach[slot] = right if i % run == 0 else max(reach[slot], right)
+
+
+@_compiled
+def _shell_sort(keys: Floats, items: Ints, n: int) -> None:
+    """In place and without allocating, which on short arrays is several times as fast as argsort."""
+    gap = n
+    while gap > 1:
+        gap = 1 if gap < 40 else gap * 4 // 11 | 1
+        for i in range(gap, n):
+            key, item, j = keys[i], items[i], i
+            while j >= gap and keys[j - gap] > key:
+                keys[j], items[j] = keys[j - gap], items[j - gap]
+                j -= gap
+            keys[j], items[j] = key, item
+
+
+@_compiled
+def _in_window(arrays: Any, polygon: int, west: float, south: float, east: float, found: Floats) -> int:
+    """Fills rows of `found` with left, right, height at the left, slope and sign, still sorted."""
+    xy, turn, order, start, count, runs, reach = arrays
+    base, n, kept = start[polygon], count[polygon], 0
+    run = int(np.sqrt(n)) + 1
+    for number in range((n + run - 1) // run):
+        if reach[runs[polygon] + number] <= west:
+            continue
+        for i in range(number * run, min(n, (number + 1) * run)):
+            v = order[base + i]
+            x0, y0, x1, y1, sign = xy[v, 0], xy[v, 1], xy[v + 1, 0], xy[v + 1, 1], float(turn[v])
+            if x1 < x0:
+                x0, y0, x1, y1, sign = x1, y1, x0, y0, -sign
+            if x0 >= east:
+                return kept
+            # An edge along the bottom stays: it cancels the others against whatever dips below.
+            if x1 > west and max(y0, y1) >= south:
+                slope, left = (y1 - y0) / (x1 - x0), max(x0, west)
+                if np.isfinite(slope):
+                    found[kept, 0], found[kept, 1] = left, min(x1, east)
+                    found[kept, 2], found[kept, 3], found[kept, 4] = (
+                        (y0 - south) + slope * (left - x0),
+                        slope,
+                        sign,
+                    )
+                    kept += 1
+    return kept
+
+
+@_compiled
+def _sweep(a: Floats, a_count: int, b: Floats, b_count: int, strictly: bool) -> tuple[float, float]:
+    """The sum over pairs whose edge from `b` begins within the one from `a`, and the sum of its terms' sizes."""
+    total, size, first = 0.0, 0.0, 0
+    for i in range(a_count):
+        left, right = a[i, 0], a[i, 1]
+        while first < b_count and (b[first, 0] < left or (strictly and b[first, 0] == left)):
+            first += 1
+        for j in range(first, b_count):
+            if b[j, 0] >= right:
+                break
+            width = min(right, b[j, 1]) - b[j, 0]
+            e0, f0 = a[i, 2] + a[i, 3] * (b[j, 0] - left), b[j, 2]
+            e1, f1 = e0 + a[i, 3] * width, f0 + b[j, 3] * width
+            twice_mean = min(e0, f0) + min(e1, f1)
+            crossing = (e0 - f0) * (e1 - f1)
+            if crossing < 0:
+                twice_mean -= crossing / abs((e0 - f0) - (e1 - f1))
+            total += a[i, 4] * b[j, 4] * width * twice_mean
+            size += width * abs(twice_mean)
+    return total / 2, size / 2
+
+
+@_compiled
+def _shared(one: Any, other: Any, left: Ints, right: Ints, windows: Floats) -> Floats:
+    most = 0
+    for pair in range(len(left)):
+        most = max(most, one[4][left[pair]], other[4][right[pair]])
+    a, b, areas = np.empty((most, 5)), np.empty((most, 5)), np.zeros(len(left))
+    for pair in range(len(left)):
+        west, south, east = windows[pair, 0], windows[pair, 1], windows[pair, 2]
+        a_count = _in_window(one, left[pair], west, south, east, a)
+        b_count = _in_window(other, right[pair], west, south, east, b) if a_count else 0
+        if b_count:
+            total, size = _sweep(a, a_count, b, b_count, np.bool_(False))
+            more, more_size = _sweep(b, b_count, a, a_count, np.bool_(True))
+            # Polygons that merely touch leave rounding noise, which must become exactly nothing.
+            if total + more > 1e-14 * (size + more_size):
+                areas[pair] = total + more
+    return areas
