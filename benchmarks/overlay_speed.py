@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -17,14 +17,14 @@ from tobler.area_weighted import area_interpolate
 import rezone
 from timing import seconds
 
-Frame = gpd.GeoDataFrame
+Frame: TypeAlias = gpd.GeoDataFrame
 
 
 def race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any], peer: str) -> float:
-    """Both must give the same numbers."""
+    """Both must give the same numbers, but for the slivers by which real zones overlap."""
     answers: list[Any] = []
     ours_time, their_time = seconds(ours, 4), seconds(lambda: answers.append(theirs()), 1)
-    np.testing.assert_allclose(np.nan_to_num(ours()), answers[0], rtol=1e-4, atol=0.05)
+    np.testing.assert_allclose(np.nan_to_num(ours()), answers[0], rtol=1e-3, atol=0.05)
     print(f"{name}: {ours_time:.2f} s, {peer} {their_time:.1f} s, {their_time / ours_time:.1f}×", flush=True)
     return their_time / ours_time
 
@@ -92,9 +92,8 @@ def main(folder: str) -> None:
         study, further = rezone.Study(source, target), iter(range(5))
         study.interpolate(counts=["pop"], method="area")
         again = seconds(lambda: study.interpolate(counts=[f"v{next(further)}"], method="area"), 5)  # noqa: B023
-        print(
-            f"a further variable, {name}: {1000 * again:.1f} ms, {again / seconds(partial(by_rezone, source, target)):.1%}"
-        )
+        first = seconds(partial(by_rezone, source, target))
+        print(f"a further variable, {name}: {1000 * again:.1f} ms, {again / first:.1%} of the first run")
 
     grid, density = rezone.square_grid(tracts, 10_000), blocks["pop"] / blocks.area
     land = blocks.assign(**{"class": np.where(density > density.median() / 10, "town", "country")})

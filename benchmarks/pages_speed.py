@@ -102,7 +102,8 @@ def large_studies(browser: Any, url: str, folder: str) -> None:
         )
         sent = sum(visitor.received) / 8 / 1e6
         print(
-            f"10,000 targets, four panes, switching {label}: {np.median(later):.2f} s ({first:.2f} s with the first run), {sent:.2f} MB each",
+            f"10,000 targets, four panes, switching {label}: {np.median(later):.2f} s "
+            f"({first:.2f} s with the first run), {sent:.2f} MB each",
             flush=True,
         )
     visitor.context.close()
@@ -112,7 +113,8 @@ def large_studies(browser: Any, url: str, folder: str) -> None:
     maps = visitor.maps()
     taken, (hover, pan) = time.perf_counter() - start, maps.evaluate(GESTURES)
     print(
-        f"{len(blocks):,} targets: first maps in {taken:.1f} s; a frame takes {hover:.0f} ms hovering, {pan:.0f} ms panning",
+        f"{len(blocks):,} targets: first maps in {taken:.1f} s; "
+        f"a frame takes {hover:.0f} ms hovering, {pan:.0f} ms panning",
         flush=True,
     )
     visitor.context.close()

@@ -34,10 +34,12 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
 
 
 def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:
-    """Every pair of positions at which the two arrays hold the same key."""
+    """Every pair of positions at which two arrays of small whole numbers hold the same one."""
+    counts = np.bincount(right, minlength=left.max(initial=-1) + 1)
     order = np.argsort(right, kind="stable")
-    first, last = (np.searchsorted(right[order], left, side) for side in ("left", "right"))  # type: ignore[call-overload]
-    return np.repeat(np.arange(len(left)), last - first), order[ranges(first, last - first)]
+    return np.repeat(np.arange(len(left)), counts[left]), order[
+        ranges((np.cumsum(counts) - counts)[left], counts[left])
+    ]
 
 
 def digest(*contents: object) -> str:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from rezone.arrays import Floats, Ints, Shapes, divide, sum_by
@@ -24,9 +25,16 @@ def segments_of(strokes: Shapes) -> Segments:
     return Segments(points[:-1][real], points[1:][real], stroke[1:][real])
 
 
+def _strokes(lines: Shapes) -> tuple[Shapes, Ints]:
+    """Single lines, and the row that each came from. Taking shapes apart copies them, so it is avoided."""
+    several = shapely.get_num_geometries(lines) > 1
+    parts, owner = shapely.get_parts(lines[several], return_index=True)
+    return np.r_[lines[~several], parts], np.r_[np.flatnonzero(~several), np.flatnonzero(several)[owner]]
+
+
 def locate_lines(overlay: Overlay, lines: Shapes) -> Located:
     """Cut the lines wherever they meet a border, and locate each stretch by its longest segment."""
-    strokes, line = shapely.get_parts(lines, return_index=True)
+    strokes, line = _strokes(lines)
     start, end, stroke = segments_of(strokes)
     if not len(stroke):
         return Located(stroke, stroke, np.zeros(0))
@@ -36,7 +44,7 @@ def locate_lines(overlay: Overlay, lines: Shapes) -> Located:
     segment = np.r_[np.arange(len(start)), cut]
     begin = np.r_[np.zeros(len(start)), at]
     opens = np.r_[True, np.diff(stroke) != 0, np.ones(len(cut), bool)]
-    order = np.lexsort((begin, segment))
+    order = np.argsort(2 * segment + begin, kind="stable")
     segment, begin, stretch = segment[order], begin[order], np.cumsum(opens[order]) - 1
     finish = np.r_[np.where(np.diff(segment) == 0, begin[1:], 1.0), 1.0]
     step = (end - start)[segment]
@@ -44,7 +52,9 @@ def locate_lines(overlay: Overlay, lines: Shapes) -> Located:
     length = (finish - begin) * full
 
     stretch_length = sum_by(stretch, length, stretch[-1] + 1)
-    longest = np.lexsort((length, stretch))[np.cumsum(np.bincount(stretch)) - 1]
+    longest = np.zeros(len(stretch_length), int)
+    is_longest = length == np.maximum.reduceat(length, np.flatnonzero(opens[order]))[stretch]
+    longest[stretch[is_longest]] = np.flatnonzero(is_longest)
     real = stretch_length > 0
     longest, stretch_length = longest[real], stretch_length[real]
     middle = start[segment[longest]] + step[longest] * ((begin + finish)[longest, None] / 2)
@@ -56,16 +66,31 @@ def locate_lines(overlay: Overlay, lines: Shapes) -> Located:
     )
 
 
+def _borders(zones: Shapes) -> tuple[Floats, Floats]:
+    """The two ends of the zones' edges, those that neighbours share only once.
+
+    Steps from one ring of a zone to its next are among them. They only cut a line where it need not be.
+    """
+    a, b, _ = segments_of(zones)
+    first, second = a.view(complex).ravel(), b.view(complex).ravel()
+    lower, upper = np.minimum(first, second), np.maximum(first, second)
+    # Equal edges have equal hashes; whether an edge really equals the first with its hash is then checked.
+    code = pd.factorize(lower.real + np.pi * lower.imag + np.e * upper.real + np.sqrt(2) * upper.imag)[0]
+    earliest = np.flatnonzero(np.diff(np.maximum.accumulate(code), prepend=-1))[code]
+    new = (earliest == np.arange(len(a))) | (lower != lower[earliest]) | (upper != upper[earliest])
+    return a[new], b[new]
+
+
 def _crossings(overlay: Overlay, start: Floats, end: Floats) -> tuple[Ints, Floats]:
     """The segments that a border meets, and how far along each, from 0 to 1."""
     reach = hair(overlay)
     low, high = np.minimum(start, end) - reach, np.maximum(start, end) + reach
     tree = shapely.STRtree(shapely.linestrings(np.stack([low, high], axis=1)))
-    zones = np.r_[overlay.sources.shapes, overlay.targets.shapes]
+    a, b = _borders(np.r_[overlay.sources.shapes, overlay.targets.shapes])
 
     def work(rows: slice) -> tuple[Ints, Floats]:
-        a, b, _ = segments_of(shapely.get_rings(shapely.get_parts(zones[rows].copy())))
-        edge, segment = tree.query(shapely.linestrings(np.stack([a, b], axis=1)))
+        edge, segment = tree.query(shapely.linestrings(np.stack([a[rows], b[rows]], axis=1)))
+        edge += rows.start
         step = (end - start)[segment]
         length = np.hypot(*step.T)
         # Both ends of the edge, measured along the segment and across it.
@@ -80,5 +105,5 @@ def _crossings(overlay: Overlay, start: Floats, end: Floats) -> tuple[Ints, Floa
         near = (distance >= -reach) & (distance <= length[pair] + reach)
         return segment[pair[near]], np.clip(distance[near] / length[pair[near]], 0, 1)
 
-    cut, at = map(np.concatenate, zip(*in_chunks(work, len(zones), "Cutting lines"), strict=True))
+    cut, at = map(np.concatenate, zip(*in_chunks(work, len(a), "Cutting lines", most=20_000), strict=True))
     return cut, at

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from rezone.arrays import Floats, Ints, Shapes, divide, matches
+from rezone.arrays import Floats, Ints, Shapes, matches
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.parts import COVERED, OUTSIDE
 from rezone.inputs.crs import extent
@@ -20,7 +20,7 @@ _AROUND = np.array([[np.cos(angle), np.sin(angle)] for angle in 0.7137 + np.aran
 
 
 class Located(NamedTuple):
-    """Part `part` holds a share `share` of item `item`."""
+    """Part `part` holds a share `share` of item `item`. The same two may be listed several times."""
 
     item: Ints
     part: Ints
@@ -38,43 +38,35 @@ def locate(overlay: Overlay, places: Floats, sides: Floats | None = None) -> Loc
     reach, parts = hair(overlay), overlay.parts
     probes = places[:, None, :] + reach * (_AROUND[None] if sides is None else sides)
     tests = probes.shape[1]
-    boxes = shapely.box(*(places - reach).T, *(places + reach).T)
-    probe, source = _containing(overlay.sources.shapes, boxes, probes)
-    target_probe, target = _containing(overlay.targets.shapes, boxes, probes)
-
-    keys = parts.source * (parts.targets + 2) + parts.target + 2
-
-    def parts_of(sources: Ints, targets: Ints | int) -> tuple[Ints, Ints]:
-        return matches(sources * (parts.targets + 2) + targets + 2, keys)
+    tree = shapely.STRtree(shapely.points(places))
+    probe, source = _containing(overlay.sources.shapes, tree, probes, reach)
+    target_probe, target = _containing(overlay.targets.shapes, tree, probes, reach)
 
     hit, other = matches(probe, target_probe)
-    found, piece = parts_of(source[hit], target[other])
-    in_piece = np.zeros(len(probe), bool)
-    in_piece[hit[found]] = True
-    other_hit, other_part = parts_of(source, np.where(in_piece, COVERED, OUTSIDE))
-    hit, part = np.r_[hit[found], other_hit], np.r_[piece, other_part]
+    piece = parts.find(source[hit], target[other])
+    hit, piece, in_piece = hit[piece >= 0], piece[piece >= 0], np.zeros(len(probe), bool)
+    in_piece[hit] = True
+    rest = parts.find(source, np.where(in_piece, COVERED, OUTSIDE))
+    probe, part = np.r_[probe[hit], probe[rest >= 0]], np.r_[piece, rest[rest >= 0]]
 
     # On the study's outer edge, the tests that landed inside carry the whole item.
-    landed = np.bincount(np.unique(probe[hit]) // tests, minlength=len(places))
-    cell, count = np.unique(probe[hit] // tests * len(parts) + part, return_counts=True)
-    item = cell // len(parts)
-    return Located(item, cell % len(parts), divide(count, landed[item]))
+    landed = np.zeros((len(places), tests), bool)
+    landed.flat[probe] = True
+    return Located(probe // tests, part, 1 / landed.sum(axis=1)[probe // tests])
 
 
-def _containing(zones: Shapes, boxes: Shapes, probes: Floats) -> tuple[Ints, Ints]:
+def _containing(zones: Shapes, places: shapely.STRtree, probes: Floats, reach: float) -> tuple[Ints, Ints]:
     """Pairs of a probe, numbered through, and a zone that holds it."""
-    tree, tests = shapely.STRtree(boxes), probes.shape[1]
 
     def work(rows: slice) -> tuple[Ints, Ints]:
-        zone, place = tree.query(zones[rows].copy())
+        chunk = zones[rows].copy()
+        zone, place = places.query(shapely.box(*(shapely.bounds(chunk) + reach * np.array([-1, -1, 1, 1])).T))
         # Prepared shapes are not safe to share between threads, and the originals may be the user's.
-        used, own = np.unique(zone, return_inverse=True)
-        copies = shapely.transform(zones[rows][used], lambda xy: xy)
+        copies = shapely.transform(chunk, np.copy)
         shapely.prepare(copies)
-        pair, test = np.nonzero(
-            shapely.intersects_xy(copies[own, None], probes[place, :, 0], probes[place, :, 1])
-        )
-        return place[pair] * tests + test, zone[pair] + rows.start
+        x, y = probes[place].transpose(2, 0, 1)
+        pair, test = np.nonzero(shapely.intersects_xy(copies[zone, None], x, y))
+        return place[pair] * probes.shape[1] + test, zone[pair] + rows.start
 
     probe, zone = map(
         np.concatenate, zip(*in_chunks(work, len(zones), "Placing points and lines"), strict=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from rezone.arrays import Flags, Floats, Ints, sum_by
 
@@ -46,6 +47,12 @@ class Parts:
 
     def by_target(self, values: Floats) -> Floats:
         return sum_by(self.target[self.pieces], values[self.pieces], self.targets)
+
+    def find(self, source: Ints, target: Ints) -> Ints:
+        """The part of each source and target, or −1 where there is none."""
+        width = self.targets - COVERED
+        keys = pd.Index(self.source * width + self.target - COVERED)
+        return keys.get_indexer(source * width + target - COVERED)
 
     def ignoring_slivers(self) -> "Parts":
         """With the pieces counted, in place of the covered part, wherever they overlap only by slivers."""

@@ -83,8 +83,15 @@ def labels(frame: pd.DataFrame, column: str | None) -> np.ndarray:
 
 def classes(frame: pd.DataFrame, column: str) -> tuple[Ints, list[str]]:
     """A code for each row, −1 where it has no class, and the classes' names in order."""
-    values = require(frame, column).astype(object).map(as_text, na_action="ignore")
-    codes, names = pd.factorize(values.where(values != ""), sort=True)
+    values = require(frame, column)
+    # A column of objects may hold lists, which cannot be told apart until they are text.
+    first, distinct = pd.factorize(
+        values.map(as_text, na_action="ignore") if values.dtype == object else values
+    )
+    merged, names = pd.factorize(
+        pd.Series([as_text(value) or None for value in distinct.tolist()], dtype=object), sort=True
+    )
+    codes = np.r_[merged, -1][first]
     subject = f"Column '{column}' of {origin.recall(frame, 'name')}"
     limits.check(len(names), limits.CLASSES, subject, "different values", "Choose a column of a few classes.")
     return codes, list(names)
