@@ -15,31 +15,56 @@ import pandas as pd
 import shapely
 
 import rezone
-from rezone.ancillary.kinds import KINDS
+from rezone.ancillary.kinds import KINDS, Ancillary
+
+
+def noise_layers(source: gpd.GeoDataFrame) -> Iterator[Ancillary]:
+    """Scattered points, scattered lines, and random counts, levels and classes on a grid."""
+    rng, (west, south, east, north) = np.random.default_rng(0), source.total_bounds
+    places = rng.uniform((west, south), (east, north), (500, 2))
+    ends = places + rng.normal(0, (east - west) / 20, places.shape)
+    yield rezone.Points(gpd.GeoDataFrame(geometry=shapely.points(places), crs=source.crs))
+    yield rezone.Lines(
+        gpd.GeoDataFrame(geometry=shapely.linestrings(np.stack([places, ends], 1)), crs=source.crs)
+    )
+    x, y = np.meshgrid(np.linspace(west, east, 26), np.linspace(south, north, 26))
+    cells = shapely.box(x[:-1, :-1], y[:-1, :-1], x[1:, 1:], y[1:, 1:]).ravel()
+    values = {"amount": rng.lognormal(0, 1, len(cells)), "kind": rng.choice(list("abcd"), len(cells))}
+    grid = gpd.GeoDataFrame(values, geometry=cells, crs=source.crs)
+    yield from (
+        rezone.Covariate(grid, "amount"),
+        rezone.Indicator(grid, "amount"),
+        rezone.Classes(grid, "kind"),
+    )
 
 
 def tasks(folder: Path) -> Iterator[dict[str, object]]:
     case = json.loads((folder / "case.json").read_text("utf-8"))
     source, target = (rezone.read_layer(folder / case[role]) for role in ("source_file", "target_file"))
-    study, bounds = rezone.Study(source, target[["geometry"]]), source.total_bounds
-    anywhere = shapely.points(np.random.default_rng(0).uniform(bounds[:2], bounds[2:], (500, 2)))
-    noise = rezone.Points(gpd.GeoDataFrame(geometry=anywhere, crs=source.crs))
+    study, noises = rezone.Study(source, target[["geometry"]]), list(noise_layers(source))
     for name in case["variables"]:
         allowed = [layer for layer in case["ancillary"] if name not in layer["do_not_use_for"]]
         layers = [KINDS[layer["kind"]](folder / layer["file"], layer["column"]) for layer in allowed]
-        results = [
-            study.interpolate(counts=[name], method=method, ancillary=given)
-            for method, given in (("area", []), ("auto", layers), ("auto", [*layers, noise]))
+        runs = [
+            ("area", []),
+            ("auto", layers),
+            ("auto", []),
+            *(("auto", [*layers, noise]) for noise in noises),
         ]
-        area, auto, noisy = (
-            (result.estimates[name].fillna(0) - target[name]).abs().mean() for result in results
+        results = [study.interpolate(counts=[name], method=method, ancillary=given) for method, given in runs]
+        area, auto, bare, *noisy = (
+            (run.estimates[name].fillna(0) - target[name]).abs().mean() for run in results
         )
         low, high = results[1].interval(name).to_numpy().T
-        held = target[name].between(low - 0.5, high + 0.5).mean()
-        yield {"case": folder.name, "variable": name, "sources": len(source), "ratio": auto / area} | {
-            "held": held,
+        yield {
+            "case": folder.name,
+            "variable": name,
+            "sources": len(source),
+            "ratio": auto / area,
+            "no layers": bare / area,
+            "held": target[name].between(low - 0.5, high + 0.5).mean(),
             "width": np.nanmean(high - low) / auto,
-            "with noise": noisy / auto,
+            "with noise": np.mean(noisy) / auto,
         }
 
 

@@ -7,6 +7,10 @@ from scipy.ndimage import gaussian_filter
 
 import rezone
 from rezone import demos
+from rezone.runner import Runner
+from rezone.selection.clues import clue_of
+from rezone.selection.credence import weighed
+from rezone.selection.surroundings import Surroundings
 from worlds import boxes, layer, moved, points, random_world, said, squares, strips
 
 
@@ -61,6 +65,18 @@ def test_a_layer_of_noise_costs_little_on_the_demos():
         )
         ratios.append(noisy / clean)
     assert np.mean(ratios) < 1.03
+
+
+def test_a_layer_that_agrees_with_nothing_is_doubted_unless_it_is_the_only_one():
+    source, cells, _ = simulated(3, 0, 1)
+    runner = Runner(source, cells)
+    around = Surroundings(runner.overlay.parts, runner.overlay.part_centres, np.ones(36, bool))
+    found = [
+        clue_of(runner.overlay, runner.measure(rezone.Covariate(cells, name))) for name in ("x", "noise")
+    ]
+    useful, noise = weighed(found, None, around, source["pop"].to_numpy(float))
+    assert useful.credence == 1 and noise.credence < 0.2
+    assert weighed(found[1:], None, around, source["pop"].to_numpy(float))[0].credence == 1
 
 
 def test_the_targets_own_columns_are_never_read():

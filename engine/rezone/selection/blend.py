@@ -12,7 +12,7 @@ from rezone.geometry.parts import COVERED, Parts
 from rezone.methods.base import Method, Task, Weights
 from rezone.phrases import counted
 from rezone.progress import report
-from rezone.selection import candidates, clues
+from rezone.selection import candidates, clues, credence
 from rezone.selection.candidates import Candidate
 from rezone.selection.explanation import Blend
 from rezone.selection.merging import FEWEST_SOURCES, Round, merge_rounds, usable_sources
@@ -151,7 +151,17 @@ def _counts(task: Task, values: Floats) -> Weights:
     if (notices := _obstacle(task, values)) is not None:
         return Weights(task.parts.area, notices)
     sizes = clues.target_sizes(task.overlay, task.parts.ignoring_slivers())
-    return _blend(task, values, candidates.for_counts(_clues(task), sizes, task.parts.area))
+    return _blend(task, values, _entrants(task, values, _clues(task), sizes))
+
+
+def _entrants(
+    task: Task, counts: Floats, found: list[clues.Clue], sizes: clues.Clue | None
+) -> list[Candidate]:
+    if found:
+        known = usable_sources(task, counts)
+        around = Surroundings(task.parts.ignoring_slivers(), task.overlay.part_centres, known)
+        found = credence.weighed(found, sizes, around, counts[known])
+    return list(candidates.for_counts(found, sizes, task.parts.area))
 
 
 def _numerators(task: Task, top: Floats, bottom: Floats, denominator: Floats) -> Weights:

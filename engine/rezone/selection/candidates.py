@@ -41,11 +41,15 @@ def for_counts(clues: Sequence[Clue], sizes: Clue | None, area: Floats) -> Itera
         own = (clue.label,)
         if clue.amount is not None:
             yield Candidate(
-                f"following {clue.label}", own, _fixed(with_floor(clue.amount, area, 0.001)), additive=True
+                f"following {clue.label}",
+                own,
+                _fixed(with_floor(clue.amount, area, 0.001)),
+                clue.credence,
+                True,
             )
         if clue.nearby is not None:
             yield Candidate(
-                f"near {clue.label}", own, _fixed(with_floor(clue.nearby, area, 0.01)), additive=True
+                f"near {clue.label}", own, _fixed(with_floor(clue.nearby, area, 0.01)), clue.credence, True
             )
         if clue.classes is not None:
             # Unshrunk, it wins only where the classes explain nearly everything.
@@ -61,7 +65,8 @@ def for_counts(clues: Sequence[Clue], sizes: Clue | None, area: Floats) -> Itera
                 f"a fit to {clue.label}",
                 own,
                 Multiplicative.of([clue], area).fit,
-                additive=clue.classes is not None,
+                clue.credence,
+                clue.classes is not None,
             )
     labels = tuple(clue.label for clue in clues)
     subject = "all layers" if len(clues) > 1 else "".join(labels)
@@ -69,7 +74,8 @@ def for_counts(clues: Sequence[Clue], sizes: Clue | None, area: Floats) -> Itera
     if terms:
         named = tuple(clue.label for clue in terms)
         design = np.column_stack([area, *(clue.amount for clue in terms if clue.amount is not None)])
-        yield Candidate(f"area plus {listing(named, 3)}", named, partial(_added, design), additive=True)
+        credence = float(np.mean([clue.credence for clue in terms]))
+        yield Candidate(f"area plus {listing(named, 3)}", named, partial(_added, design), credence, True)
     if clues:
         yield Candidate(
             f"a fit to {subject}",

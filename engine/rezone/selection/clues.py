@@ -31,6 +31,7 @@ class Clue:
     classes: Floats | None = None
     first_guess: Floats | None = None  # of each class's log density
     level: Floats | None = None
+    credence: float = 1.0
 
 
 def clue_of(overlay: Overlay, measure: Measure) -> Clue | None:

@@ -67,9 +67,11 @@ class Multiplicative:
         """With a `base`, such as a ratio's denominator, no clue is expected to add anything."""
         powered = [clue for clue in clues if clue.classes is None]
         logs = np.column_stack([np.zeros((len(area), 0)), *(scale_of(clue, area) for clue in powered)])
-        counting = np.array([clue.kind in ("covariate", "points", "lines") for clue in powered], float)
+        counting = np.array(
+            [clue.credence * (clue.kind in ("covariate", "points", "lines")) for clue in powered]
+        )
         guesses = [clue.first_guess for clue in clues if clue.first_guess is not None]
-        prior = np.concatenate([_SHARED_POWER * divide(counting, counting.sum()), *guesses])
+        prior = np.concatenate([_SHARED_POWER * counting / max(counting.sum(), 1), *guesses])
         shares = [class_shares(clue.classes) for clue in clues if clue.classes is not None]
         return cls(area, logs, shares, prior) if base is None else cls(base, logs, shares, 0 * prior)
 
