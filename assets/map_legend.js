@@ -27,12 +27,18 @@ Rezone.drawLegend = (legend, view) => {
     return swatch;
   };
   legend.replaceChildren();
-  for (const scale of view.scales) {
+  view.scales.forEach((scale, index) => {
     const group = element("rz-scale", legend);
     if (scale.title) element("rz-scale-title", group, scale.title);
     if (scale.names.length) {
-      scale.names.forEach((name, i) => (key(group, name).style.background = scale.colours[i]));
-      continue;
+      const shapes = view.overlays.find((overlay) => overlay.scale === index)?.shapes;
+      const form = shapes instanceof Rezone.Shapes ? (shapes.dimension === 0 ? "rz-dot" : "rz-line") : "rz-area";
+      scale.names.forEach((name, i) => {
+        const swatch = key(group, name);
+        swatch.classList.add(form);
+        swatch.style.background = scale.colours[i];
+      });
+      return;
     }
     if (scale.ends[0]) element("rz-end", group, scale.ends[0]);
     const ramp = element("rz-ramp", group);
@@ -41,7 +47,7 @@ Rezone.drawLegend = (legend, view) => {
     scale.colours.forEach((colour) => (element("", colours).style.background = colour));
     scale.ticks.forEach((tick) => element("", ticks, tick));
     if (scale.ends[1]) element("rz-end", group, scale.ends[1]);
-  }
+  });
   if (view.gaps) key(element("rz-scale", legend), "no data").classList.add("rz-hatched");
   if (view.marked) key(element("rz-scale", legend), "sources of the chosen zone").classList.add("rz-marked");
 };

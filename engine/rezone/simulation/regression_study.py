@@ -133,16 +133,12 @@ def regression_study(
     errors = found.errors.loc[14]
     simple, scaled = errors[["Area", "Dasymetric"]].min(), errors["Scaled Poisson"]
     verdict = "Yes" if scaled < 0.95 * simple else "Hardly" if scaled < simple else "Not here"
+    curves = {name: column.to_numpy() for name, column in found.errors.items()}
     return Finding(
         _LAYOUTS[14].project("16 × 16 cells", people, _runs(layer, alpha, beta), seed),
         f"{verdict}: from 14 sources, scaled regression has {scaled / simple:.0%} of the error of the better simple "
         f"method, and {scaled / errors['Composite']:.0%} of the least that is possible.",
-        Curves(
-            found.errors.index.to_numpy(),
-            {name: column.to_numpy() for name, column in found.errors.items()},
-            "Number of sources",
-            "Error",
-        ),
+        Curves(found.errors.index.to_numpy(), curves, "Number of sources", "Error", dots=curves),
         {
             "Table 5: the root of the summed squared errors": _beside(found.errors, theirs[1]),
             "Table 6: relative errors, % (the mean over cells)": _beside(found.relative_errors, theirs[2]),
