@@ -43,10 +43,11 @@ def test_users_text_stays_text_and_stays_theirs(visitor, browser, url, tmp_path)
     maps = visitor.maps()
     expect(maps.locator(".rz-legend")).to_contain_text(COLUMN)
     box = maps.locator(".rz-map").first.bounding_box()
+    side = 0.95 * min(box["width"] / 5, box["height"])  # five squares in a row, centred
     for position, (name, value) in enumerate(
         zip(NAMES, ["1,005", "1,105", "1,205", "1,305", "no data"], strict=True)
     ):
-        page.mouse.move(box["x"] + box["width"] * (position + 0.5) / 5, box["y"] + box["height"] / 2)
+        page.mouse.move(box["x"] + box["width"] / 2 + side * (position - 2), box["y"] + box["height"] / 2)
         expect(maps.locator(".rz-readout").first).to_contain_text(f"{name}: {value}")
     visitor.go("Methods")
     expect(page.get_by_test_id("stCaptionContainer").filter(has_text="is missing in").first).to_contain_text(
