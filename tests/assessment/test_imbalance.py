@@ -4,7 +4,7 @@ from pytest import approx
 
 import rezone
 from rezone.assessment.imbalance import analyse
-from worlds import runner_of, strips
+from worlds import boxes, runner_of, strips
 
 AREAS, X = np.array([1.0, 2, 3, 4]), np.array([40.0, 5, 10, 5])
 
@@ -23,6 +23,14 @@ def test_the_worked_example(example):
     expected |= {"error_area": 1100.1, "error_dasymetric": 143.83, "error_composite": 40.341}
     assert example.sources.loc[0, list(expected)].to_dict() == approx(expected, rel=5e-5)
     assert example.sources.loc[0, "winner"] == "dasymetric"
+
+
+def test_slivers_between_targets_leave_the_worked_example_as_it_is():
+    target = boxes((0, 0, 1.00001, 1), (1, 0, 3, 1), (3, 0, 6, 1), (6, 0, 10, 1), x=X)
+    found = analyse(np.array([63.0]), measure(strips(0, 10), target), (1.5, 0.8)).sources
+    assert list(found.loc[0, ["D", "B", "C", "error_area"]]) == approx(
+        [0.45278, 0.51389, 0.7, 1100.1], rel=1e-3
+    )
 
 
 def test_the_closed_forms_match_a_monte_carlo_run(example):

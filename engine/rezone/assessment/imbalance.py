@@ -84,13 +84,13 @@ def closed_forms(parts: Parts, x: Floats, alpha: float, beta: float) -> Imbalanc
             "area_contribution": divide(from_area, expected, np.nan),
             "x_contribution": divide(from_x, expected, np.nan),
             "delta": delta,
-            "B": 1 - parts.by_source(x_share**2),
-            "C": 1 - parts.by_source(area_share**2),
-            "D": parts.by_source(gap**2),
+            "B": parts.over_splits(x_share * (1 - x_share)),
+            "C": parts.over_splits(area_share * (1 - area_share)),
+            "D": parts.over_splits(gap**2),
         }
     )
     for name in COMPARED:
-        by_source[f"error_{name}"] = np.maximum(parts.by_source(by_part[f"error_{name}"].to_numpy()), 0)
+        by_source[f"error_{name}"] = np.maximum(parts.over_splits(by_part[f"error_{name}"].to_numpy()), 0)
         by_source[f"relative_{name}"] = divide(
             np.sqrt(by_source[f"error_{name}"].to_numpy()), expected, np.nan
         )

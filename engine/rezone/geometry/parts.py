@@ -45,6 +45,10 @@ class Parts:
             return sum_by(self.source, values, self.sources)
         return sum_by(self.source[self.counted], values[self.counted], self.sources)
 
+    def over_splits(self, values: Floats) -> Floats:
+        """For each source, the sum over its pieces and its outside part: for what depends on how it is cut."""
+        return sum_by(self.source, np.where(self.target == COVERED, 0, values), self.sources)
+
     def by_target(self, values: Floats) -> Floats:
         return sum_by(self.target[self.pieces], values[self.pieces], self.targets)
 

@@ -111,7 +111,10 @@ class _Contest:
             added = sum(weight * share for weight, share in entries(blend.additive_weights))
             pooled = np.where(self.overlapped[parts.source], added, pooled)
         slivered = ~parts.counted & (parts.target == COVERED)
-        return np.where(slivered, parts.by_source(pooled * ~parts.outside)[parts.source], pooled)
+        # A covered part stands for the pieces of one real source, even while sources are merged.
+        real = self.task.overlay.parts
+        pieces = sum_by(real.source[real.pieces], pooled[real.pieces], real.sources)
+        return np.where(slivered, pieces[real.source], pooled)
 
 
 def _blend(task: Task, values: Floats, entrants: Iterable[Candidate], is_mean: bool = False) -> Weights:

@@ -16,9 +16,8 @@ RELIABILITY = ("exact", "within 15%", "within 50%", "not to be trusted")
 
 _SIZE_POWER = 0.75  # errors grow a little more slowly than counts
 _AREA_PART = 0.2  # so that a piece given nothing is not thought certain
-_FINENESS_POWER = 0.1  # a source cut into many pieces is harder than the twos and threes of validation
-_CANCELLING_POWER = 0.15  # the errors of a target's several pieces partly cancel
-_USUAL_ERROR = 0.1  # the mean of the scaled errors in real studies, for areal weighting
+_SHIFT_ERROR = 0.35  # a layer that works between sources may work less well inside them
+_USUAL_ERROR = 0.1  # the mean of the scaled errors in real studies
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +66,8 @@ def _interval(outcome: Outcome, level: float) -> Interval:
     if trials is not None:
         by_part = _count_reach if outcome.variable.kind == "count" else _average_reach
         reach = np.sqrt(outcome.total((by_part(outcome, trials, area_share, level) * is_split) ** 2))
+        if outcome.variable.kind == "count":
+            reach = np.hypot(reach, _doubted_shift(outcome, trials, area_share, level))
     low, high = (
         np.minimum(np.maximum(estimate - reach, floor), estimate),
         np.maximum(np.minimum(estimate + reach, ceiling), estimate),
@@ -95,22 +96,26 @@ def _count_reach(outcome: Outcome, trials: Trials, area_share: Floats, level: fl
         np.abs(trials.estimate - trials.actual),
         spread(wholes, trials.share, trials.area_share, wholes.mean()),
     )
-    against_area = divide(trials.error, np.abs(trials.area_share * trials.whole - trials.actual).mean(), 1.0)
     # Validation is itself a small sample, so its verdict is pulled some way towards the usual one.
-    pull = np.clip(np.sqrt(divide(_USUAL_ERROR * np.sqrt(against_area), errors.mean(), 1.0)), 0.7, 1.4)
-    pieces = divide(1.0, parts.by_source(area_share**2), 1.0)[parts.source]
+    pull = np.clip(divide(_USUAL_ERROR, errors.mean(), 1.0) ** 0.25, 0.7, 1.4)
+    # In a source cut into n equal pieces, each one's error then goes as n to the minus _SIZE_POWER.
+    fineness = (2 * divide(parts.over_splits(area_share**2), parts.over_splits(area_share))) ** (
+        _SIZE_POWER - 0.5
+    )
     counts = counts[parts.source]
     reach = (
-        pull
-        * _at_level(errors, level)
-        * spread(counts, share, area_share, typical)
-        * (pieces / 2) ** _FINENESS_POWER
+        pull * _at_level(errors, level) * spread(counts, share, area_share, typical) * fineness[parts.source]
     )
-    of_target = divide(parts.area, parts.by_target(parts.area)[np.maximum(parts.target, 0)]).clip(0.05, 1)
-    reach = reach * of_target**_CANCELLING_POWER
     chance = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(counts * np.clip(share * (1 - share), 0, 1))
     # Only whole things, such as people, fall by chance; tonnes or shares of a budget have no such unit.
     return np.hypot(reach, chance) if not np.nansum(counts % 1) else reach
+
+
+def _doubted_shift(outcome: Outcome, trials: Trials, area_share: Floats, level: float) -> Floats:
+    """For each target, a part of what the method moved beside areal weighting: less if it tested far better."""
+    against_area = divide(trials.error, np.abs(trials.area_share * trials.whole - trials.actual).mean(), 1.0)
+    shift = outcome.total((outcome.split.share - area_share) * outcome.values.table[outcome.parts.source, 0])
+    return _SHIFT_ERROR * np.sqrt(np.minimum(against_area, 1)) * -np.log1p(-level) * shift
 
 
 def _average_reach(outcome: Outcome, trials: Trials, area_share: Floats, level: float) -> Floats:
