@@ -43,7 +43,9 @@ def ranking(comparison: Comparison) -> None:
     text.table(table, "Estimated ranking", ["Validation error", "MAE"], meanings)
     st.caption(
         "This needs no truth. Neighbouring sources are merged, each method splits them back, and the result is "
-        "compared with the known figures. Automatic was chosen on these same tests, so it looks a little too good."
+        "compared with the known figures."
+        + " Automatic was chosen on these same tests, so it looks a little too good."
+        * any(outcome.blend for outcome in comparison.outcomes.values())
         + " A dash means that the sources are too few to test that method on."
         * table["Validation error"].hasnans
     )
@@ -163,4 +165,4 @@ with frame.page("accuracy"):
                 with tab, frame.explained():
                     section(comparison)
     text.notices(comparison.notices)
-    frame.next_step("imbalance", "see where area wins")
+    frame.next_step("imbalance", "weigh area against a layer")

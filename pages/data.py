@@ -1,5 +1,7 @@
 """Choosing a demo or one's own files, and checking the open study's inputs."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from pages.widgets import frame, own_study, panes, session, text, uploads
@@ -35,22 +37,8 @@ def open_saved() -> None:
             st.success("The study is open.", icon=":material/check:")
 
 
-WAYS = {"A demo": choose_demo, "My own files": own_study.form, "A saved study": open_saved}
-
-with frame.page("data", "Data"):
-    st.session_state.setdefault("data-from", "A demo")
-    way = st.segmented_control(
-        "Start from",
-        WAYS,
-        required=True,
-        key="data-from",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
-    WAYS[way or "A demo"]()
-
+def show_open_study() -> None:
     project = session.project()
-    st.header(f"The open study: {text.literal(project.title)}")
     left, right = st.columns(2)
     with left:
         preview = st.container()
@@ -62,3 +50,27 @@ with frame.page("data", "Data"):
         text.table(input_checks(project), "Checks of the inputs")
     text.caption(project.credit and f"Data: {project.credit}")
     frame.next_step("methods", "choose methods")
+
+
+WAYS: dict[str, Callable[[], bool | None]] = {
+    "A demo": choose_demo,
+    "My own files": own_study.form,
+    "A saved study": open_saved,
+}
+
+with frame.page("data", "Data"):
+    st.session_state.setdefault("data-from", "A demo")
+    way = st.segmented_control(
+        "Start from",
+        WAYS,
+        required=True,
+        key="data-from",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    pending = WAYS[way or "A demo"]()
+    st.header(f"The open study: {text.literal(session.project().title)}")
+    if pending:
+        st.info("The choices above take effect when you press *Open this study*.", icon=":material/info:")
+    else:
+        show_open_study()

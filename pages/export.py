@@ -68,7 +68,8 @@ with frame.page("export", "Export"):
     if estimates is not None:
         st.header("The estimates")
         st.caption(
-            "Columns ending in _low and _high are the 90% range. Coverage is the share of a target that sources cover."
+            "Columns ending in _low and _high are the 90% range. Coverage is the share of a target that sources "
+            "cover. A column of the targets' own that bears an estimate's name ends in _target."
         )
         text.long_table(estimates.drop(columns=estimates.active_geometry_name).head(1000))
         st.caption("The first 1,000 rows; downloads have them all." * (len(estimates) > 1000))

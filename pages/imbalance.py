@@ -12,9 +12,21 @@ from rezone.project import Project
 def given_rates() -> tuple[float, float] | None:
     with st.popover("Set the rates myself", icon=":material/edit:"):
         st.caption("Leave either empty to fit both to the sources.")
-        alpha = st.number_input("Count per km² (α)", 0.0, value=None, format="%g", key=session.key("alpha"))
+        alpha = st.number_input(
+            "Count per km² (α)",
+            0.0,
+            value=None,
+            format="%g",
+            key=session.key("alpha"),
+            persist_state="session",
+        )
         beta = st.number_input(
-            "Count per ancillary unit (β)", 0.0, value=None, format="%g", key=session.key("beta")
+            "Count per ancillary unit (β)",
+            0.0,
+            value=None,
+            format="%g",
+            key=session.key("beta"),
+            persist_state="session",
         )
     return None if alpha is None or beta is None else (alpha, beta)
 
@@ -27,7 +39,12 @@ def analysis(project: Project) -> None:
         if layers:
             explanation = "The related count that is weighed against plain area."
             label = st.selectbox(
-                "Ancillary layer", layers, key=session.key("imbalance"), help=explanation, width=240
+                "Ancillary layer",
+                layers,
+                key=session.key("imbalance"),
+                persist_state="session",
+                help=explanation,
+                width=240,
             )
             rates = given_rates()
     if not layers or variable.kind != "count":

@@ -14,7 +14,8 @@ def show_feeders(comparison: Comparison, target: int | None) -> None:
         )
         return
     feeders, name = comparison.feeders(target), comparison.project.runner.targets.labels[target]
-    st.subheader(f"Where the figure for {text.literal(name)} came from")
+    with st.container(key="rz-feeders"):
+        st.markdown(f"**Where the figure for {text.literal(name)} came from**")
     if feeders.empty:
         st.info("No source covers this zone.")
     else:

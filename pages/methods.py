@@ -23,6 +23,7 @@ MISSING: dict[Missing, str] = {"blank": "Leave its targets missing", "skip": "Su
 
 
 def set_runs(runs: tuple[Run, ...]) -> None:
+    st.session_state[session.key("runs-before")] = session.project().runs
     session.change(runs=runs)
     st.session_state["run-edits"] = st.session_state.get("run-edits", 0) + 1
 
@@ -43,6 +44,9 @@ def add_method() -> None:
             "Add", type="primary", disabled=bool(lacking), on_click=set_runs, args=((*project.runs, run),)
         )
         st.space("stretch")
+        if before := st.session_state.get(session.key("runs-before")):
+            explanation = "Brings back the list as it was before the last addition, removal or loading."
+            st.button("Undo", help=explanation, on_click=set_runs, args=(before,), icon=":material/undo:")
         st.button(
             "Load Zhang and Qiu's nine",
             help="Replaces the list with AI1 to AI9 of their 2011 paper, as far as the layers allow.",
@@ -52,6 +56,11 @@ def add_method() -> None:
     st.markdown(f"It assumes: *{METHODS[name].assumption}*")
     if lacking:
         st.info(text.literal(lacking), icon=":material/info:")
+    if project.runs == zhang_runs(project.layers) and len(project.runs) < 9:
+        st.caption(
+            f"These layers allow {len(project.runs)} of the nine. AI3 and AI5 need classes of land, AI4 needs "
+            "roads, and AI6 to AI9 need points."
+        )
 
 
 def set_rules() -> None:
@@ -143,9 +152,9 @@ with frame.page("methods", "Methods"):
     with scoreboard:
         text.table(comparison.scoreboard(), "Errors by method", comparison.errors.columns, MEANINGS)
         st.caption(
-            "Lower is better; ★ marks the best."
+            f"Lower is better; ★ marks the best. Point at a heading for its meaning. {comparison.left_out}"
             if comparison.truth
-            else "With no true values, errors cannot be measured."
+            else "With no true values, errors cannot be measured. The Accuracy page estimates which method to trust."
         )
     for (_, body), title in zip(cards, titled, strict=True):
         with body:

@@ -5,7 +5,8 @@ from pytest import approx
 import rezone
 from rezone import catalog
 from rezone.comparison import compare
-from rezone.project import Project, run_of
+from rezone.figures.maps import opening_view
+from rezone.project import Project, carried_over, run_of
 from rezone.runner import Run
 from rezone.variables import declare
 from worlds import runner_of, strips
@@ -44,3 +45,26 @@ def test_one_failing_method_leaves_the_others(monkeypatch):
     assert list(found.outcomes) == ["Areal weighting"]
     assert "needs an ancillary layer" in found.failures["Road length"]
     assert "ZeroDivisionError" in found.failures["Poisson regression"]
+
+
+def test_the_ledger_shows_what_missing_targets_hide():
+    runner = runner_of(strips(0, 2, 4, pop=[100, None]), strips(0, 1.5, 4))
+    project = Project("Test", runner, declare(["pop"]), (Run("area"),))
+    found = compare(project, project.variables[0])
+    assert list(found.ledger().iloc[0][["Allocated", "In missing targets"]]) == approx([100, 25])
+    assert "known for 1 of 2 source zones and estimated here for 1 of 2" in found.headline()
+
+
+def test_methods_outlive_a_change_of_layers():
+    runs = run_of("auto", [HOMES]), run_of("dasymetric", [HOMES]), Run("pycnophylactic", {"neighbours": 8})
+    before = replace(compared(*runs).project, layers=(HOMES,))
+    assert carried_over(before, [JOBS, HOMES]) == (Run("auto", {}, (JOBS, HOMES)), *runs[1:])
+
+
+def test_sources_open_as_densities_beside_much_smaller_targets():
+    for edges, density in (((0, 2, 4), False), (range(5), True)):
+        project = Project(
+            "Test", runner_of(strips(0, 4, pop=[8]), strips(*edges)), declare(["pop"]), (Run("area"),)
+        )
+        sources = opening_view(compare(project, project.variables[0])).panes[0]
+        assert list(sources.values) == approx([2 if density else 8])

@@ -80,7 +80,9 @@ class Comparison:
         table = self.errors.reindex(pd.Index(list(self.outcomes), name="Method"))
         if fits:
             table["Source deviance"] = pd.Series({title: fit.source_deviance for title, fit in fits.items()})
-        table["Run time, ms"] = [round(1000 * outcome.seconds, 1) for outcome in self.outcomes.values()]
+        table["Run time, ms"] = [
+            max(round(1000 * outcome.seconds, 1), 0.1) for outcome in self.outcomes.values()
+        ]
         return table
 
     def ranking(self) -> pd.DataFrame:
@@ -130,6 +132,8 @@ class Comparison:
         said = [
             f"Left out of the percentage measures, as their truth is zero: {counted(zeros, 'target')}."
         ] * bool(zeros)
+        if np.isinf(self.errors.to_numpy(float)).any():
+            said.append("∞ means that a method put nothing where there is something.")
         return " ".join(
             said + [f"Left out for lack of a truth or an estimate: {counted(gaps, 'target')}."] * bool(gaps)
         )
@@ -169,12 +173,21 @@ class Comparison:
 
     def ledger(self) -> pd.DataFrame:
         rows = [
-            (title, count, given, allocated, outside, round(allocated + outside - given, 6) + 0.0)
+            (
+                title,
+                count,
+                given,
+                allocated,
+                outside,
+                round(allocated + outside - given, 6) + 0.0,
+                outcome.withheld[count],
+            )
             for title, outcome in self.outcomes.items()
             for count, (given, allocated, outside) in outcome.ledger.items()
         ]
-        names = ["Method", "Count", "Given", "Allocated", "Outside", "Surplus"]
-        return pd.DataFrame(rows, columns=names).set_index("Method")
+        names = ["Method", "Count", "Given", "Allocated", "Outside", "Surplus", "In missing targets"]
+        table = pd.DataFrame(rows, columns=names).set_index("Method")
+        return table if table[names[-1]].any() else table.drop(columns=names[-1])
 
     def feeders(self, target: int) -> pd.DataFrame:
         """The sources of one target, and what each gave it under each method."""
@@ -199,7 +212,13 @@ class Comparison:
             else:
                 table[f"{title}: weight, %"] = 100 * rows["share_of_target"].to_numpy()
         frame = pd.DataFrame(table, pd.Index(sources.labels[source], name="Source"))
-        return frame.iloc[np.argsort(-parts.area[pieces], kind="stable")]
+        frame = frame.iloc[np.argsort(-parts.area[pieces], kind="stable")]
+        if self.variable.kind != "count" or len(frame) < 2:
+            return frame
+        totals = {title: [outcome.estimate[target]] for title, outcome in self.outcomes.items()}
+        return pd.concat([pd.DataFrame(totals, pd.Index(["All together"], name="Source")), frame])[
+            frame.columns
+        ]
 
     @property
     def notices(self) -> list[str]:
@@ -219,9 +238,10 @@ class Comparison:
     def headline(self, titles: list[str] | None = None) -> str:
         """One sentence on what the maps of these methods show."""
         project, runner, titles = self.project, self.project.runner, titles or self.leading
+        estimate = self.outcomes[titles[0]].estimate if titles else np.zeros(len(runner.targets))
         moved = (
-            f"'{self.variable.name}' is known for {len(runner.sources):,} {project.source_words} and estimated "
-            f"here for {len(runner.targets):,} {project.target_words}"
+            f"'{self.variable.name}' is known for {_how_many(self.source_values)} {project.source_words} and "
+            f"estimated here for {_how_many(estimate)} {project.target_words}"
         )
         if "MAE" in self.errors and titles:
             misses = self.errors.loc[titles, "MAE"]
@@ -232,6 +252,11 @@ class Comparison:
             gap = self.disagreement().loc[titles[0], titles[1]]
             return f"{moved}: {titles[0]} and {titles[1]} differ by {number(gap)} on average."
         return f"{moved}."
+
+
+def _how_many(values: Floats) -> str:
+    known = int((~np.isnan(values)).sum())
+    return f"{known:,}" if known == len(values) else f"{known:,} of {len(values):,}"
 
 
 def compare(project: Project, variable: Variable) -> Comparison:

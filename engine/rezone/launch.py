@@ -26,7 +26,7 @@ def dashboard_command(options: Sequence[str]) -> list[str]:
 def _prepare_first_page() -> None:
     project = demos.shared_demo(demos.FIRST_DEMO)
     comparison = compare(project, project.variables[0])
-    maps.comparison_view(comparison, maps.opening_contents(comparison)).packed()
+    maps.opening_view(comparison).packed()
 
 
 def launch(options: Sequence[str]) -> int:

@@ -122,6 +122,16 @@ class Outcome:
             if amount is not None
         }
 
+    @cached_property
+    def withheld(self) -> dict[str, float]:
+        """Of each count, what was allocated to targets whose estimate is left missing."""
+        amounts = zip(self.ledger, (self.split.amount, self.split.base), strict=False)
+        return {
+            column: float(self.parts.by_target(np.nan_to_num(amount))[self.blank].sum())
+            for column, amount in amounts
+            if amount is not None
+        }
+
     def crosswalk(self) -> pd.DataFrame:
         """A row a piece, by the positions of its source and target."""
         parts, split = self.parts, self.split
@@ -166,10 +176,10 @@ class Outcome:
         affected = self.task.overlay.targets.named(self._incomplete)
         if not self.ledger or self.missing == "skip":
             return f"For {affected}, only the known part is used."
-        withheld = self.total(self.split.amount)[self._incomplete].sum()
+        withheld = self.withheld[self.variable.columns[0]]
         return (
             f"So it is left missing in {affected}, where {number(withheld)} of '{self.variable.columns[0]}' is known. "
-            "To sum the known part instead, set missing to 'skip'."
+            "The rule for missing counts can sum the known part instead (missing='skip')."
         )
 
     def _ledger_notices(self, column: str, given: float, allocated: float, outside: float) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 
 
 def number(value: float) -> str:
@@ -10,7 +11,7 @@ def number(value: float) -> str:
         return "no data"
     if abs(value) >= 100 or value == round(value):
         return f"{value + 0.0:,.0f}"
-    return f"{value:.3g}"
+    return f"{Decimal(f'{value:.3g}'):f}" if abs(value) >= 1e-6 else f"{value:.3g}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

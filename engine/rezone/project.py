@@ -84,6 +84,18 @@ def starting_runs(layers: Sequence[Ancillary]) -> tuple[Run, ...]:
     return run_of("area", layers), run_of("auto", layers), *plain[:1]
 
 
+def carried_over(before: Project, layers: Sequence[Ancillary]) -> tuple[Run, ...]:
+    """The same methods on a changed set of layers. One that had every layer gets every layer again."""
+    if before.runs == starting_runs(before.layers):
+        return starting_runs(layers)
+    named, runs = {(layer.kind, layer.label): layer for layer in layers}, []
+    for run in before.runs:
+        kept = tuple(named[name] for layer in run.layers if (name := (layer.kind, layer.label)) in named)
+        had_all = METHODS[run.method].many_layers and run.layers == run_of(run.method, before.layers).layers
+        runs.append(replace(run, layers=run_of(run.method, layers).layers if had_all else kept))
+    return tuple(runs)
+
+
 def zhang_runs(layers: Sequence[Ancillary]) -> tuple[Run, ...]:
     """Zhang and Qiu's configurations AI1 to AI9, as far as these layers allow."""
     layers = sorted(layers, key=lambda layer: "school" not in layer.label.lower())

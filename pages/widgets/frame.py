@@ -45,7 +45,7 @@ def page(name: str, heading: str | None = None) -> Iterator[None]:
     st.html(f"<style>{_STYLE}</style>")
     if heading:
         st.title(heading)
-    with working.progress(), explained():
+    with working.progress(name), explained():
         yield
 
 

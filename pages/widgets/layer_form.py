@@ -39,6 +39,13 @@ def ancillary_layers(target: gpd.GeoDataFrame) -> tuple[list[Ancillary], bool]:
     return layers, complete
 
 
+def uploaded_keys() -> list[str]:
+    held = (
+        st.session_state.get(f"held-ancillary{position}") for position in st.session_state["ancillary-slots"]
+    )
+    return [each.key for each in held if each]
+
+
 def _on_targets(target: gpd.GeoDataFrame) -> list[Ancillary]:
     names, key = columns.attributes(target), origin.recall(target, "name")
     explanation = (
@@ -68,7 +75,8 @@ def _ancillary(held: uploads.Held, slot: str, cells: Sequence[Any]) -> Ancillary
         return _vector(uploads.layer_of(held, slot), key, cells)
     raster = uploads.raster_of(held, slot)
     with cells[0]:
-        return KINDS[_kind(_KINDS_BY_DIMENSION[repair.POLYGONS], key, "classes")](raster)
+        likely = "classes" if raster.looks_like_classes else "covariate"
+        return KINDS[_kind(_KINDS_BY_DIMENSION[repair.POLYGONS], key, likely)](raster)
 
 
 def _kind(kinds: Sequence[str], key: str, likely: str) -> str:

@@ -36,7 +36,7 @@ def toolbar(comparison: Comparison) -> tuple[int, Look, int | None]:
     measure = st.segmented_control(
         "Show",
         ["Count", "Density"],
-        default="Count",
+        default="Density" if maps.opening_look(comparison).density else "Count",
         required=True,
         disabled=comparison.variable.kind != "count",
         **_kept(
@@ -128,6 +128,8 @@ def scene(comparison: Comparison, count: int, look: Look) -> Scene:
             label_visibility="collapsed",
         )
         shown.append(offered[title])
+    if comparison.variable.kind == "count" and not look.density and any(c.kind == "surface" for c in shown):
+        st.caption("A surface is a density, so all maps show the count per km².")
     chosen = Scene(comparison.variable, tuple(shown), look)
     st.session_state[session.key("scene")] = comparison.project.runs, chosen
     return chosen

@@ -1,6 +1,7 @@
 """The form that makes a study from a visitor's own files."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -10,7 +11,7 @@ from pages.widgets.zone_form import Side
 from rezone.ancillary.kinds import Ancillary
 from rezone.comparison import read_truth
 from rezone.inputs import columns
-from rezone.project import Project, starting_runs, title_of
+from rezone.project import Project, carried_over, starting_runs, title_of
 from rezone.runner import Runner, distinctly_named
 from rezone.variables import Variable, declare
 
@@ -22,7 +23,8 @@ _TYPES = {
 }
 
 
-def form() -> None:
+def form() -> bool:
+    """Whether it holds choices that the open study does not have yet."""
     left, right = st.columns(2, border=True)
     source = target = None
     with left, frame.explained():
@@ -32,7 +34,7 @@ def form() -> None:
         st.subheader("2. Zones that need them")
         target = zone_form.targets(source)
     if source is None or target is None:
-        return
+        return False
     with st.container(border=True):
         st.subheader("3. Figures to move")
         variables, truths = _variables(source, target)
@@ -42,9 +44,24 @@ def form() -> None:
             "Anything that hints at where things are inside the sources: land use, roads, addresses, a related count."
         )
         layers, complete = layer_form.ancillary_layers(target.frame)
-    if st.button("Open this study", type="primary", disabled=not (variables and complete)):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        title = st.text_input(
+            "Title",
+            key="own-title",
+            persist_state="session",
+            placeholder=title_of(source.frame, target.frame),
+            help="The heading of the maps and the report.",
+            width=420,
+        ).strip()
+        pressed = st.button("Open this study", type="primary", disabled=not (variables and complete))
+    chosen = [source.key, source.naming, target.key, target.naming, variables, truths, title]
+    chosen += [(layer.kind, layer.column, layer.label) for layer in layers]
+    chosen += layer_form.uploaded_keys()
+    if pressed:
         with frame.explained():
-            _open(source, target, variables, truths, layers)
+            _open(title or title_of(source.frame, target.frame), source, target, variables, truths, layers)
+            st.session_state[session.key("own-choices")] = chosen
+    return st.session_state.get(session.key("own-choices")) != chosen
 
 
 def _variables(source: Side, target: Side) -> tuple[tuple[Variable, ...], dict[str, tuple[str, ...]]]:
@@ -59,7 +76,7 @@ def _variables(source: Side, target: Side) -> tuple[tuple[Variable, ...], dict[s
         help="The figures that you want for the target zones.",
     )
     kinds: dict[str, list[str]] = {kind: [] for kind in _TYPES}
-    ratios, truths = {}, {}
+    ratios, truths, complete = {}, {}, bool(chosen)
     for name in chosen:
         key = f"{source.key}-{name}"
         label, *cells = st.columns([2, 3, 3, 3], vertical_alignment="bottom")
@@ -76,7 +93,7 @@ def _variables(source: Side, target: Side) -> tuple[tuple[Variable, ...], dict[s
                 columns.guess_kind(source.frame, name),
                 format_func=_TYPES.get,
             )
-        with cells[1]:
+        with cells[2 if kind == "ratio" else 1]:
             explanation = (
                 "A target column with the real values, if you have them. It is used only to measure errors."
             )
@@ -87,21 +104,25 @@ def _variables(source: Side, target: Side) -> tuple[tuple[Variable, ...], dict[s
         if truth is not None:
             truths[name] = (truth,)
         if kind == "ratio":
-            with cells[2]:
+            with cells[1]:
                 others = [other for other in numeric if other != name]
                 below = choose(
                     "Divided by", others, f"below-{key}", "Both counts are moved, and then divided."
                 )
             if below is not None:
                 ratios[f"{name}/{below}"] = (name, below)
+            else:
+                st.info(f"Choose what {text.literal(name)} is divided by.", icon=":material/info:")
+                complete = False
     both = {
         name: (truths[a][0], truths[b][0]) for name, (a, b) in ratios.items() if a in truths and b in truths
     }
-    variables = declare(kinds["count"], kinds["mean"], ratios, kinds["category"]) if chosen else ()
+    variables = declare(kinds["count"], kinds["mean"], ratios, kinds["category"]) if complete else ()
     return variables, {**truths, **both}
 
 
 def _open(
+    title: str,
     source: Side,
     target: Side,
     variables: tuple[Variable, ...],
@@ -111,9 +132,11 @@ def _open(
     """Everything is checked before the open study is replaced."""
     layers = distinctly_named(given)
     runner = Runner(source.frame, target.frame, source.naming, target.naming)
-    project = Project(
-        title_of(source.frame, target.frame), runner, variables, starting_runs(layers), layers, truths
-    )
+    project = Project(title, runner, variables, starting_runs(layers), layers, truths)
+    if st.session_state.get(session.key("own-choices"), [None])[0] == source.key:
+        # The same sources, opened again with another layer or figure: the work on methods is kept.
+        before = session.project()
+        project = replace(project, runs=carried_over(before, layers), rules=before.rules)
     for variable in variables:
         runner.values(variable)
         read_truth(project, variable)

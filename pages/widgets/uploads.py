@@ -114,5 +114,12 @@ def layer_of(held: Held, slot: str) -> gpd.GeoDataFrame:
     crs, assumed = settle_crs(frame)
     kind = held.read(("kind", name), lambda: repair.main_dimension(frame.geometry.to_numpy()))
     noun = ("point", "line", "polygon", "empty shape")[kind]
-    text.caption(" ".join([f"{counted(len(frame), noun)} in {crs.name}.", *assumed]))
+    text.caption(
+        " ".join(
+            [
+                f"{counted(len(frame), noun)} in {crs.name}.",
+                *dict.fromkeys([*assumed, *origin.recall(frame, "notices")]),
+            ]
+        )
+    )
     return frame

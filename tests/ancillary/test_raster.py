@@ -7,6 +7,7 @@ from pytest import approx
 
 import rezone
 from rezone.ancillary import raster
+from rezone.inputs.rasters import Raster
 from worlds import CORNER, boxes, geotiff, moved, runner_of, said, strips
 
 NINE = np.array([[1, 2, 3], [4, 5, 6], [7, 8, -9]], "int16")
@@ -84,3 +85,8 @@ def test_a_zone_across_the_seam_of_a_global_raster(tmp_path):
     source = gpd.GeoDataFrame({"pop": [100]}, geometry=[shapely.box(-5, 0, 5, 10)], crs=4326)
     target = gpd.GeoDataFrame(geometry=[shapely.box(-5, 0, -2, 10), shapely.box(-2, 0, 5, 10)], crs=4326)
     assert moved(source, target, method="dasymetric", ancillary=[ones]) == approx([30, 70])
+
+
+def test_whole_codes_look_like_classes_and_measurements_do_not(tmp_path):
+    assert Raster.of(geotiff(tmp_path / "a.tif", NINE, nodata=-9)).looks_like_classes
+    assert not Raster.of(geotiff(tmp_path / "b.tif", NINE / 7)).looks_like_classes

@@ -37,7 +37,7 @@ def test_from_upload_to_download(visitor, tmp_path):
     visitor.go("Methods")
     visitor.go("Data")
     visitor.press("Open this study")
-    assert visitor.table("Checks of the inputs")["Fit"]["Result"] == "⚠ warn"
+    assert visitor.table("Checks of the inputs")["Fit"]["Result"].split() == ["⚠", "warn"]
 
     visitor.go("Methods")
     for method in ("Poisson regression", "Scaled Poisson regression"):
@@ -119,3 +119,13 @@ def test_the_installed_wheel_runs_outside_the_checkout(browser, tmp_path):
             visitor.go(name.capitalize())
             assert visitor.faults() == []
         visitor.context.close()
+
+
+def test_untouched_maps_are_fitted_again_when_the_window_shrinks(visitor):
+    visitor.open()
+    maps = visitor.maps()
+    zoom = maps.evaluate("Rezone.panes[0].map.getZoom()")
+    for height in (800, 640):
+        visitor.page.set_viewport_size({"width": 1366, "height": height})
+        visitor.settle()
+    maps.wait_for_function(f"Rezone.panes[0].map.getZoom() < {zoom - 0.1}")

@@ -30,3 +30,17 @@ def test_a_diverging_scale_is_centred_on_zero(breaks):
 def test_no_data_is_not_zero(values):
     classes = scales.sequential("", np.array(values)).classify(np.array(values))
     assert (classes[0], classes[-1]) == (0, scales.NO_DATA)
+
+
+def test_ticks_are_plain_numbers_and_none_is_repeated():
+    def ticks(*edges):
+        return scales.Scale("", ("a", "b"), edges).ticks
+
+    assert ticks(0, 0, 1.47) == ["", "0", "1.47"]
+    assert ticks(4.81e-5, 2, 3e6) == ["0", "2", "3m"]
+    assert ticks(1e-5, 4.81e-5, 1) == ["0.00001", "0.0000481", "1"]
+
+
+def test_a_few_low_values_among_many_equal_ones_get_their_own_colour():
+    values = np.r_[25, np.full(50, 100.0)]
+    assert list(scales.sequential("", values).classify(values)[:2]) == [0, 6]

@@ -61,12 +61,15 @@ def test_methods_are_added_edited_and_removed(app):
     assert list(page.session_state["project"].titled_runs)[-1] == "Dasymetric · named places"
     labelled(page.button, "Remove").click().run()
     assert len(page.session_state["project"].runs) == before == len(demos.shared_demo(demos.FIRST_DEMO).runs)
+    labelled(page.button, "Undo").click().run()
+    assert len(page.session_state["project"].runs) == before + 1
 
 
 def test_cancelled_work_waits_for_resume(app):
     page = app("methods")
-    page.session_state["cancelled"] = True
-    page = app("accuracy", project_of_every_kind(True))
+    page.session_state["cancelled"] = "methods"
+    assert not app("export", project_of_every_kind(True)).error
+    page = app("accuracy")
     assert any("cancelled" in warning.value for warning in page.warning)
     labelled(page.button, "Resume").click().run()
     assert not any("cancelled" in warning.value for warning in page.warning)

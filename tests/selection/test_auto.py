@@ -67,7 +67,7 @@ def test_a_layer_of_noise_costs_little_on_the_demos():
     assert np.mean(ratios) < 1.03
 
 
-def test_a_layer_that_agrees_with_nothing_is_doubted_unless_it_is_the_only_one():
+def test_a_layer_that_agrees_with_nothing_is_doubted_but_less_if_it_is_the_only_one():
     source, cells, _ = simulated(3, 0, 1)
     runner = Runner(source, cells)
     around = Surroundings(runner.overlay.parts, runner.overlay.part_centres, np.ones(36, bool))
@@ -76,7 +76,7 @@ def test_a_layer_that_agrees_with_nothing_is_doubted_unless_it_is_the_only_one()
     ]
     useful, noise = weighed(found, None, around, source["pop"].to_numpy(float))
     assert useful.credence == 1 and noise.credence < 0.2
-    assert weighed(found[1:], None, around, source["pop"].to_numpy(float))[0].credence == 1
+    assert noise.credence < weighed(found[1:], None, around, source["pop"].to_numpy(float))[0].credence < 1
 
 
 def test_the_targets_own_columns_are_never_read():

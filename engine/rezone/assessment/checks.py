@@ -12,7 +12,11 @@ from rezone.project import Project
 
 def input_checks(project: Project) -> pd.DataFrame:
     rows = [
-        (subject, "⚠ warn" if warnings else "✓ pass", " ".join(warnings) or fine)
+        (
+            subject,
+            "⚠\N{NO-BREAK SPACE}warn" if warnings else "✓\N{NO-BREAK SPACE}pass",
+            " ".join(warnings) or fine,
+        )
         for subject, fine, warnings in _findings(project)
     ]
     return pd.DataFrame(rows, columns=["Check", "Result", "Finding"]).set_index("Check")
@@ -22,7 +26,11 @@ def _findings(project: Project) -> Iterator[tuple[str, str, Sequence[str]]]:
     runner, parts = project.runner, project.runner.overlay.parts
     for subject, zones in (("Sources", runner.sources), ("Targets", runner.targets)):
         yield subject, f"{counted(len(zones), 'valid zone')} in {zones.crs.name}.", zones.notices
-    yield "Fit", "No zones overlap, and sources cover every target.", runner.overlay.notices
+    yield (
+        "Fit",
+        "No zones overlap by more than a sliver, and sources cover every target.",
+        runner.overlay.notices,
+    )
     outside = parts.area[parts.outside].sum() / runner.sources.areas.sum()
     spill = [f"{outside:.1%} of the sources' area lies outside every target."] if outside > 0.001 else []
     yield "Reach", "Targets cover the sources.", spill

@@ -27,6 +27,8 @@ LEDGER_MEANINGS = {
     "Allocated": "What the targets received.",
     "Outside": "What lies in parts of the sources that no target covers.",
     "Surplus": "Allocated and outside, less given. Zero, unless targets overlap or the method does not keep totals.",
+    "In missing targets": "The part of Allocated that no estimate shows, as its targets also draw on a source with "
+    "no figure.",
 }
 
 

@@ -62,7 +62,7 @@ def split_factors(overlay: Overlay, values: Floats) -> pd.DataFrame:
     split_area = parts.by_target(split * parts.area)
     columns = (
         parts.by_target(split * 1.0).astype(int),
-        100 * divide(split_area, overlay.targets.areas),
+        np.minimum(100 * divide(split_area, overlay.targets.areas), 100),
         divide(parts.by_target(split * parts.area * variation[parts.source]), split_area),
     )
     return pd.DataFrame(

@@ -80,7 +80,9 @@ class Bundle:
 
     def picture(self, kind: str) -> bytes:
         first = self.comparisons[0]
-        scene = self.scene or maps.Scene(first.variable, tuple(maps.opening_contents(first)))
+        scene = self.scene or maps.Scene(
+            first.variable, tuple(maps.opening_contents(first)), maps.opening_look(first)
+        )
         comparison = self.comparisons[self.project.variables.index(scene.variable)]
         view = maps.comparison_view(comparison, scene.shown, scene.look)
         return picture(view, comparison.headline(scene.methods), kind)

@@ -69,7 +69,7 @@ FORMATS = {
     ".rezone": Format(
         "study.rezone",
         "Saved study",
-        "All layers and choices. Open it on the Data page.",
+        "The layers, figures and methods. Open it on the Data page.",
         lambda b: saved_bytes(b.project),
     ),
     ".py": Format(

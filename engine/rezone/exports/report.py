@@ -30,7 +30,7 @@ def report_bytes(bundle: Bundle) -> bytes:
         shown.update(frame.columns)
         return Markup(html_table(frame, name=name, lowest_wins=lowest_wins, meanings=_MEANINGS))
 
-    views = [maps.comparison_view(each, maps.opening_contents(each)) for each in bundle.comparisons]
+    views = [maps.opening_view(each) for each in bundle.comparisons]
     stills = (
         picture(view, each.headline(), "png") for view, each in zip(views, bundle.comparisons, strict=True)
     )
@@ -73,13 +73,17 @@ def _asset(name: Any) -> str:
 
 def _summary(bundle: Bundle, comparison: Comparison) -> str:
     outcome, sentences = comparison.outcomes[bundle.project.main_title], [comparison.headline()]
-    if outcome.blend:
+    if outcome.blend and outcome.variable.kind != "ratio":
         sentences.append(outcome.blend.explain().summary)
     if outcome.variable.kind == "count":
         given, allocated, outside = (number(round(each, 6)) for each in outcome.ledger[outcome.variable.name])
         sentences.append(
             f"Of {given} given, {allocated} went to the targets and {outside} lies outside them."
         )
+        if withheld := outcome.withheld[outcome.variable.name]:
+            sentences.append(
+                f"The estimates leave out {number(withheld)} of it, in targets that are missing."
+            )
     if bundle.level is not None and intervals.has_interval(outcome):
         doubtful = int((intervals.reliability(outcome) == len(intervals.RELIABILITY) - 1).sum())
         sentences.append(

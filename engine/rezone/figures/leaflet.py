@@ -31,8 +31,16 @@ class _Show(MacroElement):
 
 def base_map(leaflet_url: str = "", assets_url: str = "") -> folium.Map:
     """The first pane, from which the script builds the others. It is the same whatever is shown."""
+    # The script follows resizing itself: Leaflet's own answer would look like a pan by the user.
     base = folium.Map(
-        tiles=None, zoom_snap=0, zoom_delta=0.5, zoom_animation=False, inertia=False, max_zoom=24, min_zoom=0
+        track_resize=False,
+        tiles=None,
+        zoom_snap=0,
+        zoom_delta=0.5,
+        zoom_animation=False,
+        inertia=False,
+        max_zoom=24,
+        min_zoom=0,
     )
     scripts = [f"{leaflet_url}/leaflet.js", *(f"{assets_url}/{name}" for name in SCRIPTS)]
     base.default_js = [(url, url) for url in scripts]

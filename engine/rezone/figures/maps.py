@@ -102,6 +102,17 @@ def opening_contents(comparison: Comparison) -> list[Content]:
     return [*estimates, Content("truth")] if comparison.truth else [Content("sources"), *estimates]
 
 
+def opening_look(comparison: Comparison) -> Look:
+    """Counts in zones of very different sizes cannot share a legend, but their densities can."""
+    runner = comparison.project.runner
+    sources, targets = np.median(runner.sources.areas), np.median(runner.targets.areas)
+    return Look(density=not comparison.truth and bool(max(sources, targets) > 3 * min(sources, targets)))
+
+
+def opening_view(comparison: Comparison) -> View:
+    return comparison_view(comparison, opening_contents(comparison), opening_look(comparison))
+
+
 def comparison_view(
     comparison: Comparison, shown: Sequence[Content], look: Look = PLAIN, selected: int | None = None
 ) -> View:
@@ -219,6 +230,8 @@ def factor_view(runner: Runner, table: pd.DataFrame, factors: Sequence[str]) -> 
     """Maps by target, each with its own legend."""
     ramps = (scales.WARM, scales.SEQUENTIAL, scales.ORANGE)
     columns = {name: table[name].to_numpy(float) for name in factors}
+    # Slivers leave a share of 99.99%, which should not get a colour of its own.
+    columns = {name: values.round() if name.endswith("%") else values for name, values in columns.items()}
     panes = [
         (name, values, scales.sequential(name, values, ramp=ramp))
         for (name, values), ramp in zip(columns.items(), ramps, strict=False)

@@ -43,7 +43,10 @@ class Scale:
             ticks = [_short(edge, digits) for edge in self.edges]
             if len(set(ticks)) == len(set(self.edges)):
                 break
-        return ticks
+        if len(ticks) > 2 and 0 < self.edges[0] < self.edges[1] / 1000:
+            ticks[0] = "0"
+        # The lowest class may hold a single value, which is then named once.
+        return ["", *ticks[1:]] if len(ticks) > 1 and ticks[0] == ticks[1] else ticks
 
 
 def _short(value: float, digits: int) -> str:
@@ -80,6 +83,8 @@ def sequential(
     inner = np.unique(_inner_edges(values, len(ramp), breaks))
     inner = inner[np.diff(inner, append=np.inf) > 1e-9 * np.abs(inner)]
     inner = inner[inner < values.max() - 1e-9 * abs(values.max())]
+    if not len(inner) and breaks != "equal" and np.ptp(values) > 1e-6 * np.abs(values).max():
+        return sequential(title, values, "equal", ramp)  # nearly all values are the highest
     picks = np.linspace(0, len(ramp) - 1, len(inner) + 1).round().astype(int)
     return Scale(title, tuple(ramp[pick] for pick in picks), (values.min(), *inner, values.max()))
 

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from pyproj import CRS
 
 from rezone.arrays import digest
 from rezone.errors import CrsError, InputError
+from rezone.inputs import limits
 from rezone.inputs.crs import DEGREES, parse_crs
 from rezone.inputs.files import File, Upload, gather, written
 
@@ -61,6 +63,17 @@ class Raster:
                     yield stack.enter_context(memory.open(driver="GTiff"))
             except rasterio.errors.RasterioError as error:
                 raise InputError(f"{self.name} is damaged or is not a GeoTIFF. Export it again.") from error
+
+    @cached_property
+    def looks_like_classes(self) -> bool:
+        """Whether the middle of its first band holds a few whole numbers."""
+        with self.open() as dataset:
+            window = [(max(size // 2 - 256, 0), min(size // 2 + 256, size)) for size in dataset.shape]
+            if max(rows * columns for rows, columns in dataset.block_shapes) > limits.RASTER_BLOCK:
+                return True  # too costly to look at; measuring it explains why
+            values = np.unique(dataset.read(1, window=tuple(window), masked=True).compressed())
+        values = values.real[np.isfinite(values)]
+        return len(values) <= 50 and not (values % 1).any()
 
     @cached_property
     def settled(self) -> tuple[CRS, list[str]]:

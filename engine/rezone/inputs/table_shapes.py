@@ -43,7 +43,8 @@ def with_shapes(table: pd.DataFrame) -> gpd.GeoDataFrame:
             )
     raise InputError(
         f"{name} is a table with no shapes: its columns are {quoted(table.columns)}. For points, name two of them "
-        "longitude and latitude, or x and y. For figures by zone, join it to a layer of zones (--table)."
+        "longitude and latitude, or x and y. For figures by zone, give a file of the zones' boundaries first, and "
+        "then this one as their separate table (--table on the command line)."
     )
 
 

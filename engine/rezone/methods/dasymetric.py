@@ -41,7 +41,7 @@ def _guess_inhabited(task: Task, values: Floats) -> tuple[list[str], list[str]]:
         dense = density >= 0.5 * counts.sum() / land.sum()
         chosen, evidence = [classes[i] for i in np.flatnonzero(dense)], "their fitted densities"
     return chosen, [
-        f"Going by {evidence}, {quoted(chosen)} counted as inhabited. Option 'inhabited' sets this."
+        f"Going by {evidence}, {quoted(chosen)} counted as inhabited. To change that, choose the inhabited classes."
     ]
 
 

@@ -13,16 +13,15 @@ from rezone.selection.surroundings import Surroundings
 # Shares of variance explained.
 _CONVINCING = 0.2
 _BY_CHANCE = 0.02
+_TELLING_SOURCES = 50
 
 
 def weighed(clues: Sequence[Clue], sizes: Clue | None, around: Surroundings, counts: Floats) -> list[Clue]:
     """A layer is believed if it explains the sources' densities, or agrees with another clue on the parts.
 
-    It is doubted only beside a clue that does better: where nothing has support, the user's choice stands.
+    It is doubted beside a clue that does better, or if the sources are so many that support would have shown.
     """
     witnesses = [*clues, *filter(None, [sizes])]
-    if len(witnesses) < 2:
-        return list(clues)
     area = around.parts.area * around.parts.counted
     scales = np.column_stack(
         [standardised(_log_density(clue, around.parts.area), area) for clue in witnesses]
@@ -32,7 +31,10 @@ def weighed(clues: Sequence[Clue], sizes: Clue | None, around: Surroundings, cou
     support = np.maximum(
         correlations.max(axis=1) ** 2, [_explained(clue, around, counts) for clue in witnesses]
     )
-    credence = np.minimum((support + _BY_CHANCE) / (min(support.max(), _CONVINCING) + _BY_CHANCE), 1)
+    expected = np.clip(
+        support.max(), _CONVINCING * len(counts) / (len(counts) + _TELLING_SOURCES), _CONVINCING
+    )
+    credence = np.minimum((support + _BY_CHANCE) / (expected + _BY_CHANCE), 1)
     return [
         clue if clue.amount is None else replace(clue, credence=float(own))
         for clue, own in zip(clues, credence, strict=False)

@@ -18,7 +18,8 @@ MEANINGS = {
     "Validation error": "The average miss when merged neighbouring sources were split back. It estimates a "
     "method's rank, not its error on the targets.",
     "Against the plainest, %": "That error as a percentage of that of an even spread. Below 100 is better.",
-    "Helped": "Whether splitting with this layer clearly beat splitting with none.",
+    "Helped": "Whether splitting with this layer clearly beat splitting with none. One that did not can "
+    "still have a small say in a fit.",
     "Error with it alone, %": "The least error with this layer and no other, as a percentage of an even spread's.",
 }
 
