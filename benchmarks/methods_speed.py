@@ -37,7 +37,7 @@ def every_method(demo: str) -> dict[str, float]:
     return times
 
 
-def against_tobler(metres: int = 200) -> None:
+def against_tobler(metres: int) -> None:
     from tobler.pycno import pycno_interpolate
 
     runner = demos.open_demo("nyc_homes").runner
@@ -58,7 +58,8 @@ def against_tobler(metres: int = 200) -> None:
 def main() -> None:
     every_method(demos.FIRST_DEMO)  # so that loading libraries is not timed
     print(pd.DataFrame({demo: every_method(demo) for demo in demos.CATALOG}).round(3).to_string(na_rep="–"))
-    against_tobler()
+    for metres in (200, 130, 100):  # 130 is the default for this study
+        against_tobler(metres)
 
 
 if __name__ == "__main__":

@@ -69,7 +69,7 @@ class Outcome:
     @cached_property
     def blank(self) -> Flags:
         """The targets whose estimate is missing."""
-        nothing_known = self.total(self.parts.area) == 0
+        nothing_known = self.total(self.parts.area) == 0 if self.unknown.any() else ~self.task.overlay.reached
         adds_up = self.variable.kind in ("count", "ratio")
         return nothing_known | self._incomplete if adds_up and self.missing == "blank" else nothing_known
 

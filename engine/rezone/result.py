@@ -38,10 +38,12 @@ class Result:
         for outcome in outcomes:
             for position, (name, values) in enumerate(outcome.columns):
                 taken.append(unused(name, taken) if position else name)
-                columns[taken[-1]] = values
+                columns[taken[-1]] = values.copy()
         shapes = unused(target.active_geometry_name, taken)
         columns[shapes] = target.geometry.array.copy()
-        self.estimates = gpd.GeoDataFrame(pd.DataFrame(columns, target.index), geometry=shapes)
+        self.estimates = gpd.GeoDataFrame(
+            pd.DataFrame(columns, target.index, copy=False), geometry=shapes, copy=False
+        )
         self.coverage = pd.Series(runner.overlay.coverage, target.index, name="coverage", copy=True)
         self.ledger = ledger_table(outcomes)
         self.notices = list(

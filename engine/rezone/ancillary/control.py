@@ -67,7 +67,7 @@ def _fragments(
         assert measure.shapes is not None and feature is not None
         by_feature = np.full(len(measure.shapes), np.nan)
         by_feature[feature[measure.amount > 0]] = value[measure.amount > 0]
-        owner, feature, area = overlaps(
+        owner, feature, area, _ = overlaps(
             Polygons(shapes), Polygons(measure.shapes), noise=overlay.noise, step="Cutting control zones"
         )
         value = by_feature[feature]

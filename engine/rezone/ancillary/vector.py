@@ -92,7 +92,7 @@ def _locate(overlay: Overlay, features: Zones, dimension: int) -> Located:
     if dimension == repair.LINES:
         return locate_lines(overlay, shapes)
     if dimension == repair.POLYGONS:
-        part, item, area = overlaps(
+        part, item, area, _ = overlaps(
             Polygons(overlay.shapes), Polygons(shapes), noise=overlay.noise, step="Measuring a layer"
         )
         return Located(item, part, area * overlay.plane.km**2 / features.areas[item])

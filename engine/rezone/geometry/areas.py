@@ -23,6 +23,7 @@ class Overlaps(NamedTuple):
     left: Ints
     right: Ints
     area: Floats
+    shapes: Shapes  # what each pair shares, if GEOS built it on the way; else empty
 
 
 class Polygons:
@@ -60,13 +61,10 @@ def overlaps(left: Polygons, right: Polygons | None = None, *, noise: float = NO
         least = noise * np.minimum(left.area[a], other.area[b])
         possible = (windows[:, 2] - windows[:, 0]) * (windows[:, 3] - windows[:, 1]) > least
         a, b = a[possible], b[possible]
-        area = (
-            edges[0].shared(edges[1], a, b, windows[possible])
-            if edges
-            else _by_geos(left.shapes[a], other.shapes[b])
-        )
+        shapes = np.empty(0, object) if edges else _by_geos(left.shapes[a], other.shapes[b])
+        area = edges[0].shared(edges[1], a, b, windows[possible]) if edges else shapely.area(shapes)
         real = area > least[possible]
-        return Overlaps(a[real], b[real], area[real])
+        return Overlaps(a[real], b[real], area[real], shapes if edges else shapes[real])
 
     return Overlaps(
         *map(np.concatenate, zip(*in_chunks(work, len(left.shapes), step, most=2048), strict=True))
@@ -80,9 +78,9 @@ def _is_large(left: Polygons, right: Polygons) -> bool:
     return bool(left.vertices[a].sum() + right.vertices[b].sum() > GEOS_PAIRED_VERTICES)
 
 
-def _by_geos(left: Shapes, right: Shapes) -> Floats:
+def _by_geos(left: Shapes, right: Shapes) -> Shapes:
     # Most pairs are neighbours, and finding that out is far cheaper than building their common border.
     inside = shapely.relate_pattern(left, right, "T********")
-    area = np.zeros(len(left))
-    area[inside] = shapely.area(shapely.intersection(left[inside], right[inside]))
-    return area
+    shared = np.full(len(left), shapely.Polygon())
+    shared[inside] = shapely.intersection(left[inside], right[inside])
+    return shared

@@ -9,24 +9,14 @@ needed, so shared borders are no special case. Heights are measured from the bot
 bounding box: edges wholly below it add nothing, and rounding stays relative to that box.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 import shapely
 
 from rezone.arrays import Flags, Floats, Ints, Shapes
+from rezone.geometry.compiling import compiled
 from rezone.threads import in_chunks
-
-
-def _compiled(function: Callable[..., Any]) -> Any:
-    # Our own threads run it: numba's parallel back end can abort when two visitors enter it at once.
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # there is no folder to keep compiled code in
-        return numba.njit(**options)(function)
 
 
 class Edges:
@@ -75,7 +65,7 @@ def _rings(polygons: Shapes, several: Flags) -> tuple[Ints, Flags]:
     return sizes[order].astype(np.int64), holes[order]
 
 
-@_compiled
+@compiled
 def _has_rings(xy: Floats, start: Ints) -> Flags:
     """Whether a polygon's first vertex comes again before its last."""
     several = np.zeros(len(start) - 1, np.bool_)
@@ -88,7 +78,7 @@ def _has_rings(xy: Floats, start: Ints) -> Flags:
     return several
 
 
-@_compiled
+@compiled
 def _sort_edges(arrays: Any, first: int, last: int, sizes: Ints, holes: Flags) -> None:
     xy, turn, order, start, count, runs, reach = arrays
     begin = start[first]
@@ -121,7 +111,7 @@ def _sort_edges(arrays: Any, first: int, last: int, sizes: Ints, holes: Flags) -
             reach[slot] = right if i % run == 0 else max(reach[slot], right)
 
 
-@_compiled
+@compiled
 def _shell_sort(keys: Floats, items: Ints, n: int) -> None:
     """In place and without allocating, which on short arrays is several times as fast as argsort."""
     gap = n
@@ -135,7 +125,7 @@ def _shell_sort(keys: Floats, items: Ints, n: int) -> None:
             keys[j], items[j] = key, item
 
 
-@_compiled
+@compiled
 def _in_window(arrays: Any, polygon: int, west: float, south: float, east: float, found: Floats) -> int:
     """Fills rows of `found` with left, right, height at the left, slope and sign, still sorted."""
     xy, turn, order, start, count, runs, reach = arrays
@@ -165,7 +155,7 @@ def _in_window(arrays: Any, polygon: int, west: float, south: float, east: float
     return kept
 
 
-@_compiled
+@compiled
 def _sweep(a: Floats, a_count: int, b: Floats, b_count: int, strictly: bool) -> tuple[float, float]:
     """The sum over pairs whose edge from `b` begins within the one from `a`, and the sum of its terms' sizes."""
     total, size, first = 0.0, 0.0, 0
@@ -188,7 +178,7 @@ def _sweep(a: Floats, a_count: int, b: Floats, b_count: int, strictly: bool) -> 
     return total / 2, size / 2
 
 
-@_compiled
+@compiled
 def _shared(one: Any, other: Any, left: Ints, right: Ints, windows: Floats) -> Floats:
     most = 0
     for pair in range(len(left)):

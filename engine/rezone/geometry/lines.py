@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from rezone.arrays import Floats, Ints, Shapes, divide, sum_by
+from rezone.geometry.boxes import BoxIndex
 from rezone.geometry.locate import Located, hair, locate
 from rezone.geometry.overlay import Overlay
 from rezone.threads import in_chunks
@@ -85,17 +86,17 @@ def _crossings(overlay: Overlay, start: Floats, end: Floats) -> tuple[Ints, Floa
     """The segments that a border meets, and how far along each, from 0 to 1."""
     reach = hair(overlay)
     low, high = np.minimum(start, end) - reach, np.maximum(start, end) + reach
-    tree = shapely.STRtree(shapely.linestrings(np.stack([low, high], axis=1)))
+    tree = BoxIndex(np.hstack([low, high]))
     a, b = _borders(np.r_[overlay.sources.shapes, overlay.targets.shapes])
 
     def work(rows: slice) -> tuple[Ints, Floats]:
-        edge, segment = tree.query(shapely.linestrings(np.stack([a[rows], b[rows]], axis=1)))
+        edge, segment = tree.meeting(np.hstack([np.minimum(a[rows], b[rows]), np.maximum(a[rows], b[rows])]))
         edge += rows.start
-        step = (end - start)[segment]
+        step = end[segment] - start[segment]
         length = np.hypot(*step.T)
         # Both ends of the edge, measured along the segment and across it.
         ends = np.stack([a[edge], b[edge]]) - start[segment]
-        along = (ends * step).sum(axis=2) / length
+        along = (ends[..., 0] * step[:, 0] + ends[..., 1] * step[:, 1]) / length
         across = (ends[..., 0] * step[:, 1] - ends[..., 1] * step[:, 0]) / length
         on_line = np.abs(across) <= reach
         crosses = (across[0] * across[1] < 0) & ~on_line.any(axis=0)

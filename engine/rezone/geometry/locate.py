@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from rezone.arrays import Floats, Ints, Shapes, matches
+from rezone.geometry.boxes import BoxIndex
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.parts import COVERED, OUTSIDE
 from rezone.inputs.crs import extent
@@ -38,7 +39,7 @@ def locate(overlay: Overlay, places: Floats, sides: Floats | None = None) -> Loc
     reach, parts = hair(overlay), overlay.parts
     probes = places[:, None, :] + reach * (_AROUND[None] if sides is None else sides)
     tests = probes.shape[1]
-    tree = shapely.STRtree(shapely.points(places))
+    tree = BoxIndex(np.hstack([places, places]))
     probe, source = _containing(overlay.sources.shapes, tree, probes, reach)
     target_probe, target = _containing(overlay.targets.shapes, tree, probes, reach)
 
@@ -55,12 +56,12 @@ def locate(overlay: Overlay, places: Floats, sides: Floats | None = None) -> Loc
     return Located(probe // tests, part, 1 / landed.sum(axis=1)[probe // tests])
 
 
-def _containing(zones: Shapes, places: shapely.STRtree, probes: Floats, reach: float) -> tuple[Ints, Ints]:
+def _containing(zones: Shapes, places: BoxIndex, probes: Floats, reach: float) -> tuple[Ints, Ints]:
     """Pairs of a probe, numbered through, and a zone that holds it."""
 
     def work(rows: slice) -> tuple[Ints, Ints]:
         chunk = zones[rows].copy()
-        zone, place = places.query(shapely.box(*(shapely.bounds(chunk) + reach * np.array([-1, -1, 1, 1])).T))
+        zone, place = places.meeting(shapely.bounds(chunk) + reach * np.array([-1, -1, 1, 1]))
         # Prepared shapes are not safe to share between threads, and the originals may be the user's.
         copies = shapely.transform(chunk, np.copy)
         shapely.prepare(copies)

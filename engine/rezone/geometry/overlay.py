@@ -27,7 +27,7 @@ class Overlay:
         moved = sources.crs != self.plane.crs or targets.crs != self.plane.crs
         self.noise = _NOISE_AFTER_PROJECTING if moved else NOISE
         polygons = Polygons(sources.shapes), Polygons(targets.shapes)
-        source, target, area = overlaps(*polygons, noise=self.noise, step="Cutting zones")
+        source, target, area, self._built = overlaps(*polygons, noise=self.noise, step="Cutting zones")
         if not len(area):
             raise no_overlap(sources, targets)
         area = area * self.plane.km**2
@@ -85,9 +85,12 @@ class Overlay:
         all_of_source = area >= self.sources.areas[source] * (1 - NOISE)
         cut = ~all_of_source & (area < self.targets.areas[target] * (1 - NOISE))
         pieces = np.where(all_of_source, self.sources.shapes[source], self.targets.shapes[target])
-        pieces[cut] = threaded(
-            shapely.intersection, self.sources.shapes[source[cut]], pieces[cut], step="Drawing the pieces"
-        )
+        if len(self._built):
+            pieces[cut] = self._built[cut]
+        else:
+            pieces[cut] = threaded(
+                shapely.intersection, self.sources.shapes[source[cut]], pieces[cut], step="Drawing the pieces"
+            )
         rest = parts.source[parts.outside]
         covers = unions(rest, source, self.targets.shapes[target])
         outside = threaded(shapely.difference, self.sources.shapes[rest], covers, step="Drawing the pieces")

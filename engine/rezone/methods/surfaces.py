@@ -89,35 +89,42 @@ def _relax(
 
     Momentum makes the number of iterations grow with a source's width in cells, not with its square.
     """
-    from scipy.sparse import csr_array
+    from scipy.sparse import csr_array, eye_array
 
-    entries, cell_land = np.arange(len(land)), sum_by(cells.cell, land, len(cells))
-    zone_sum = csr_array((land, (zone, entries)))
-    cell_mean = csr_array((divide(land, cell_land[cells.cell]), (cells.cell, entries)))
-    totals = zone_sum @ density
-    now = ahead = cell_mean @ density
-    shift, run = np.zeros(len(totals)), 0
+    # In this order, each zone's entries are one run.
+    order = np.argsort(zone, kind="stable")
+    cell, land, sizes = cells.cell[order], land[order], np.bincount(zone)
+    starts, cell_land = np.cumsum(sizes) - sizes, sum_by(cell, land, len(cells))
+
+    def zone_sum(values: Floats) -> Floats:
+        return np.add.reduceat(values * land, starts)
+
+    smoothing = csr_array((average + eye_array(len(cells))) / 2)[cell]
+    cell_mean = csr_array((divide(land, cell_land[cell]), (cell, np.arange(len(cell)))))
+    totals, zone_land = zone_sum(density[order]), zone_sum(np.ones(len(cell)))
+    now = ahead = cell_mean @ density[order]
+    shift, run, moved, settled = np.zeros(len(totals)), 0, 0.0, _SETTLED * totals.sum()
     for iteration in range(most):
         if iteration % 25 == 0:
             report(iteration / most, "Smoothing the surface")
-        smooth = ((ahead + average @ ahead) / 2)[cells.cell]
+        smooth = smoothing @ ahead
         for _ in range(50):
-            density = np.maximum(smooth + shift[zone], 0)
-            lacking = totals - zone_sum @ density
-            if np.abs(lacking).sum() <= _SETTLED / 10 * totals.sum():
+            density = np.maximum(smooth + np.repeat(shift, sizes), 0)
+            lacking = totals - zone_sum(density)
+            # The totals need not be far more exact than the surface still is.
+            if np.abs(lacking).sum() <= max(moved, settled) / 10:
                 break
-            above = zone_sum @ (density > 0).astype(float)
-            restart = (
-                divide(totals - zone_sum @ smooth, zone_sum.sum(axis=1)) if (above == 0).any() else shift
-            )
-            shift = np.where((above > 0) | (totals == 0), shift + divide(lacking, above), restart)
+            above = zone_sum(density > 0)
+            shift = shift + divide(lacking, above)
+            if (sunk := (above == 0) & (totals > 0)).any():
+                shift = np.where(sunk, divide(totals - zone_sum(smooth), zone_land), shift)
         before, now = now, cell_mean @ density
-        step = (now - ahead) * cell_land
-        if np.abs(step).sum() <= _SETTLED * totals.sum():
-            return density, True
-        run = run + 1 if (step * (now - before)).sum() >= 0 else 0
-        ahead = now + run / (run + 3) * (now - before)
-    return density, False
+        step, progress = (now - ahead) * cell_land, now - before
+        if (moved := np.abs(step).sum()) <= settled:
+            break
+        run = run + 1 if (step * progress).sum() >= 0 else 0
+        ahead = now + run / (run + 3) * progress
+    return density[np.argsort(order)], bool(moved <= settled)
 
 
 SURFACE = Method(

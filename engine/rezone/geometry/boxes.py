@@ -1,0 +1,33 @@
+"""Which boxes meet which. A box is a row of west, south, east and north; one with NaN meets nothing."""
+
+import numpy as np
+import shapely
+
+from rezone.arrays import Floats, Ints, Shapes
+
+# From here on, making a shape of each box costs more than loading the compiled tree.
+MANY_BOXES = 50_000
+
+
+class BoxIndex:
+    """Safe to query from several threads."""
+
+    def __init__(self, boxes: Floats) -> None:
+        self._rows = np.flatnonzero(~np.isnan(boxes).any(axis=1))
+        if len(self._rows) < MANY_BOXES:
+            tree = shapely.STRtree(_diagonals(boxes[self._rows]))
+            self._query = lambda windows: tree.query(_diagonals(windows))
+        else:
+            from rezone.geometry.box_tree import BoxTree
+
+            self._query = BoxTree(boxes[self._rows]).query
+
+    def meeting(self, windows: Floats) -> tuple[Ints, Ints]:
+        """Pairs of a window and a box that overlap or touch, sorted by window."""
+        rows = np.flatnonzero(~np.isnan(windows).any(axis=1))
+        window, box = self._query(windows[rows])
+        return rows[window], self._rows[box]
+
+
+def _diagonals(boxes: Floats) -> Shapes:
+    return shapely.linestrings(boxes.reshape(-1, 2, 2))
