@@ -1,6 +1,6 @@
 """python benchmarks FOLDER [NAME …]
 
-FOLDER holds counties_2010, counties_2016, tracts and block_groups as .parquet, each with a column `pop`.
+FOLDER holds counties_2010, counties_2016, tracts and block_groups as .parquet, each with `id` and `pop`.
 Each benchmark runs in a process of its own, so that none warms a cache or uses memory for another.
 """
 

@@ -55,15 +55,18 @@ def tasks(folder: Path) -> Iterator[dict[str, object]]:
         area, auto, bare, *noisy = (
             (run.estimates[name].fillna(0) - target[name]).abs().mean() for run in results
         )
-        low, high = results[1].interval(name).to_numpy().T
+        bands = [run.interval(name).to_numpy().T for run in results[:3]]
+        held = [target[name].between(low - 0.5, high + 0.5).mean() for low, high in bands]
         yield {
             "case": folder.name,
             "variable": name,
             "sources": len(source),
             "ratio": auto / area,
             "no layers": bare / area,
-            "held": target[name].between(low - 0.5, high + 0.5).mean(),
-            "width": np.nanmean(high - low) / auto,
+            "held": held[1],
+            "held, no layers": held[2],
+            "held, area": held[0],
+            "width": np.nanmean(np.diff(bands[1], axis=0)) / auto,
             "with noise": np.mean(noisy) / auto,
         }
 
@@ -74,6 +77,7 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     table = pd.DataFrame(row for case in cases for row in tasks(case))
     print(table.round(2).to_string(index=False))
+    print(table.filter(like="held").mean().round(3).to_string())
     print(
         f"ratio {np.exp(np.log(table['ratio']).mean()):.3f}, worst {table['ratio'].max():.3f}; held "
         f"{table['held'].mean():.3f}, least {table['held'].min():.3f}; with noise {table['with noise'].mean():.3f}"

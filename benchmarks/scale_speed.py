@@ -28,17 +28,17 @@ def wavy_zones(count: int, extent: float, phase: float) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame({"pop": np.ones(side**2)}, geometry=np.concatenate(rows), crs="EPSG:3035")
 
 
-def measure(count: int) -> tuple[float, float]:
+def measure(count: int, method: str) -> tuple[float, float]:
     source, target = wavy_zones(count, 1e6, 0), wavy_zones(count // 4, 1.001e6, 1)
-    taken = seconds(lambda: rezone.interpolate(source, target, counts=["pop"], method="area"), 2)
+    taken = seconds(lambda: rezone.interpolate(source, target, counts=["pop"], method=method), 2)
     return taken, peak_gigabytes()
 
 
-def main(*counts: int) -> None:
+def main(method: str, *counts: int) -> None:
     found = []
     for count in counts:
         with ProcessPoolExecutor(1) as process:
-            found.append(process.submit(measure, count).result())
+            found.append(process.submit(measure, count, method).result())
         print(
             f"{count:,} sources: {found[-1][0]:.1f} s, {found[-1][1]:.2f} GB at the peak, inputs included",
             flush=True,
@@ -47,4 +47,5 @@ def main(*counts: int) -> None:
 
 
 if __name__ == "__main__":
-    main(*([int(word) for word in sys.argv[1:] if word.isdecimal()] or (100_000, 1_000_000)))
+    sizes = [int(word) for word in sys.argv[1:] if word.isdecimal()]
+    main("auto" if "auto" in sys.argv else "area", *(sizes or (100_000, 1_000_000)))
