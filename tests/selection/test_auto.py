@@ -154,17 +154,6 @@ def test_slivers_between_targets_do_not_disturb_the_total():
     )
 
 
-def test_slivers_between_targets_do_not_disturb_the_intervals():
-    source, cells, _ = simulated(4, 100, 1)
-    layers = [rezone.Covariate(cells, "x")]
-    swollen = cells.set_geometry(cells.buffer(0.01, join_style="mitre"))
-    clean, slivered = (
-        rezone.interpolate(source, target, counts=["pop"], ancillary=layers).interval("pop")
-        for target in (cells, swollen)
-    )
-    assert np.ptp(slivered, axis=1).mean() == approx(np.ptp(clean, axis=1).mean(), rel=0.05)
-
-
 def test_classes_still_guide_where_targets_overlap():
     lived_in = np.random.default_rng(0).uniform(0.1, 0.45, 12)
     land = strips(*sorted([*range(13), *(np.arange(12) + lived_in)]), use=["a", "b"] * 12)

@@ -135,3 +135,27 @@ def test_a_sparse_variable_is_not_thought_exact():
     source = squares(10, pop=np.r_[500.5, np.zeros(99)])
     band = rezone.interpolate(source, squares(2, 0.5), counts=["pop"]).interval("pop")
     assert (band["high"] - band["low"] > 50).all()
+
+
+@pytest.mark.parametrize("method", KEEPERS)
+def test_slivers_between_targets_do_not_disturb_the_intervals(method):
+    source, _, layers = random_world(2)
+    cells = squares(5, 2)
+    options = {"composite": {"alpha": 20, "beta": 2}}
+    options |= {name: {"cell_size": 500} for name in ("pycnophylactic", "point_based")}
+    clean, slivered = (
+        rezone.interpolate(
+            source,
+            target,
+            counts=["pop"],
+            means=["rain"],
+            ratios={"r": ("young", "pop")},
+            method=method,
+            options=options.get(method),
+            ancillary=layers,
+        )
+        for target in (cells, cells.set_geometry(cells.buffer(0.01, join_style="mitre")))
+    )
+    for name in ("pop", "rain", "r"):
+        widths = [np.nanmean(np.ptp(result.interval(name), axis=1)) for result in (clean, slivered)]
+        assert widths[1] == approx(widths[0], rel=0.03), name
