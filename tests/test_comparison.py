@@ -1,10 +1,14 @@
+import io
 from dataclasses import replace
 
+import pandas as pd
 from pytest import approx
 
 import rezone
 from rezone import catalog
 from rezone.comparison import compare
+from rezone.exports.bundle import Bundle
+from rezone.exports.formats import FORMATS
 from rezone.figures.maps import opening_view
 from rezone.project import Project, carried_over, run_of
 from rezone.runner import Run
@@ -52,6 +56,8 @@ def test_the_ledger_shows_what_missing_targets_hide():
     project = Project("Test", runner, declare(["pop"]), (Run("area"),))
     found = compare(project, project.variables[0])
     assert list(found.ledger().iloc[0][["Allocated", "In missing targets"]]) == approx([100, 25])
+    sheet = pd.read_excel(io.BytesIO(FORMATS[".xlsx"].render(Bundle(project))), "Ledger")
+    assert list(sheet["in missing targets"]) == approx([25])
     assert "known for 1 of 2 source zones and estimated here for 1 of 2" in found.headline()
 
 

@@ -30,7 +30,7 @@ def workbook_bytes(bundle: Bundle) -> bytes:
     sheets = {
         "Estimates": bundle.estimates[columns.attributes(bundle.estimates)],
         "Errors": pd.concat(errors, names=["Variable", "Method"]).reset_index(),
-        "Ledger": bundle.result.ledger.reset_index(),
+        "Ledger": _ledger(bundle),
         "Settings": bundle.settings().reset_index(),
         "Notices": pd.DataFrame({"Notice": bundle.result.notices}),
     }
@@ -66,3 +66,14 @@ def _write(book: Any, name: str, table: pd.DataFrame) -> None:
                 sheet.write(row, column, value)
             else:
                 sheet.write_string(row, column, str(value))
+
+
+def _ledger(bundle: Bundle) -> pd.DataFrame:
+    # Reversed, so that a count in several variables is taken from the first, as in the ledger itself.
+    withheld = {
+        count: amount for each in reversed(bundle.outcomes) for count, amount in each.withheld.items()
+    }
+    ledger = bundle.result.ledger
+    if any(withheld.values()):
+        ledger = ledger.assign(**{"in missing targets": pd.Series(withheld)})
+    return ledger.reset_index()
