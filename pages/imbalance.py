@@ -5,34 +5,23 @@ import streamlit as st
 from pages.widgets import frame, panes, session, text
 from rezone.assessment import imbalance, imbalance_tables
 from rezone.figures import charts, maps
-from rezone.methods.regression import COUNT_KINDS
 from rezone.project import Project
 
 
 def given_rates() -> tuple[float, float] | None:
     with st.popover("Set the rates myself", icon=":material/edit:"):
         st.caption("Leave either empty to fit both to the sources.")
-        alpha = st.number_input(
-            "Count per km² (α)",
-            0.0,
-            value=None,
-            format="%g",
-            key=session.key("alpha"),
-            persist_state="session",
-        )
-        beta = st.number_input(
-            "Count per ancillary unit (β)",
-            0.0,
-            value=None,
-            format="%g",
-            key=session.key("beta"),
-            persist_state="session",
+        alpha, beta = (
+            st.number_input(
+                label, 0.0, value=None, format="%g", key=session.key(name), persist_state="session"
+            )
+            for name, label in (("alpha", "Count per km² (α)"), ("beta", "Count per ancillary unit (β)"))
         )
     return None if alpha is None or beta is None else (alpha, beta)
 
 
 def analysis(project: Project) -> None:
-    layers = {layer.label: layer for kind in COUNT_KINDS for layer in project.layers if layer.kind == kind}
+    layers = {layer.label: layer for layer in project.counting_layers}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title("Imbalance")
         variable = session.pick_variable()

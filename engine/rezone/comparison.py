@@ -44,6 +44,13 @@ def read_truth(project: Project, variable: Variable) -> Truth | None:
     return Truth(divide(values, below[0][0], np.nan), below[0][0], notices + below[0][1])
 
 
+def check_figures(project: Project) -> None:
+    """Read every variable and its truth, so that a bad column is refused before the project is used."""
+    for variable in project.variables:
+        project.runner.values(variable)
+        read_truth(project, variable)
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """`outcomes` and `failures` are keyed by the runs' titles."""

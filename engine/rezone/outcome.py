@@ -1,5 +1,6 @@
 """One variable moved by one method: its estimates, its ledger and what must be said about them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -103,33 +104,28 @@ class Outcome:
             *((f"{name}_{c}", s) for c, s in zip(classes, self.class_shares.T, strict=True)),
         ]
 
+    def _moved(self) -> Iterator[tuple[str, Floats, Floats]]:
+        """Each count's column, its values by source and its amounts by part."""
+        if self.variable.kind in ("count", "ratio"):
+            yield self.variable.columns[0], self.values.table[:, 0], self.split.amount
+        if self.variable.kind == "ratio" and self.split.base is not None:
+            yield self.variable.columns[1], self.values.table[:, 1], self.split.base
+
     @cached_property
     def ledger(self) -> dict[str, tuple[float, float, float]]:
         """For each count that was moved: given, allocated, outside."""
-        moved: dict[str, list[Floats | None]] = {
-            "count": [self.split.amount],
-            "ratio": [self.split.amount, self.split.base],
-        }
+        parts = self.parts
         return {
-            column: (
-                np.nansum(given),
-                np.nansum(amount[self.parts.pieces]),
-                np.nansum(amount[self.parts.outside]),
-            )
-            for column, given, amount in zip(
-                self.variable.columns, self.values.table.T, moved.get(self.variable.kind, []), strict=False
-            )
-            if amount is not None
+            column: (np.nansum(given), np.nansum(amount[parts.pieces]), np.nansum(amount[parts.outside]))
+            for column, given, amount in self._moved()
         }
 
     @cached_property
     def withheld(self) -> dict[str, float]:
         """Of each count, what was allocated to targets whose estimate is left missing."""
-        amounts = zip(self.ledger, (self.split.amount, self.split.base), strict=False)
         return {
             column: float(self.parts.by_target(np.nan_to_num(amount))[self.blank].sum())
-            for column, amount in amounts
-            if amount is not None
+            for column, _, amount in self._moved()
         }
 
     def crosswalk(self) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from rezone.ancillary.kinds import Ancillary
 from rezone.catalog import METHODS, method_named
 from rezone.errors import MethodError
 from rezone.inputs import origin
+from rezone.methods.regression import COUNT_KINDS
 from rezone.outcome import Outcome
 from rezone.phrases import listing, unused
 from rezone.runner import Rules, Run, Runner
@@ -58,6 +59,11 @@ class Project:
         """The run whose estimates are handed out: the preferred one, else `auto`, else the first."""
         runs = self.titled_runs
         return max(runs, key=lambda title: (runs[title] == self.preferred, runs[title].method == "auto"))
+
+    @property
+    def counting_layers(self) -> list[Ancillary]:
+        """Those that area can be weighed against, the most telling kind first."""
+        return [layer for kind in COUNT_KINDS for layer in self.layers if layer.kind == kind]
 
     def lacks(self, run: Run) -> str | None:
         return method_named(run.method).lacks(run.layers, [variable.kind for variable in self.variables])

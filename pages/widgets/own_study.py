@@ -9,7 +9,7 @@ from pages.widgets import frame, layer_form, session, text, zone_form
 from pages.widgets.choices import choose, optional
 from pages.widgets.zone_form import Side
 from rezone.ancillary.kinds import Ancillary
-from rezone.comparison import read_truth
+from rezone.comparison import check_figures
 from rezone.inputs import columns
 from rezone.project import Project, carried_over, starting_runs, title_of
 from rezone.runner import Runner, distinctly_named
@@ -137,9 +137,7 @@ def _open(
         # The same sources, opened again with another layer or figure: the work on methods is kept.
         before = session.project()
         project = replace(project, runs=carried_over(before, layers), rules=before.rules)
-    for variable in variables:
-        runner.values(variable)
-        read_truth(project, variable)
+    check_figures(project)
     for layer in layers:
         runner.measure(layer)
     session.open_project(project)

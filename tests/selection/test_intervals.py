@@ -18,6 +18,24 @@ def outcome_of(source, target, method="area"):
     return runner_of(source, target).outcome(declare(["pop"])[0], Run(method), Rules())
 
 
+def every_kind(source, target, layers, method):
+    options = {
+        "composite": {"alpha": 20, "beta": 2},
+        "pycnophylactic": {"cell_size": 500},
+        "point_based": {"cell_size": 500},
+    }
+    return rezone.interpolate(
+        source,
+        target,
+        counts=["pop"],
+        means=["rain"],
+        ratios={"r": ("young", "pop")},
+        method=method,
+        options=options.get(method),
+        ancillary=layers,
+    )
+
+
 def test_validation_by_hand():
     # Pairs of equal squares are split back evenly, so both miss by half their difference.
     outcome = outcome_of(strips(0, 1, 2, 3, 4, pop=[10, 30, 10, 30]), strips(0, 4))
@@ -42,21 +60,7 @@ def test_groups_are_twos_and_threes_of_known_neighbours():
 @pytest.mark.parametrize("method", KEEPERS)
 def test_intervals_hold_the_estimate_stay_possible_and_widen_with_the_level(method):
     source, target, layers = random_world(2)
-    options = {
-        "composite": {"alpha": 20, "beta": 2},
-        "pycnophylactic": {"cell_size": 500},
-        "point_based": {"cell_size": 500},
-    }
-    result = rezone.interpolate(
-        source,
-        target,
-        counts=["pop"],
-        means=["rain"],
-        ratios={"r": ("young", "pop")},
-        method=method,
-        options=options.get(method),
-        ancillary=layers,
-    )
+    result = every_kind(source, target, layers, method)
     for name in ("pop", "rain", "r"):
         estimate, narrow, wide = result.estimates[name], result.interval(name, 0.5), result.interval(name)
         assert wide["low"].isna().equals(estimate.isna())
@@ -141,19 +145,8 @@ def test_a_sparse_variable_is_not_thought_exact():
 def test_slivers_between_targets_do_not_disturb_the_intervals(method):
     source, _, layers = random_world(2)
     cells = squares(5, 2)
-    options = {"composite": {"alpha": 20, "beta": 2}}
-    options |= {name: {"cell_size": 500} for name in ("pycnophylactic", "point_based")}
     clean, slivered = (
-        rezone.interpolate(
-            source,
-            target,
-            counts=["pop"],
-            means=["rain"],
-            ratios={"r": ("young", "pop")},
-            method=method,
-            options=options.get(method),
-            ancillary=layers,
-        )
+        every_kind(source, target, layers, method)
         for target in (cells, cells.set_geometry(cells.buffer(0.01, join_style="mitre")))
     )
     for name in ("pop", "rain", "r"):

@@ -9,7 +9,7 @@ import geopandas as gpd
 
 from rezone.ancillary.kinds import KINDS, Ancillary
 from rezone.catalog import method_named
-from rezone.comparison import read_truth
+from rezone.comparison import check_figures
 from rezone.errors import InputError
 from rezone.geometry import grids
 from rezone.inputs.joins import join_table
@@ -54,8 +54,7 @@ def project_of(given: argparse.Namespace) -> Project:
         layers=layers,
         rules=Rules(given.uncovered, given.missing, given.seed),
     )
-    for variable in variables:
-        read_truth(project, variable)
+    check_figures(project)
     return project
 
 

@@ -79,11 +79,10 @@ class Bundle:
         return table.rename(columns={"source": "source_id", "target": "target_id"})
 
     def picture(self, kind: str) -> bytes:
-        first = self.comparisons[0]
+        comparison = compare(self.project, self.scene.variable if self.scene else self.project.variables[0])
         scene = self.scene or maps.Scene(
-            first.variable, tuple(maps.opening_contents(first)), maps.opening_look(first)
+            comparison.variable, tuple(maps.opening_contents(comparison)), maps.opening_look(comparison)
         )
-        comparison = self.comparisons[self.project.variables.index(scene.variable)]
         view = maps.comparison_view(comparison, scene.shown, scene.look)
         return picture(view, comparison.headline(scene.methods), kind)
 

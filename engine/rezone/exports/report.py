@@ -16,7 +16,6 @@ from rezone.figures import leaflet, maps
 from rezone.figures.picture import picture
 from rezone.figures.tables import html_table
 from rezone.locations import ASSETS
-from rezone.methods.regression import COUNT_KINDS
 from rezone.phrases import counted, number
 from rezone.selection import explanation, intervals
 
@@ -95,9 +94,7 @@ def _summary(bundle: Bundle, comparison: Comparison) -> str:
 def _imbalance(comparison: Comparison) -> dict[str, Any] | None:
     """For a count, against the most telling count layer."""
     runner = comparison.project.runner
-    layer = next(
-        (each for kind in COUNT_KINDS for each in comparison.project.layers if each.kind == kind), None
-    )
+    layer = next(iter(comparison.project.counting_layers), None)
     if layer is None or comparison.variable.kind != "count":
         return None
     heading = f"{comparison.variable.name} and {layer.label}"

@@ -11,7 +11,7 @@ import geopandas as gpd
 
 from rezone.ancillary.kinds import KINDS, Ancillary
 from rezone.catalog import method_named
-from rezone.comparison import read_truth
+from rezone.comparison import check_figures
 from rezone.errors import InputError
 from rezone.exports.tables import geoparquet_bytes
 from rezone.inputs import origin
@@ -132,9 +132,7 @@ def _project(manifest: Mapping[str, Any], members: Mapping[str, File]) -> Projec
     )
     if not project.variables:
         raise ValueError("no variables")
-    for variable in project.variables:
-        project.runner.values(variable)
-        read_truth(project, variable)
+    check_figures(project)
     return project
 
 

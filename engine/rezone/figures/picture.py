@@ -84,8 +84,9 @@ def _overlay(axes: Any, layer: Pane) -> None:
     if isinstance(layer.shapes, Mesh):
         _fill(axes, layer, 0.65)
         return
+    classes = layer.scale.classify(layer.values)
     for index, colour in enumerate(layer.scale.colours):
-        chosen = layer.scale.classify(layer.values) == index
+        chosen = classes == index
         if layer.shapes.dimension == repair.POINTS:
             axes.plot(*_path(layer.shapes, chosen).vertices.T, "s", color=colour, markersize=1.5)
         else:

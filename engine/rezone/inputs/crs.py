@@ -232,10 +232,8 @@ def choose_plane(shapes: Shapes, crs: CRS) -> Plane:
             return Plane(crs, unit)
         if ground.max() < ground.min() * (1 + _SCALE_VARIATION):
             # Web Mercator is even across a town, but its metre is not a metre there.
-            radius = float(
-                np.sqrt(ground.mean()) * np.hypot(*(bounds[2:] - bounds[:2])) / 2 / _METRES_PER_DEGREE
-            )
             true_unit = float(np.sqrt(ground.mean()))
+            radius = float(true_unit * np.hypot(*(bounds[2:] - bounds[:2])) / 2 / _METRES_PER_DEGREE)
             return Plane(
                 crs, unit if abs(true_unit / unit - 1) < 0.01 else true_unit, longitude, latitude, radius
             )

@@ -153,18 +153,12 @@ def _obstacle(task: Task, values: Floats, is_mean: bool = False) -> list[str] | 
 def _counts(task: Task, values: Floats) -> Weights:
     if (notices := _obstacle(task, values)) is not None:
         return Weights(task.parts.area, notices)
-    sizes = clues.target_sizes(task.overlay, task.parts.ignoring_slivers())
-    return _blend(task, values, _entrants(task, values, _clues(task), sizes))
-
-
-def _entrants(
-    task: Task, counts: Floats, found: list[clues.Clue], sizes: clues.Clue | None
-) -> list[Candidate]:
+    parts, known = task.parts.ignoring_slivers(), usable_sources(task, values)
+    sizes, found = clues.target_sizes(task.overlay, parts), _clues(task)
     if found:
-        known = usable_sources(task, counts)
-        around = Surroundings(task.parts.ignoring_slivers(), task.overlay.part_centres, known)
-        found = credence.weighed(found, sizes, around, counts[known])
-    return list(candidates.for_counts(found, sizes, task.parts.area))
+        around = Surroundings(parts, task.overlay.part_centres, known)
+        found = credence.weighed(found, sizes, around, values[known])
+    return _blend(task, values, candidates.for_counts(found, sizes, parts.area))
 
 
 def _numerators(task: Task, top: Floats, bottom: Floats, denominator: Floats) -> Weights:

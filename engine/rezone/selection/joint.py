@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rezone.arrays import Floats, divide
+from rezone.methods.regression import COUNT_KINDS
 from rezone.selection.clues import Clue
 from rezone.selection.surroundings import Surroundings
 
@@ -67,9 +68,7 @@ class Multiplicative:
         """With a `base`, such as a ratio's denominator, no clue is expected to add anything."""
         powered = [clue for clue in clues if clue.classes is None]
         logs = np.column_stack([np.zeros((len(area), 0)), *(scale_of(clue, area) for clue in powered)])
-        counting = np.array(
-            [clue.credence * (clue.kind in ("covariate", "points", "lines")) for clue in powered]
-        )
+        counting = np.array([clue.credence * (clue.kind in COUNT_KINDS) for clue in powered])
         guesses = [clue.first_guess for clue in clues if clue.first_guess is not None]
         prior = np.concatenate([_SHARED_POWER * counting / max(counting.sum(), 1), *guesses])
         shares = [class_shares(clue.classes) for clue in clues if clue.classes is not None]
