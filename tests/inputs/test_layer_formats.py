@@ -5,6 +5,7 @@ import io
 import json
 import shutil
 import sqlite3
+import tracemalloc
 import zipfile
 from contextlib import closing
 from pathlib import Path
@@ -19,7 +20,7 @@ from rezone.common import origin
 from rezone.inputs.drivers import gdal
 from rezone.inputs.files import File, Upload, are_one_layer
 from rezone.inputs.layers import layer_names
-from worlds import moved, strips
+from worlds import moved, squares, strips
 
 ZONES = strips(0, 2, 4, town=["Zürich", "Bern"], code=["01", "02"], pop=[100, 300])
 
@@ -331,3 +332,22 @@ def test_an_unread_format_is_named(name, words):
     for given in (file, zipped([Upload("readme.txt", b"hi"), Upload("a.prj", b""), file])):
         with pytest.raises(rezone.RezoneError, match=words):
             rezone.read_layer(given)
+
+
+@pytest.mark.parametrize("declared", [3, None])
+def test_a_geopackage_that_understates_its_features_is_read_whole(tmp_path, declared):
+    squares(101, n=range(10_201)).to_file(tmp_path / "a.gpkg")
+    with closing(sqlite3.connect(tmp_path / "a.gpkg")) as database, database:
+        database.execute("update gpkg_ogr_contents set feature_count = ?", [declared])
+    assert list(rezone.read_layer(tmp_path / "a.gpkg")["n"]) == list(range(10_201))
+
+
+def test_reading_a_small_layer_takes_little_memory(tmp_path):
+    strips(0, 1, **{f"text{n}": ["a"] for n in range(20)}).to_file(tmp_path / "a.shp")
+    rezone.read_layer(tmp_path / "a.shp")  # so that imports are not counted
+    tracemalloc.start()
+    try:
+        rezone.read_layer(tmp_path / "a.shp")
+        assert tracemalloc.get_traced_memory()[1] < 10 * 2**20
+    finally:
+        tracemalloc.stop()

@@ -27,6 +27,7 @@ PADDING = 20_000
 
 _BYTES = "ISO-8859-1"  # gives each byte a character of its own, so that it can be decoded later
 EXACT_FLOATS = 2**53  # up to here a float holds every whole number
+_FEW_FEATURES = 10_000  # room for these costs nothing, and spares most files with no count a second reading
 _SETTINGS_LOCK = threading.Lock()
 _DATES = ("OFTDate", "OFTDateTime")
 _LIKE_AN_ADDRESS = re.compile(r"[!;?#%]|^[\\/]{2}")
@@ -87,9 +88,13 @@ def read(
     def through(transport: str) -> gpd.GeoDataFrame:
         facts = pyogrio.read_info(path, layer, encoding=transport, **options)
         limits.check_features(facts["features"], name)
-        how = {"encoding": transport, "max_features": limits.FEATURES + 1, "datetime_as_string": True}
-        fetch = partial(pyogrio.raw.read, path, **how, **options)
-        ids, shapes, arrays = _arrays(fetch, layer, facts)
+        # pyogrio sets aside room for `most` rows of every column. A file may hold more than it declares.
+        for most in (max(facts["features"], _FEW_FEATURES) + 1, limits.FEATURES + 1):
+            how = {"encoding": transport, "max_features": most, "datetime_as_string": True}
+            fetch = partial(pyogrio.raw.read, path, **how, **options)
+            ids, shapes, arrays = _arrays(fetch, layer, facts)
+            if len(shapes) < most:
+                break
         if len(shapes) < facts["features"]:
             raise ValueError("features are missing")
         names, notices = labels or list(facts["fields"]), list[str]()
