@@ -98,3 +98,21 @@ def test_a_layer_that_leaves_out_part_of_the_sources():
     )
     with pytest.raises(rezone.RezoneError, match="no value anywhere"):
         measured(strips(0, 2), strips(0, 2), rezone.Indicator(strips(0, 2, 9, x=[None, 3]), "x"))
+
+
+@pytest.mark.parametrize(("second", "expected"), [((0.55, 0, 1, 1), 315), ((0, 0, 1, 1), 700)])
+def test_many_small_polygons_are_counted_whole_or_cut(second, expected):
+    # Ten columns of ten plots, 7 homes each. The border at 0.55 halves the sixth column.
+    corners = [(x / 10, y / 10) for x in range(10) for y in range(10)]
+    plots = boxes(*((x + 0.02, y + 0.02, x + 0.08, y + 0.08) for x, y in corners), homes=[7] * 100)
+    target = boxes((0, 0, 0.55, 1), second)
+    found = by_target(strips(0, 1), target, rezone.Covariate(plots, "homes"))
+    assert found == approx([385, expected])
+
+
+def test_two_columns_of_one_layer_are_measured_apart():
+    zones = strips(0, 1, 4, homes=[10, 30], jobs=[8, 0])
+    overlay = overlay_of(strips(0, 4), strips(0, 2, 4))
+    for column, expected in (("homes", [20, 20]), ("jobs", [8, 0])):
+        measure = measure_layer(overlay, rezone.Covariate(zones, column))
+        assert measure.parts.by_target(measure.total) == approx(expected)

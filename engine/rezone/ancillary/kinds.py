@@ -59,13 +59,20 @@ class Ancillary:
         data = self.data
         if isinstance(data, Raster):
             return digest(self.kind, self.label, self.column, data.key)
+        return digest(self.kind, self.label, *self._values(data), self.shapes_key)
+
+    @cached_property
+    def shapes_key(self) -> str:
+        """The same for layers of the same shapes, whatever their columns. A raster has none."""
+        data = self.data
+        assert not isinstance(data, Raster)
         shapes = data.geometry.to_numpy()
         outline = (
             shapely.get_coordinates(shapes),
             shapely.get_num_coordinates(shapes),
             shapely.get_type_id(shapes),
         )
-        return digest(self.kind, self.label, *self._values(data), data.crs and data.crs.srs, *outline)
+        return digest(data.crs and data.crs.srs, *outline)
 
     def _values(self, frame: gpd.GeoDataFrame) -> list[Any]:
         """All that is read from the layer's columns."""

@@ -12,10 +12,9 @@ from rezone.common.arrays import Floats, Shapes, divide, sum_by
 from rezone.common.phrases import quoted
 from rezone.errors import InputError
 from rezone.geometry import repair
-from rezone.geometry.areas import Polygons, overlaps
 from rezone.geometry.crs import extent
 from rezone.geometry.lines import locate_lines
-from rezone.geometry.locate import Located, locate
+from rezone.geometry.locate import Located, locate, locate_polygons
 from rezone.geometry.overlay import Overlay, no_overlap
 from rezone.geometry.zones import Zones, prepare
 from rezone.inputs import columns
@@ -32,7 +31,11 @@ def measure_vector(layer: Ancillary, frame: gpd.GeoDataFrame, overlay: Overlay) 
     if isinstance(layer, Buildings):
         found = _locate_footprints(overlay, features)
     else:
-        found = _locate(overlay, shapes, features.areas, dimension)
+        # Several columns of one file are located once.
+        found = overlay.cache.get(
+            ("located", layer.shapes_key, dimension),
+            lambda: _locate(overlay, shapes, features.areas, dimension),
+        )
     if not len(found.item):
         if dimension == repair.POLYGONS or not _nearby(overlay, shapes):
             raise no_overlap(overlay.sources, features)
@@ -127,10 +130,7 @@ def _locate(overlay: Overlay, shapes: Shapes, areas: Floats, dimension: int) -> 
     if dimension == repair.LINES:
         return locate_lines(overlay, shapes)
     if dimension == repair.POLYGONS:
-        part, item, area, _ = overlaps(
-            Polygons(overlay.shapes), Polygons(shapes), noise=overlay.noise, step="Measuring a layer"
-        )
-        return Located(item, part, area * overlay.plane.km**2 / areas[item])
+        return locate_polygons(overlay, shapes, areas)
     places, owner = shapely.get_coordinates(shapes, return_index=True)
     finite = np.isfinite(places).all(axis=1)
     place, part, share = locate(overlay, places[finite])

@@ -5,8 +5,8 @@ import shapely
 
 from rezone.common.arrays import Floats, Ints, Shapes
 
-# From here on, making a shape of each box costs more than loading the compiled tree.
-MANY_BOXES = 50_000
+# Up to here, making a shape of each box takes a fifth of a second, which spares a town's roads the compiler.
+MANY_BOXES = 120_000
 
 
 class BoxIndex:

@@ -1,4 +1,4 @@
-"""Which parts hold each point, or each stretch of a line. Whatever lies on a border counts once.
+"""Which parts hold each point, stretch of a line or polygon. Whatever lies on a border counts once.
 
 A place is tested a hair's breadth to each side of itself. On a border the tests land in different
 zones, which then share it equally; no tie is broken by row order or by rounding.
@@ -11,6 +11,7 @@ import shapely
 
 from rezone.common.arrays import Floats, Ints, Shapes, matches
 from rezone.common.threads import in_chunks
+from rezone.geometry.areas import Polygons, overlaps
 from rezone.geometry.boxes import BoxIndex
 from rezone.geometry.crs import extent
 from rezone.geometry.overlay import Overlay
@@ -18,6 +19,8 @@ from rezone.geometry.parts import COVERED, OUTSIDE
 
 # Four directions along which no real border runs.
 _AROUND = np.array([[np.cos(angle), np.sin(angle)] for angle in 0.7137 + np.arange(4) * np.pi / 2])
+_MANY_TO_A_PART = 10  # polygons; of fewer, too few lie wholly inside a part to be worth looking for
+_STEP = "Measuring a layer"
 
 
 class Located(NamedTuple):
@@ -73,3 +76,29 @@ def _containing(zones: Shapes, places: BoxIndex, probes: Floats, reach: float) -
         np.concatenate, zip(*in_chunks(work, len(zones), "Placing points and lines"), strict=True)
     )
     return probe, zone
+
+
+def locate_polygons(overlay: Overlay, polygons: Shapes, areas: Floats) -> Located:
+    """`areas` are the polygons' own, in km².
+
+    Most buildings or plots lie wholly inside one part. Only the rest are cut, so a town's need no kernel.
+    """
+    holder, whole = np.zeros((2, 0), int)
+    if overlay.is_tiling and len(polygons) > _MANY_TO_A_PART * len(overlay.parts):
+        holder, whole = _wholly_inside(overlay.shapes, polygons)
+    rest = np.delete(np.arange(len(polygons)), whole)
+    part, cut, area, _ = overlaps(
+        Polygons(overlay.shapes), Polygons(polygons[rest]), noise=overlay.noise, step=_STEP
+    )
+    share = area * overlay.plane.km**2 / areas[rest[cut]]
+    return Located(np.r_[whole, rest[cut]], np.r_[holder, part], np.r_[np.ones(len(whole)), share])
+
+
+def _wholly_inside(zones: Shapes, polygons: Shapes) -> Ints:
+    """A row of zones, and one of the polygons that they hold."""
+    tree = shapely.STRtree(polygons)
+
+    def work(rows: slice) -> Ints:
+        return tree.query(zones[rows].copy(), "contains_properly") + np.array([[rows.start], [0]])
+
+    return np.hstack(in_chunks(work, len(zones), _STEP))

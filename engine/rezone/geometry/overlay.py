@@ -147,6 +147,11 @@ class Overlay:
         share = divide(covered, whole)
         return np.where(share > 1 - self.noise, 1.0, share)
 
+    @property
+    def is_tiling(self) -> bool:
+        """Whether no two sources overlap, and no two targets, by more than slivers."""
+        return not len(self._source_overlaps.area) and not len(self._target_overlaps.area)
+
     @cached_property
     def reached(self) -> Flags:
         """The targets that have a piece."""
