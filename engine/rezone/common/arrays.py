@@ -24,10 +24,10 @@ def sum_by(group: Ints, values: Floats, size: int) -> Floats:
     return totals
 
 
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
 def divide(top: Floats | float, bottom: Floats | float, otherwise: Floats | float = 0.0) -> Floats:
     """top ÷ bottom, and `otherwise` where bottom is zero."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return np.where(np.equal(bottom, 0), otherwise, np.divide(top, bottom))
+    return np.where(np.equal(bottom, 0), otherwise, np.divide(top, bottom))
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:

@@ -13,6 +13,7 @@ from rezone.ancillary.kinds import COUNT_KINDS
 from rezone.common.arrays import TINY, Floats, divide
 from rezone.methods.auto.clues import Clue
 from rezone.methods.auto.surroundings import Surroundings
+from rezone.methods.fitting import solve_positive
 
 # Clues as numbers.
 _UNBLURRED_PART = 1 / 3  # people live near roads and points, but also right on them
@@ -93,7 +94,7 @@ class Multiplicative:
 
     area: Floats
     logs: Floats  # a row for each clue that has a power
-    class_shares: list[Floats]
+    class_shares: list[Floats]  # for each other clue, a row a class
     prior: Floats  # the expected coefficients
     # Those last found. The rounds of a contest differ little, so each search begins where the last ended.
     latest: Floats | None = None
@@ -102,7 +103,7 @@ class Multiplicative:
     def of(cls, clues: Sequence[Clue], area: Floats) -> "Multiplicative":
         powered = [clue for clue in clues if clue.classes is None]
         logs = np.vstack([np.zeros((0, len(area))), *(scale_of(clue, area) for clue in powered)])
-        shares = [class_shares(clue.classes) for clue in clues if clue.classes is not None]
+        shares = [class_shares(clue.classes).T.copy() for clue in clues if clue.classes is not None]
         claims = np.array([clue.credence * _CLAIMS.get(clue.kind, 0) for clue in powered])
         guesses = [clue.first_guess for clue in clues if clue.first_guess is not None]
         return cls(
@@ -115,24 +116,25 @@ class Multiplicative:
         size = np.minimum(((counts + extra) / (counts.mean() + extra)) ** _SIZE_POWER, _MOST_SIZE)
         spread = np.where(np.arange(len(self.prior)) < len(self.logs), _POWER_SPREAD, _CLASS_SPREAD)
         coefficients, contrasts = self.prior if self.latest is None else self.latest, around.contrasting(size)
+        stiffness = np.diag(spread**-2.0)
         for _ in range(_STEPS):
-            misses, slopes = self._linearised(coefficients, around, counts)
+            misses, slopes = self._linearised(coefficients, around, counts, extra)
             misses, slopes = contrasts(misses), contrasts(slopes)
             weighted = slopes.T * _robust_precision(misses, size)
-            gradient = (weighted * misses).sum(axis=1) - (coefficients - self.prior) / spread**2
-            step = np.linalg.solve(weighted @ slopes + np.diag(spread**-2.0), gradient)
-            coefficients = coefficients + _STEP_SHARE * np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
+            gradient = weighted @ misses - stiffness @ (coefficients - self.prior)
+            step = solve_positive(weighted @ slopes + stiffness, gradient)
+            coefficients = coefficients + _STEP_SHARE * step.clip(-_LONGEST_STEP, _LONGEST_STEP)
             if np.abs(step).max() < _SETTLED:
                 break
         self.latest = coefficients
         return self._weights(coefficients)[0]
 
     def _linearised(
-        self, coefficients: Floats, around: Surroundings, counts: Floats
+        self, coefficients: Floats, around: Surroundings, counts: Floats, extra: float
     ) -> tuple[Floats, Floats]:
         """Each source's log miss, and the slopes of its log expected count, with the total held fixed."""
         weight, log_slopes = self._weights(coefficients)
-        expected, total, extra = around.sums(weight), counts.sum(), DAMPING * counts.mean()
+        expected, total = around.sums(weight), counts.sum()
         scale = total / (expected.sum() + TINY)
         # A row a coefficient: NumPy is far quicker along the long axis.
         expected, slopes = scale * expected, scale * around.sums((log_slopes * weight).T).T.copy()
@@ -143,12 +145,13 @@ class Multiplicative:
         """Each part's weight, and the slopes of its logarithm: a row a coefficient."""
         start = len(self.logs)
         logs = np.einsum("c,cp->p", coefficients[:start], self.logs)
-        weight = self.area * np.exp(np.clip(logs, -_LARGEST_LOG, _LARGEST_LOG))
+        weight = self.area * np.exp(logs.clip(-_LARGEST_LOG, _LARGEST_LOG))
         slopes = [self.logs]
         for shares in self.class_shares:
-            factors = shares * np.exp(coefficients[start : start + shares.shape[1]])
-            weight, start = weight * factors.sum(axis=1), start + shares.shape[1]
-            slopes.append(factors.T / factors.sum(axis=1))
+            by_class = shares * np.exp(coefficients[start : start + len(shares), None])
+            factor = by_class.sum(axis=0)
+            weight, start = weight * factor, start + len(shares)
+            slopes.append(by_class / factor)
         return weight, np.vstack(slopes) if self.class_shares else self.logs
 
 

@@ -16,6 +16,7 @@ from rezone.methods.auto.candidates import Candidate
 from rezone.methods.auto.clues import Clue
 from rezone.methods.auto.straddling import Fragments
 from rezone.methods.auto.surroundings import Surroundings
+from rezone.methods.fitting import solve_positive
 
 _PRIOR_EVEN = 2  # levels vary far less than densities
 _CLASS_SCALE = 2  # class shares run from 0 to 1; doubled, they vary about as much as a standardised level
@@ -141,7 +142,7 @@ def _ridge(columns: Floats, wanted: Floats, size: Floats, levels: Floats) -> tup
     gram, moments, total = columns.T * size @ columns, columns.T @ (size * wanted), size @ wanted**2
     unexplained, slopes, unit = 1.0, moments, _RIDGE * np.eye(len(moments))
     for _ in range(_RIDGE_STEPS):
-        slopes = np.linalg.solve(gram + max(unexplained, _LEAST_UNEXPLAINED) * unit, moments)
+        slopes = solve_positive(gram + max(unexplained, _LEAST_UNEXPLAINED) * unit, moments)
         squares = total - slopes @ (2 * moments - gram @ slopes)
         unexplained = squares / max(len(levels) - 2, 1) / variance
     return slopes, float(slopes @ moments / (total + TINY))

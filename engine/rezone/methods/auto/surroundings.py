@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from rezone.geometry.parts import Parts
 from rezone.methods.auto.merging import nearest
 from rezone.methods.kriging.solver import ordinary_weights
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+Matrix = Any  # dense or sparse
 
+# Up to so many entries a matrix is kept dense: a call of a sparse one takes longer than the arithmetic.
+_DENSE_ENTRIES = 5000
 _KRIGING_SOURCES = 10  # about the first ring of neighbours and the nearest of the second
 _NUGGET = 0.1  # part of a source's figure is its own noise, which should not spread to its neighbours
 _CONTRAST_SOURCES = 6  # a zone has six neighbours on average
@@ -61,21 +62,17 @@ class Surroundings:
 
     def contrasting(self, weight: Floats) -> Callable[[Floats], Floats]:
         """What gives each source's difference from its neighbours: the kind that splitting must foretell."""
-        from scipy.sparse import csr_array
-
         near = self._near[:, 1 : _CONTRAST_SOURCES + 1]
         pull = weight[near]
         pull *= _LOCAL / (pull.sum(axis=1, keepdims=True) + TINY)
-        starts = np.arange(len(near) + 1) * near.shape[1]
-        local, usual = (
-            csr_array((pull.ravel(), near.ravel(), starts), (len(near),) * 2),
-            weight / weight.sum(),
-        )
+        local, usual = _matrix(pull, near, len(near)), weight / weight.sum()
 
         def contrasts(values: Floats) -> Floats:
             values = values - np.einsum("s,s...->...", usual, values)
             return values - local @ values
 
+        if isinstance(local, np.ndarray):
+            return contrasts(np.eye(len(near))).dot
         return contrasts
 
     def krige(self, values: Floats) -> Floats:
@@ -83,13 +80,11 @@ class Surroundings:
         return self._kriging @ values
 
     @cached_property
-    def _kriging(self) -> "csr_array":
+    def _kriging(self) -> Matrix:
         """A row a part: the kriging weights of its nearest sources.
 
         The variogram is the root mean squared distance between two zones, so it has no range to fit.
         """
-        from scipy.sparse import csr_array
-
         count, order = self._near.shape[1], np.argsort(self.row, kind="stable")
         weights = np.empty((len(order), count))
 
@@ -107,18 +102,28 @@ class Surroundings:
         # In chunks, since each source's equations take a kilobyte several times over.
         for start in range(0, len(order), _CHUNK):
             work(slice(start, start + _CHUNK))
-        starts = np.arange(0, weights.size + 1, count, dtype=self._near.dtype)
-        return csr_array(
-            (weights.ravel(), self._near[self.row].ravel(), starts), (len(order), len(self._near))
-        )
+        return _matrix(weights, self._near[self.row], len(self._near))
 
 
-def _summing(parts: Parts, known: Flags, row: Ints) -> "csr_array":
+def _summing(parts: Parts, known: Flags, row: Ints) -> Matrix:
     """The matrix that adds up each known source's parts."""
     from scipy.sparse import csr_array
 
     summed = np.flatnonzero(parts.counted & known[parts.source])
-    return csr_array((np.ones(len(summed)), (row[summed], summed)), (int(known.sum()), len(parts)))
+    matrix = csr_array((np.ones(len(summed)), (row[summed], summed)), (int(known.sum()), len(parts)))
+    return matrix.toarray() if known.sum() * len(parts) <= _DENSE_ENTRIES else matrix
+
+
+def _matrix(values: Floats, columns: Ints, width: int) -> Matrix:
+    """The matrix whose every row has its `values` in its `columns`."""
+    if len(values) * width <= _DENSE_ENTRIES:
+        matrix = np.zeros((len(values), width))
+        matrix[np.arange(len(values))[:, None], columns] = values
+        return matrix
+    from scipy.sparse import csr_array
+
+    starts = np.arange(len(values) + 1, dtype=columns.dtype) * values.shape[1]
+    return csr_array((values.ravel(), columns.ravel(), starts), (len(values), width))
 
 
 def _squared(steps: Floats) -> Floats:
