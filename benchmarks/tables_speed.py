@@ -1,7 +1,7 @@
-"""python benchmarks/tables_speed.py FOLDER [CASE]
+"""python benchmarks/tables_speed.py FOLDER
 
 `auto` with intervals on whole tables: simulated columns on tracts → block groups, against tobler's plain areal
-weighting of them; and a case with all its layers, from its files.
+weighting of them.
 """
 
 import sys
@@ -13,7 +13,6 @@ import geopandas as gpd
 import numpy as np
 
 import rezone
-from cases import Case
 from timing import peak_gigabytes, seconds
 
 PARTS_OF_A_TOTAL = 9
@@ -57,16 +56,7 @@ def by_tobler(folder: str, count: int) -> float:
     return seconds(lambda: area_interpolate(source, target, extensive_variables=names), 1)
 
 
-def whole_case(folder: str) -> None:
-    case = Case(Path(folder))
-    with_intervals(
-        case.study.interpolate(
-            counts=case.counts, ratios=case.ratios, means=case.means, ancillary=case.layers()
-        )
-    )
-
-
-def main(folder: str, case: str | None = None) -> None:
+def main(folder: str) -> None:
     """Each is warmed up and then timed once, in a process of its own."""
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
         theirs = fresh.submit(by_tobler, folder, 100).result()
@@ -78,10 +68,6 @@ def main(folder: str, case: str | None = None) -> None:
                 f"auto, {count} {kind}: {taken:.1f} s, {taken / theirs:.1f} of that; {peak:.2f} GB",
                 flush=True,
             )
-    if case:
-        print(
-            f"{Path(case).name}'s whole table, with all layers: {seconds(lambda: whole_case(case), 2):.1f} s"
-        )
 
 
 if __name__ == "__main__":
