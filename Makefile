@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-PIP = $(VENV)/bin/python -m pip install --quiet --constraint constraints.txt
+PIP = $(VENV)/bin/python -m pip install --quiet --constraint constraints.txt $(PIP_OPTIONS)
 
 .PHONY: run test lint
 
@@ -8,8 +8,9 @@ run: $(VENV)/.installed
 	$(VENV)/bin/rezone $(OPTIONS)
 
 # Browser tests mostly wait, so they start early and beside two other workers. They fill the cores, so
-# the maths libraries get no threads of their own.
+# the maths libraries get no threads of their own. Many tests start Python, which may be set to keep no bytecode.
 test: $(VENV)/.installed-dev
+	$(VENV)/bin/python -m compileall -q engine pages
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.installed-dev

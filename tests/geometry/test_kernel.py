@@ -181,7 +181,8 @@ def test_the_kernel_runs_with_nowhere_to_keep_compiled_code(tmp_path):
         "import numpy, shapely; from rezone.geometry import areas, kernel; areas.GEOS_VERTICES = -1\n"
         "print(kernel.__file__, *areas.overlaps(areas.Polygons(shapely.box([0, 1], 0, 3, 2)), step='').area)"
     )
+    settings = os.environ | homes | {"NUMBA_OPT": "0"}  # optimising would take most of the test's time
     done = subprocess.run(
-        [sys.executable, "-c", program], cwd=tmp_path, env=os.environ | homes, capture_output=True, text=True
+        [sys.executable, "-c", program], cwd=tmp_path, env=settings, capture_output=True, text=True
     )
     assert done.stdout.strip() == f"{tmp_path / 'rezone' / 'geometry' / 'kernel.py'} 4.0", done.stderr

@@ -25,7 +25,7 @@ def labelled(widgets, label):
     return next(widget for widget in widgets if widget.label == label)
 
 
-def study_of_every_kind(truth):
+def study_of_every_kind():
     source, target, layers = random_world(1)
     source["party"] = ["red", "blue"] * 12
     target = target.assign(real=range(30), winner=["red", "green", None] * 10)
@@ -33,7 +33,12 @@ def study_of_every_kind(truth):
     truths = {"pop": ("real",), "rain": ("real",), "share": ("real", "real"), "party": ("winner",)}
     quick = {"forest": {"trees": 5}}
     runs = tuple(run_of(name, layers, **quick.get(name, {})) for name in rezone.METHODS)
-    return study_with(source, target, variables, runs, layers, truths if truth else {})
+    return study_with(source, target, variables, runs, layers, truths)
+
+
+@pytest.fixture(scope="module")
+def shared_study():
+    return study_of_every_kind()
 
 
 @pytest.mark.parametrize("demo", demos.CATALOG)
@@ -44,8 +49,8 @@ def test_every_page_runs_on_every_demo(app, demo):
 
 
 @pytest.mark.parametrize("truth", [True, False])
-def test_every_kind_of_variable_with_every_method(app, truth):
-    study = study_of_every_kind(truth)
+def test_every_kind_of_variable_with_every_method(app, shared_study, truth):
+    study = shared_study if truth else changed(shared_study, truths={})
     for variable in study.choices.variables:
         labelled(app("methods", study).selectbox, "Figure").select(variable.name).run()
         for name in ("start", "results", "methods", "maps", "imbalance", "accuracy"):
@@ -110,7 +115,7 @@ def test_cancelling_stops_one_run_until_it_is_resumed(app, monkeypatch):
 def test_work_that_is_no_run_is_resumed_where_it_stopped(app):
     page = app("start")
     page.session_state["stopped-page"] = "export"
-    page = app("export", study_of_every_kind(True))
+    page = app("export", study_of_every_kind())
     assert ["cancelled" in warning.value for warning in page.warning] == [True]
     labelled(page.button, "Resume").click().run()
     assert not page.warning and not page.error

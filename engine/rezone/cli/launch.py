@@ -1,5 +1,6 @@
 """Starting the dashboard."""
 
+import gc
 import runpy
 import sys
 import threading
@@ -26,6 +27,8 @@ def dashboard_command(options: Sequence[str]) -> list[str]:
 def _prepare_first_page() -> None:
     study = demos.shared_demo(demos.FIRST_DEMO)
     maps.opening_view(score(study.overlay, study.choices, study.choices.variables[0])).packed()
+    # The libraries and the demo stay for good, and each full collection would stall all visitors to go over them.
+    gc.freeze()
 
 
 def launch(options: Sequence[str]) -> int:
