@@ -7,11 +7,11 @@ PIP = $(VENV)/bin/python -m pip install --quiet --constraint constraints.txt $(P
 run: $(VENV)/.installed
 	$(VENV)/bin/rezone $(OPTIONS)
 
-# Browser tests mostly wait, so they start early and beside two other workers. They fill the cores, so
-# the maths libraries get no threads of their own. Many tests start Python, which may be set to keep no bytecode.
+# The browser tests are the longest, so they start first. Two workers fill two cores, so the maths
+# libraries get no threads of their own. Many tests start Python, which may be set to keep no bytecode.
 test: $(VENV)/.installed-dev
 	$(VENV)/bin/python -m compileall -q engine pages
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.installed-dev
 	$(VENV)/bin/ruff check .

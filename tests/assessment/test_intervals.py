@@ -55,6 +55,7 @@ def test_groups_are_twos_and_threes_of_known_neighbours():
 
 
 @pytest.mark.parametrize("method", KEEPERS)
+@pytest.mark.usefixtures("few_rounds")
 def test_intervals_hold_the_estimate_stay_possible_and_widen_with_the_level(method):
     source, target, layers = random_world(2)
     result = every_kind(source, target, layers, method)

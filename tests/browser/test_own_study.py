@@ -16,9 +16,8 @@ def files(tmp_path):
 
 
 def to_results(visitor, files):
-    """Three clicks, one of which is the file dialog's."""
-    visitor.open()
-    visitor.press("Use my own files")
+    visitor.open("data")
+    visitor.click("My own files")
     visitor.drop(*files)
     visitor.press("Show the results")
     visitor.maps()
@@ -28,7 +27,12 @@ def test_from_a_census_download_to_a_wards_percentage_and_median_and_back_after_
     visitor, browser, url, files
 ):
     page = visitor.page
-    to_results(visitor, files[::-1])
+    # Three clicks, one of which is the file dialog's.
+    visitor.open()
+    visitor.press("Use my own files")
+    visitor.drop(*files[::-1])
+    visitor.press("Show the results")
+    visitor.maps()
     assert page.url.endswith("/results")
     expect(page.locator(".rz-findings")).to_contain_text(
         "Total is highest in East (400) and lowest in West (200)"

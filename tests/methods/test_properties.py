@@ -1,5 +1,7 @@
 """What must hold for every registered method, on seeded random worlds."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -12,16 +14,13 @@ FEET = "+proj=laea +lat_0=52 +lon_0=10 +x_0=4321000 +y_0=3210000 +ellps=GRS80 +u
 every_method = pytest.mark.parametrize("method", rezone.METHODS)
 
 
-def run(method, source, target, layers, **choices):
-    return rezone.interpolate(
-        source,
-        target,
+def run(method, study, **choices):
+    return study.interpolate(
         counts=["pop", "young"],
         means=["rain"],
         ratios={"share": ("young", "pop")},
         method=method,
         options=OPTIONS.get(method),
-        ancillary=layers,
         **choices,
     )
 
@@ -30,11 +29,18 @@ def numbers(result):
     return result.estimates.drop(columns="geometry").to_numpy()
 
 
+@cache
+def study_of(seed, alter=lambda *world: world):
+    """A random world, perhaps altered. It is cut and measured once for all methods."""
+    source, target, layers = alter(*random_world(seed))
+    return rezone.Study(source, target, ancillary=layers)
+
+
 @every_method
 @pytest.mark.parametrize(("seed", "uncovered"), [(1, "report"), (2, "reallocate")])
 def test_totals_are_kept_and_nothing_is_out_of_range(method, seed, uncovered):
-    source, target, layers = random_world(seed)
-    result = run(method, source, target, layers, uncovered=uncovered)
+    source = random_world(seed)[0]
+    result = run(method, study_of(seed), uncovered=uncovered)
     found, ledger = result.estimates, result.ledger
     assert found["pop"].notna().equals(result.coverage > 0)
     assert found["pop"].min() >= 0 and found["young"].min() >= 0
@@ -49,54 +55,65 @@ def test_totals_are_kept_and_nothing_is_out_of_range(method, seed, uncovered):
         assert given_out.to_numpy() == approx(source["pop"][given_out.index.astype(int)].to_numpy(), rel=1e-9)
 
 
-@every_method
-def test_row_order_and_ids_do_not_matter(method):
-    source, target, layers = random_world(3)
-
-    def shuffled(frame):
+def shuffled(source, target, layers):
+    def mixed(frame):
         return frame.sample(frac=1, random_state=0).set_axis([f"id{n % 7}" for n in range(len(frame))])
 
-    mixed = [type(layer)(shuffled(layer.layer), layer.column) for layer in layers]
-    order = target.sample(frac=1, random_state=0).index
-    expected = numbers(run(method, source, target, layers))[order]
-    assert numbers(run(method, shuffled(source), shuffled(target), mixed)) == approx(
-        expected, rel=1e-6, abs=1e-6, nan_ok=True
-    )
+    return mixed(source), mixed(target), [type(layer)(mixed(layer.layer), layer.column) for layer in layers]
+
+
+@every_method
+def test_row_order_and_ids_do_not_matter(method):
+    order = random_world(3)[1].sample(frac=1, random_state=0).index
+    expected = numbers(run(method, study_of(3)))[order]
+    assert numbers(run(method, study_of(3, shuffled))) == approx(expected, rel=1e-6, abs=1e-6, nan_ok=True)
+
+
+def in_feet(source, target, layers):
+    layers = [type(layer)(layer.layer.to_crs(FEET), layer.column) for layer in layers]
+    return source.to_crs(FEET), target.to_crs(FEET), layers
 
 
 @every_method
 def test_units_of_length_do_not_matter(method):
-    source, target, layers = random_world(4)
-    in_feet = [type(layer)(layer.layer.to_crs(FEET), layer.column) for layer in layers]
-    found = numbers(run(method, source.to_crs(FEET), target.to_crs(FEET), in_feet))
-    assert found == approx(numbers(run(method, source, target, layers)), rel=1e-4, abs=1e-3, nan_ok=True)
+    found = numbers(run(method, study_of(4, in_feet)))
+    assert found == approx(numbers(run(method, study_of(4))), rel=1e-4, abs=1e-3, nan_ok=True)
+
+
+def all_zero(source, target, layers):
+    return source.assign(pop=0, young=0, rain=0), target, layers
 
 
 @every_method
 def test_an_all_zero_variable_stays_zero(method):
-    source, target, layers = random_world(5)
-    result = run(method, source.assign(pop=0, young=0, rain=0), target, layers)
+    result = run(method, study_of(5, all_zero))
     assert (result.estimates.loc[result.coverage > 0, ["pop", "young", "rain"]].abs() < 1e-9).all(axis=None)
+
+
+def as_one_source(source, target, layers):
+    return source.dissolve(aggfunc="sum"), target, layers
 
 
 @every_method
 def test_a_single_source_gives_its_total_or_a_named_error(method):
-    source, target, layers = random_world(6)
-    single = source.dissolve(aggfunc="sum")
     try:
-        result = run(method, single, target, layers, uncovered="reallocate")
+        result = run(method, study_of(6, as_one_source), uncovered="reallocate")
     except rezone.RezoneError as error:
         assert "too few sources" in str(error)
     else:
-        assert result.estimates["pop"].sum() == approx(source["pop"].sum())
+        assert result.estimates["pop"].sum() == approx(random_world(6)[0]["pop"].sum())
+
+
+def with_gaps(source, target, layers):
+    source.loc[3, ["pop", "young", "rain"]] = np.nan
+    source.loc[5, "geometry"] = None
+    return source, target, layers
 
 
 @every_method
 def test_a_missing_source_and_one_with_no_area_are_accounted_for(method):
-    source, target, layers = random_world(7)
-    source.loc[3, ["pop", "young", "rain"]] = np.nan
-    source.loc[5, "geometry"] = None
-    result = run(method, source, target, layers, missing="skip")
+    source = with_gaps(*random_world(7))[0]
+    result = run(method, study_of(7, with_gaps), missing="skip")
     given, allocated, outside = result.ledger.loc["pop"]
     assert given == source["pop"].sum() and outside >= source.loc[5, "pop"] > 0
     assert allocated == approx(result.estimates["pop"].sum())
@@ -104,21 +121,28 @@ def test_a_missing_source_and_one_with_no_area_are_accounted_for(method):
         assert allocated + outside == approx(given)
 
 
+def one_negative(source, target, layers):
+    source.loc[2, "pop"] = -50
+    return source, target, layers
+
+
 @every_method
 def test_negative_counts_work_or_are_refused_by_name(method):
-    source, target, layers = random_world(8)
-    source.loc[2, "pop"] = -50
+    source = one_negative(*random_world(8))[0]
     if rezone.METHODS[method].negative_counts:
-        ledger = run(method, source, target, layers).ledger.loc["pop"]
+        ledger = run(method, study_of(8, one_negative)).ledger.loc["pop"]
         assert np.isfinite(ledger).all() and ledger["given"] == source["pop"].sum()
     else:
         with pytest.raises(rezone.RezoneError, match=f"'pop' is negative in 1 source .2.*'{method}'"):
-            run(method, source, target, layers)
+            run(method, study_of(8, one_negative))
+
+
+def one_target_twice(source, target, layers):
+    return source, target.iloc[[*range(len(target)), 12]], layers
 
 
 @every_method
 def test_a_repeated_target_gets_the_same_twice(method):
-    source, target, layers = random_world(9)
-    result = run(method, source, target.iloc[[*range(len(target)), 12]], layers)
+    result = run(method, study_of(9, one_target_twice))
     assert numbers(result)[-1] == approx(numbers(result)[12], nan_ok=True)
     assert said(result, "Targets overlap", "12 with 12")

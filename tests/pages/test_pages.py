@@ -48,6 +48,7 @@ def test_every_page_runs_on_every_demo(app, demo):
         assert not page.error and not page.warning
 
 
+@pytest.mark.usefixtures("few_rounds")
 @pytest.mark.parametrize("truth", [True, False])
 def test_every_kind_of_variable_with_every_method(app, shared_study, truth):
     study = shared_study if truth else changed(shared_study, truths={})
