@@ -23,7 +23,6 @@ _LONGEST_EDGE_METRES = 25_000.0
 _MIDDLE_LONGITUDE = ("8802", "8812", "8822", "8833")
 # The semi-major axis of WGS 84 and GRS 80. Named datums on them nearly all agree within a few metres.
 _MODERN_AXIS = 6_378_137.0
-_KEPT_TRANSFORMERS = 64  # finding one in PROJ's database can take longer than using it
 
 
 def parse_crs(crs: Any) -> CRS:
@@ -108,7 +107,6 @@ def describe_extent(frame: gpd.GeoDataFrame) -> str:
 
 
 @lru_cache(maxsize=64)
-@lru_cache(maxsize=_KEPT_TRANSFORMERS)
 def transformer(start: CRS, end: CRS, force_over: bool = False) -> Transformer:
     try:
         return Transformer.from_crs(start, end, always_xy=True, force_over=force_over)
