@@ -18,7 +18,7 @@ def show_zone(scores: Scores, target: int | None) -> None:
 
 
 with frame.page("maps"):
-    # Presenting only hides the controls (see app.css), so that they and the maps keep their state.
+    # Presenting only hides the controls (see presenting.css), so that they and the maps keep their state.
     with st.container(key="rz-controls-top"):
         toolbar = st.container(horizontal=True, vertical_alignment="bottom")
         with toolbar:
@@ -31,12 +31,16 @@ with frame.page("maps"):
         st.title(text.literal(scores.choices.title))
         text.headline(sentences.headline(scores, scene.methods))
     with st.container(key="rz-present"):
-        st.toggle(
+        presenting = st.toggle(
             "Present",
             key="present",
             bind="query-params",
             help="Only the maps, their legend and one sentence. Escape ends it.",
         )
+    if presenting:
+        frame.style("presenting.css")
+    elif target is not None:
+        frame.style("zone_chosen.css")
     panes.show(
         maps.side_by_side(scores, scene.shown, scene.look, target), "main", on_click=map_controls.select
     )

@@ -23,7 +23,6 @@ PAGES = {
     "export": "download",
     "lab": "science",
 }
-_STYLE = "".join((ASSETS / name).read_text("utf-8") for name in ("app.css", "tables.css"))
 
 
 def navigation() -> Any:
@@ -45,7 +44,7 @@ def page(name: str, heading: str | None = None) -> Iterator[None]:
         st.rerun()
     st.set_page_config(f"{name.capitalize()} · Rezone", str(ASSETS / "icon.svg"), layout="wide")
     st.logo(str(ASSETS / "logo.svg"))
-    st.html(f"<style>{_STYLE}</style>")
+    style("app.css", "tables.css")
     keeping.restore()
     keeping.keep()
     keeping.hand_over_key()
@@ -64,6 +63,11 @@ def page(name: str, heading: str | None = None) -> Iterator[None]:
         yield
     _name_the_study(named)
     keeping.keep()
+
+
+def style(*sheets: str) -> None:
+    """Applies style sheets from the assets to this showing of the page."""
+    st.html(f"<style>{''.join((ASSETS / name).read_text('utf-8') for name in sheets)}</style>")
 
 
 def _name_the_study(slot: Any) -> None:

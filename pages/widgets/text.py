@@ -15,6 +15,9 @@ from rezone.variables.styles import PLAIN_NUMBERS, Style, styles_in
 from rezone.words.meanings import OF_ERROR_TABLES
 from rezone.words.tables import in_plain_words
 
+# In a long table: the width of a digit, and of a cell's two margins with the arrow of a sorted column.
+_LETTER_PIXELS, _MARGIN_PIXELS = 7, 26
+
 
 def literal(words: object) -> str:
     """For labels and alerts, which read Markdown."""
@@ -74,9 +77,16 @@ def glossary(meanings: Mapping[str, str], terms: Collection[str]) -> None:
         st.markdown("\n".join(f"- **{term}.** {meanings[term]}" for term in terms if term in meanings))
 
 
-def long_table(frame: pd.DataFrame, meanings: Mapping[str, str] | None = None, **more: Any) -> None:
-    """A row a zone: sortable and searchable."""
+def long_table(
+    frame: pd.DataFrame,
+    meanings: Mapping[str, str] | None = None,
+    changing: Collection[str] = (),
+    **more: Any,
+) -> None:
+    """A row a zone: sortable and searchable.
 
+    Streamlit fits a table's columns once. Those whose contents are `changing` are fitted here, every time.
+    """
     styles = styles_in(frame)
     frame = frame.assign(
         **{name: frame[name] * each.factor for name, each in styles.items() if each.factor != 1}
@@ -84,13 +94,21 @@ def long_table(frame: pd.DataFrame, meanings: Mapping[str, str] | None = None, *
     # An end with no limit would be shown as a word of Streamlit's own.
     frame = frame.replace(float("inf"), float("nan"))
 
-    def column(name: str) -> Any:
+    def width(name: str, letters: int) -> int | None:
+        return _LETTER_PIXELS * max(letters, len(name)) + _MARGIN_PIXELS if name in changing else None
+
+    def of_numbers(name: str) -> Any:
+        pattern, letters = _number_format(frame[name], styles.get(name, PLAIN_NUMBERS))
         return st.column_config.NumberColumn(
-            format=_number_format(frame[name], styles.get(name, PLAIN_NUMBERS)),
-            help=(meanings or {}).get(name),
+            format=pattern, width=width(name, letters), help=(meanings or {}).get(name)
         )
 
-    config = {name: column(name) for name in frame.select_dtypes("number")}
+    def of_words(name: str) -> Any:
+        letters = max((len(str(words)) for words in frame[name].unique()), default=0)
+        return st.column_config.Column(width=width(name, letters), help=(meanings or {}).get(name))
+
+    config = {name: of_numbers(name) for name in frame.select_dtypes("number")}
+    config |= {name: of_words(name) for name in changing if name not in config}
     st.dataframe(frame, hide_index=True, column_config=config, placeholder="–", **more)
 
 
@@ -99,9 +117,10 @@ def with_zones(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.reset_index(names=unused(frame.index.name, frame.columns, "{name} ({n})"))
 
 
-def _number_format(values: pd.Series, style: Style) -> str:
+def _number_format(values: pd.Series, style: Style) -> tuple[str, int]:
+    """The pattern for a column's numbers, and the length of the longest."""
     if style.format == "year":
-        return "%.0f"
+        return "%.0f", len("2000")
     largest, digits = values.abs().max(), 3
     if style.format == "whole" or largest >= 1000 or not (values.dropna() % 1).any():
         digits = 0
@@ -109,7 +128,10 @@ def _number_format(values: pd.Series, style: Style) -> str:
         digits = 2
     elif largest >= 20 or (style.suffix and largest >= 1):
         digits = 1
-    return f"{style.prefix}%,.{digits}f{style.suffix.replace('%', '%%')}"
+    letters = max(
+        len(f"{style.prefix}{end:,.{digits}f}{style.suffix}") for end in (values.min(), values.max())
+    )
+    return f"{style.prefix}%,.{digits}f{style.suffix.replace('%', '%%')}", letters
 
 
 def chart(figure: Any, key: str | None = None) -> None:

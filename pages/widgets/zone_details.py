@@ -12,8 +12,7 @@ _SHOWN_SOURCES = 500
 
 def feeders(scores: Scores, target: int) -> None:
     table, name = tables.feeders(scores, target), scores.overlay.targets.labels[target]
-    with st.container(key="rz-feeders"):
-        st.markdown(f"**Where the figure for {text.literal(name)} came from**")
+    st.markdown(f"**Where the figure for {text.literal(name)} came from**")
     if scores.choices.main_title in scores.estimates:
         text.caption(sentences.zone_range(scores, scores.choices.main_title, target))
     if table.empty:

@@ -29,8 +29,8 @@ def show(table: pd.DataFrame, height: int, meanings: dict[str, str]) -> None:
         not typed or first == chosen
     ):
         rows = np.r_[first, rows[rows != first]]
-    key = f"zones-{digest(session.key(''), rows, list(table))}"
-
+    # A new key scrolls the table to its top. Another figure keeps the key, since a new table is slow to draw.
+    key = f"zones-{digest(session.key(''), first, typed, list(table))}"
     marked = np.flatnonzero(rows == chosen).tolist()
 
     def choose() -> None:
@@ -45,6 +45,7 @@ def show(table: pd.DataFrame, height: int, meanings: dict[str, str]) -> None:
     text.long_table(
         table.iloc[rows],
         meanings,
+        changing=table.columns[1:],
         key=key,
         on_select=choose,
         selection_mode=["single-row", "single-cell"],

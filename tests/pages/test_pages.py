@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 import rezone
@@ -8,7 +10,7 @@ from rezone.allocation.choices import Run
 from rezone.allocation.presets import run_of
 from rezone.study import changed
 from rezone.variables.declaring import declare
-from worlds import export_of, random_world, study_with
+from worlds import export_of, random_world, strips, study_with
 
 
 class KeptSlot:
@@ -65,6 +67,18 @@ def test_every_kind_of_variable_with_every_method(app, shared_study, truth):
         for tab in [tab.label for tab in page.tabs]:
             page.session_state["accuracy-tab"] = tab
             assert not page.run().exception and not page.error
+
+
+def test_the_table_of_zones_widens_for_a_figure_with_more_digits(app):
+    source = strips(0, 2, few=[4], many=[4_000_000_000_000])
+    page = app("results", study_with(source, strips(0, 1, 2), declare(["few", "many"]), (Run("area"),)))
+
+    def width():
+        return json.loads(page.dataframe[0].proto.columns)["Estimate"]["width"]
+
+    narrow = width()
+    labelled(page.selectbox, "Figure").select("many").run()
+    assert width() > narrow + 50
 
 
 def test_a_method_that_cannot_run_says_what_it_lacks(app):
