@@ -1,6 +1,5 @@
 """Class breaks and colours. The ramps are ColorBrewer's and the classes Okabe and Ito's: colour-blind safe."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,6 +18,7 @@ WARM = ("#feebe2", "#fcc5c0", "#fa9fb5", "#f768a1", "#dd3497", "#ae017e", "#7a01
 ORANGE = ("#feedde", "#fdd0a2", "#fdae6b", "#fd8d3c", "#f16913", "#d94801", "#8c2d04")
 DISTINCT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#333333")
 _OTHER = "#a0a0a0"
+_NATURAL_SAMPLE = 2000  # values; the search for natural breaks is quadratic in them
 _SHORTENED = 10_000  # from here on a tick is in thousands, so that neighbours do not touch
 
 
@@ -63,23 +63,41 @@ def _tick(value: float, digits: int, style: Style) -> str:
 
 
 def _short(value: float, digits: int) -> str:
-    for size, suffix in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
-        if value >= max(size, _SHORTENED):
-            return f"{value / size:.{digits}g}{suffix}"
     rounded = float(f"{value:.{digits}g}")
+    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k")):
+        if rounded >= max(size, _SHORTENED):
+            return f"{rounded / size:,.12g}{suffix}"
     return number(rounded) if digits == 3 else f"{rounded:,.12g}"
+
+
+def _natural_edges(values: Floats, classes: int) -> Floats:
+    """Fisher's breaks, which leave the least variance within classes: the top of each class but the last."""
+    # Evenly spaced quantiles stand for a large layer, and keep the breaks the same on every run.
+    sample = np.quantile(values, np.linspace(0, 1, min(len(values), _NATURAL_SAMPLE)), method="nearest")
+    levels, counts = np.unique(sample, return_counts=True)
+    centred = levels - np.median(sample)
+    running = (np.r_[0, np.cumsum(counts * centred**power)] for power in range(3))
+    # Row i, column j: the class that holds levels[i:j].
+    size, total, squares = (sums - sums[:, None] for sums in running)
+    scatter = np.where(size > 0, squares - total**2 / np.maximum(size, 1), np.inf)
+    # least[j] is the least scatter of levels[:j] in the classes so far; each turn adds one class.
+    least, starts = scatter[0], []
+    for _ in range(min(classes, len(levels)) - 1):
+        trials = least[:, None] + scatter
+        starts.append(trials.argmin(axis=0))
+        least = trials.min(axis=0)
+    tops, end = [], len(levels)
+    for start in reversed(starts):
+        end = start[end]
+        tops.append(levels[end - 1])
+    return np.array(tops[::-1])
 
 
 def _inner_edges(values: Floats, classes: int, breaks: Breaks) -> Floats:
     if breaks == "equal":
         return np.linspace(values.min(), values.max(), classes + 1)[1:-1]
     if breaks == "natural" and len(np.unique(values)) > classes:
-        import mapclassify
-
-        # Evenly spaced quantiles stand for a large layer, and keep the breaks the same on every run.
-        sample = np.quantile(values, np.linspace(0, 1, min(len(values), 2000)), method="nearest")
-        with warnings.catch_warnings(action="ignore"):
-            return np.asarray(mapclassify.FisherJenks(sample, min(classes, len(np.unique(sample)))).bins[:-1])
+        return _natural_edges(values, classes)
     # However many zones are zero, they take up one class, not several.
     lowest = values == values.min()
     if lowest.mean() > 1 / classes and not lowest.all():
