@@ -278,13 +278,12 @@ window.Rezone = window.Rezone || {};
     const next = await Rezone.unpack(packed), wanted = () => latest === packed;
     for (const key of next.outlines) await shapesFor(key, wanted);
     if (!wanted()) return;
-    const floats = (base64) => new Float32Array(Rezone.bytes(base64).buffer);
     for (const pane of [...next.panes, ...next.overlays]) {
       pane.shapes = typeof pane.shapes === "string" ? shapesByKey.get(pane.shapes) : new Rezone.Mesh(pane.shapes);
       pane.classes = new Int8Array(Rezone.bytes(pane.classes).buffer);
-      pane.values = floats(pane.values);
-      pane.dots &&= floats(pane.dots);
-      pane.interval = pane.interval?.map(floats);
+      pane.values = Rezone.figures(pane.values);
+      pane.dots &&= new Float32Array(Rezone.bytes(pane.dots).buffer);
+      pane.interval = pane.interval?.map(Rezone.figures);
     }
     next.frame = shapesByKey.get(next.frame);
     if (next.marked) next.marked.shapes = shapesByKey.get(next.marked.shapes);

@@ -4,8 +4,9 @@ const Report = { NOTHING: "–" };
 // One column of the table of zones; the twin of Field in the engine.
 Report.Field = class {
   constructor({ heading, values, style, words, high, atLeast }) {
-    const floats = ({ single, bytes }) => new (single ? Float32Array : Float64Array)(Rezone.bytes(bytes).buffer);
-    Object.assign(this, { heading, style, words, values: floats(values), high: high && floats(high), atLeast: new Set(atLeast) });
+    Object.assign(this, { heading, style, words, atLeast: new Set(atLeast) });
+    this.values = Rezone.figures(values);
+    this.high = high && Rezone.figures(high);
   }
 
   text(zone) {

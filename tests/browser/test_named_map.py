@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from playwright.sync_api import expect
 
 import rezone
 from dashboard import Visitor
@@ -43,4 +44,15 @@ def test_a_search_moves_the_map_and_brings_out_names_but_a_click_does_not(browse
     choose(20)
     assert page.evaluate(VIEW) == pytest.approx(found)
     assert visitor.faults() == []
+    visitor.context.close()
+
+
+def test_a_large_figure_is_read_out_to_its_last_digit(browser, tmp_path):
+    zones = boxes((0, 0, 1, 1), id=["a"], pop=[46_626_733_691])
+    result = rezone.interpolate(zones, zones, counts=["pop"], method="area")
+    linked_maps(maps.answer_view(result._scores("pop")), "").save(tmp_path / "map.html")
+    visitor = Visitor(browser, tmp_path.as_uri(), (900, 600))
+    visitor.page.goto((tmp_path / "map.html").as_uri())
+    visitor.page.locator(".rz-root[data-drawn] .rz-map").hover()
+    expect(visitor.page.locator(".rz-readout")).to_contain_text("a: 46,626,733,691")
     visitor.context.close()

@@ -1,13 +1,12 @@
 """What the linked maps show, whatever draws them: the browser, the report or a picture."""
 
-import base64
 from dataclasses import asdict, dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from rezone.common.arrays import Floats
-from rezone.drawing.outlines import Mesh, Outline, pack
+from rezone.drawing.outlines import Mesh, Outline, pack, pack_array, pack_figures
 from rezone.drawing.scales import Scale
 
 Tool = Literal["polygon", "circle"]
@@ -80,12 +79,12 @@ class View:
                 "title": pane.title,
                 "shapes": pane.shapes.key if isinstance(pane.shapes, Outline) else asdict(pane.shapes),
                 "scale": scales.index(pane.scale),
-                "classes": _binary(pane.scale.classify(pane.values), "i1"),
-                "values": _binary(pane.values, "<f4"),
-                "interval": pane.interval and [_binary(end, "<f4") for end in pane.interval],
+                "classes": pack_array(pane.scale.classify(pane.values), "i1"),
+                "values": pack_figures(pane.values),
+                "interval": pane.interval and [pack_figures(end) for end in pane.interval],
                 "words": pane.words,
                 # From the frame's corner, which keeps them exact in single precision.
-                "dots": None if pane.dots is None else _binary(pane.dots - self.frame.bounds[:2], "<f4"),
+                "dots": None if pane.dots is None else pack_array(pane.dots - self.frame.bounds[:2], "<f4"),
             }
 
         return pack(
@@ -114,7 +113,3 @@ def _described(scale: Scale) -> dict[str, object]:
 
 def _described_sketch(sketch: Sketch) -> dict[str, object]:
     return {"tool": sketch.tool, "finished": sketch.finished and sketch.finished.key}
-
-
-def _binary(values: Floats, dtype: str) -> str:
-    return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode()

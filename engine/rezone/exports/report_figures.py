@@ -1,6 +1,5 @@
 """Each figure as the report lists it: as text for a page without scripts, and packed for one with them."""
 
-import base64
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,7 +10,7 @@ import pandas as pd
 from rezone.allocation.estimate import Estimate
 from rezone.assessment.intervals import has_interval, reliability
 from rezone.common.arrays import Floats, Ints
-from rezone.drawing.outlines import pack
+from rezone.drawing.outlines import pack, pack_figures
 from rezone.exports.columns import Column
 from rezone.exports.export import Export
 from rezone.variables.styles import PLAIN_NUMBERS, Style
@@ -19,7 +18,6 @@ from rezone.words.meanings import RELIABILITY
 from rezone.words.profiles import whole_text
 
 _NOTHING = "–"
-_LARGEST_SINGLE = 10_000  # below this, single precision keeps three decimals, in half the bytes
 
 
 class Field(NamedTuple):
@@ -51,10 +49,10 @@ class Field(NamedTuple):
     def described(self) -> dict[str, object]:
         return {
             "heading": self.heading,
-            "values": _binary(self.values),
+            "values": pack_figures(self.values),
             "style": {name: getattr(self.style, name) for name in ("format", "factor", "prefix", "suffix")},
             "words": list(self.words),
-            "high": None if self.high is None else _binary(self.high),
+            "high": None if self.high is None else pack_figures(self.high),
             "atLeast": list(self.at_least),
         }
 
@@ -130,9 +128,3 @@ def _field(heading: str, column: Column) -> Field:
 
 def _floats(values: Iterable[float]) -> Floats:
     return pd.Series(values).to_numpy(float, na_value=np.nan)
-
-
-def _binary(values: Floats) -> dict[str, object]:
-    single = not (np.abs(values) >= _LARGEST_SINGLE).any()
-    raw = values.astype("<f4" if single else "<f8").tobytes()
-    return {"single": single, "bytes": base64.b64encode(raw).decode()}
