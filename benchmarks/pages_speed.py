@@ -1,4 +1,4 @@
-"""The dashboard in Chromium, on loopback: first maps, the lab, large studies and a class of thirty."""
+"""The dashboard in Chromium, on loopback: first maps, the lab, files that are dropped, and large studies."""
 
 import shutil
 import sys
@@ -10,9 +10,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import psutil
 
-import rezone
 from rezone.inputs.cutting import cut
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
@@ -155,41 +153,12 @@ def from_files(browser: Any, url: str, folder: str, case: str | None) -> None:
             visitor.context.close()
 
 
-def a_class(browser: Any, size: int = 30) -> None:
-    """Each visitor drops files of their own. A switch ends only when the visitor's own figure is drawn."""
-    demo = rezone.DEMO_DATA / "boston_houses"
-    source = rezone.read_layer(demo / "source.gpkg")
-    with server() as (url, process), tempfile.TemporaryDirectory() as scratch:
-        visitors, waits = [Visitor(browser, url) for _ in range(size)], []
-        for number, visitor in enumerate(visitors):
-            own = Path(scratch, f"source{number}.gpkg")
-            source.assign(houses=source["houses"] + number).to_file(own)
-            waits.append(first_answer(visitor, [own, demo / "target.gpkg"]))
-        host = psutil.Process(process.pid)
-        before = sum(host.cpu_times()[:2])
-        script = f"given => void (window.switching = ({SWITCHING}\n)(given))"
-        for visitor in visitors:
-            visitor.page.evaluate(
-                script, {"label": "Figure", "options": ["houses_25k", "houses"] * 4, "pause": 8000}
-            )
-        taken = np.concatenate([visitor.page.evaluate("window.switching") for visitor in visitors])
-        each = (sum(host.cpu_times()[:2]) - before) / len(taken)
-        faults = sum(len(visitor.faults()) for visitor in visitors)
-        print(
-            f"{size} visitors, with own studies: first answer in {np.median(waits):.1f} s; then each switching "
-            f"every 4 to 12 s: median {np.median(taken):.2f} s, 95% within {np.quantile(taken, 0.95):.2f} s, "
-            f"{faults} errors, server {host.memory_info().rss / 2**30:.2f} GB and {each:.2f} CPU s a switch"
-        )
-
-
 def main(folder: str, case: str | None = None) -> None:
-    with chromium() as browser:
-        with server() as (url, _):
-            first_maps(browser, url)
-            lab(browser, url)
-            from_files(browser, url, folder, case)
-            large_studies(browser, url, folder)
-        a_class(browser)
+    with chromium() as browser, server() as (url, _):
+        first_maps(browser, url)
+        lab(browser, url)
+        from_files(browser, url, folder, case)
+        large_studies(browser, url, folder)
 
 
 if __name__ == "__main__":
