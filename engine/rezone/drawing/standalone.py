@@ -9,7 +9,6 @@ from typing import Any
 
 from rezone.common.locations import ASSETS
 from rezone.common.writing import write_whole
-from rezone.drawing import leaflet
 from rezone.drawing.view import View
 
 _NOTEBOOK_HEIGHT = 520  # pixels
@@ -43,6 +42,8 @@ def page_with_maps(
     """A template of `assets/`, filled in. It has every script and style inline, and can show any of `views`."""
     import jinja2
     from markupsafe import Markup
+
+    from rezone.drawing import leaflet  # folium takes half a second to load
 
     def asset(name: str | Path) -> Markup:
         return Markup((ASSETS / name).read_text("utf-8"))
