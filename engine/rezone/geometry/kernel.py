@@ -169,23 +169,19 @@ def _in_window(arrays: Any, polygon: int, west: float, south: float, east: float
         if reach[runs[polygon] + number] <= west:
             continue
         for i in range(number * run, min(n, (number + 1) * run)):
-            v = order[base + i]
-            x0, y0, x1, y1, sign = xy[v, 0], xy[v, 1], xy[v + 1, 0], xy[v + 1, 1], float(turn[v])
-            if x1 < x0:
-                x0, y0, x1, y1, sign = x1, y1, x0, y0, -sign
-            if x0 >= east:
+            # Unsigned, or numba would test each index for counting from the end.
+            v, row = np.uint32(order[np.uint64(base + i)]), np.uint64(kept)
+            x0, y0, x1, y1 = xy[v, 0], xy[v, 1], xy[v + np.uint32(1), 0], xy[v + np.uint32(1), 1]
+            left, right, left_y = min(x0, x1), max(x0, x1), y0 if x0 < x1 else y1
+            if left >= east:
                 return kept
+            # Every edge is written and only some are kept, which is quicker than a branch that cannot be guessed.
+            slope = (y1 - y0) / (x1 - x0)
+            found[row, 0], found[row, 1] = max(left, west), min(right, east)
+            found[row, 2] = (left_y - south) + slope * (max(left, west) - left)
+            found[row, 3], found[row, 4] = slope, np.copysign(1.0, x1 - x0) * turn[v]
             # An edge along the bottom stays: it cancels the others against whatever dips below.
-            if x1 > west and max(y0, y1) >= south:
-                slope, left = (y1 - y0) / (x1 - x0), max(x0, west)
-                if np.isfinite(slope):
-                    found[kept, 0], found[kept, 1] = left, min(x1, east)
-                    found[kept, 2], found[kept, 3], found[kept, 4] = (
-                        (y0 - south) + slope * (left - x0),
-                        slope,
-                        sign,
-                    )
-                    kept += 1
+            kept += (right > west) & (max(y0, y1) >= south) & np.isfinite(slope)
     return kept
 
 

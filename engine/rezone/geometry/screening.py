@@ -50,6 +50,14 @@ def _may_meet(xy: Floats, a: int, b: int) -> bool:
 
 
 @compiled
+def _outside(xy: Floats, edge: int, boxes: Floats, run: int) -> bool:
+    """Whether an edge lies clear of a run's box."""
+    x0, y0, x1, y1 = xy[edge, 0], xy[edge, 1], xy[edge + 1, 0], xy[edge + 1, 1]
+    beside = (max(x0, x1) < boxes[run, 0]) | (min(x0, x1) > boxes[run, 2])
+    return beside | (max(y0, y1) < boxes[run, 1]) | (min(y0, y1) > boxes[run, 3])
+
+
+@compiled
 def _simple_rings(xy: Floats, start: Ints) -> Flags:
     simple, boxes = np.zeros(len(start) - 1, np.bool_), np.empty((_MOST_VERTICES // _RUN + 1, 4))
     for polygon in range(len(simple)):
@@ -86,6 +94,8 @@ def _never_meets(xy: Floats, first: int, last: int, boxes: Floats) -> bool:
             if apart | (boxes[other, 1] > boxes[run, 3]) | (boxes[other, 3] < boxes[run, 1]):
                 continue
             for b in range(begin, end):
+                if _outside(xy, b, boxes, other):
+                    continue
                 for a in range(first + other * _RUN, min(first + (other + 1) * _RUN, b - 1)):
                     if (a > first or b < last - 1) and _may_meet(xy, a, b):
                         return False
