@@ -1,6 +1,6 @@
 """Seconds to make the report and to open it in Chromium: on a demo, and on two simulated studies."""
 
-import shutil
+import sys
 import tempfile
 import time
 from functools import partial
@@ -9,11 +9,14 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import shapely
-from playwright.sync_api import sync_playwright
 
 import rezone
 from rezone import demos
 from timing import seconds
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+
+from dashboard import chromium
 
 SIDE = 20_000  # metres
 TRACTS = 400
@@ -48,8 +51,8 @@ def simulated(cells_across: int | None = None) -> rezone.Result:
 
 def seconds_to_open(path: Path) -> float:
     """Until the map is drawn, which is after the table."""
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(offline=True)
+    with chromium() as browser:
+        page = browser.new_page(offline=True)
         start = time.perf_counter()
         page.goto(path.as_uri())
         page.wait_for_selector(".rz-root[data-drawn]")
