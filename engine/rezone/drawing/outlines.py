@@ -1,8 +1,5 @@
 """Shapes as the map script draws them: whole-number steps on the Web Mercator square."""
 
-import base64
-import json
-import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,29 +7,14 @@ import numpy as np
 import shapely
 
 from rezone.common.arrays import Floats, Ints, Shapes, digest
+from rezone.drawing.packing import pack
 from rezone.geometry import globe, repair
 from rezone.geometry.crs import DEGREES, extent, transformer
 from rezone.geometry.plane import Plane
 
-_LARGEST_SINGLE = 10_000  # below this, single precision keeps three decimals, in half the bytes
 _EQUATOR_METRES = 40_075_016.686
 _FINEST = 2**21  # steps across a layer
 _MOST_VERTICES = 1_500_000
-
-
-def pack(content: object) -> str:
-    """JSON, deflated, in base 64: small, and safe in any template or script whatever text it holds."""
-    return base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 1)).decode()
-
-
-def pack_array(values: Floats, dtype: str) -> str:
-    return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode()
-
-
-def pack_figures(values: Floats) -> dict[str, object]:
-    """Numbers that people will read, for `Rezone.figures`: in single precision only if no shown digit is lost."""
-    single = not (np.abs(values[np.isfinite(values)]) >= _LARGEST_SINGLE).any()
-    return {"single": single, "bytes": pack_array(values, "<f4" if single else "<f8")}
 
 
 def to_world(plane: Plane, xy: Floats) -> Floats:

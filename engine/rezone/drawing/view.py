@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from rezone.common.arrays import Floats
-from rezone.drawing.outlines import Mesh, Outline, pack, pack_array, pack_figures
+from rezone.drawing.outlines import Mesh, Outline
+from rezone.drawing.packing import pack, pack_array, pack_figures
 from rezone.drawing.scales import Scale
 
 Tool = Literal["polygon", "circle"]

@@ -7,7 +7,7 @@ from rezone.assessment.intervals import LEVEL, has_interval, interval
 from rezone.assessment.scores import Scores, main_scores
 from rezone.common.progress import report
 from rezone.drawing import maps
-from rezone.drawing.outlines import pack
+from rezone.drawing.packing import pack
 from rezone.drawing.standalone import page_with_maps
 from rezone.exports.export import Export
 from rezone.exports.report_checks import checks, terms

@@ -10,7 +10,7 @@ import pandas as pd
 from rezone.allocation.estimate import Estimate
 from rezone.assessment.intervals import has_interval, reliability
 from rezone.common.arrays import Floats, Ints
-from rezone.drawing.outlines import pack, pack_figures
+from rezone.drawing.packing import pack, pack_figures
 from rezone.exports.columns import Column
 from rezone.exports.export import Export
 from rezone.variables.styles import PLAIN_NUMBERS, Style
