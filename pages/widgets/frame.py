@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from html import escape
 from typing import Any
 
@@ -67,7 +68,12 @@ def page(name: str, heading: str | None = None) -> Iterator[None]:
 
 def style(*sheets: str) -> None:
     """Applies style sheets from the assets to this showing of the page."""
-    st.html(f"<style>{''.join((ASSETS / name).read_text('utf-8') for name in sheets)}</style>")
+    st.html(f"<style>{''.join(map(_sheet, sheets))}</style>")
+
+
+@cache
+def _sheet(name: str) -> str:
+    return (ASSETS / name).read_text("utf-8")
 
 
 def _name_the_study(slot: Any) -> None:
