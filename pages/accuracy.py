@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from pages.widgets import frame, panes, session, text
+from pages.state import session
+from pages.widgets import frame, text
+from pages.widgets.maps import panes
 from rezone.assessment import split_zones
 from rezone.assessment.intervals import has_interval
 from rezone.assessment.scores import Scores
 from rezone.drawing import charts, maps
-from rezone.words import explanation, meanings, sentences, tables
+from rezone.words import explanation, meanings, score_tables, sentences
 
 
 def methods_compared(scores: Scores) -> None:
@@ -21,7 +23,7 @@ def methods_compared(scores: Scores) -> None:
         disagreement(scores)
         return
     st.subheader("Errors against the truth")
-    board = tables.scoreboard(scores)
+    board = score_tables.scoreboard(scores)
     table, every = (
         st.container(),
         st.toggle("Show every measure", key="every-measure", persist_state="session"),
@@ -29,7 +31,7 @@ def methods_compared(scores: Scores) -> None:
     with table:
         text.errors(board, "Errors by method", every)
     text.caption(f"Lower is better; ★ marks the best in each column. {sentences.left_out(scores)}")
-    text.glossary(meanings.OF_ERROR_TABLES, tables.in_plain_words(board, every).columns)
+    text.glossary(meanings.OF_ERROR_TABLES, score_tables.in_plain_words(board, every).columns)
     ranking(scores)
     if scores.is_numeric:
         st.subheader("Estimate against truth")
@@ -75,7 +77,7 @@ def reliability(scores: Scores) -> None:
     text.caption(sentences.interval_note(scores, title))
     shown = [maps.Content("estimate", title), maps.Content("reliability", title)]
     panes.show(maps.side_by_side(scores, shown), "reliability")
-    text.long_table(tables.ranges(scores, title))
+    text.long_table(score_tables.ranges(scores, title))
 
 
 def automatic_choice(scores: Scores) -> None:
@@ -103,7 +105,7 @@ def disagreement(scores: Scores) -> None:
     if len(scores.estimates) < 2:
         frame.link("methods", "Add a second method to compare with")
         return
-    text.table(tables.disagreement(scores), "Disagreement between methods")
+    text.table(score_tables.disagreement(scores), "Disagreement between methods")
     measure = "average difference between two methods' estimates for a target"
     st.caption(
         f"The {measure if scores.is_numeric else 'percentage of targets that two methods class differently'}."
@@ -114,11 +116,11 @@ def by_zone(scores: Scores) -> None:
     st.caption(
         "Click a heading to sort. Low and high are the 90% range. An error is the estimate less the truth."
     )
-    text.long_table(tables.by_zone(scores))
+    text.long_table(score_tables.by_zone(scores))
 
 
 def ledger(scores: Scores) -> None:
-    table = tables.ledger(scores)
+    table = score_tables.ledger(scores)
     if table.empty:
         st.info("A mean or a category does not add up, so it has no ledger.", icon=":material/info:")
         return

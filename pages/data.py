@@ -4,7 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.widgets import dropped, frame, own_study, panes, session, text, uploads
+from pages.state import session
+from pages.widgets import frame, text
+from pages.widgets.form import dropped, own_study, uploads
+from pages.widgets.maps import panes
 from rezone import demos
 from rezone.drawing import maps
 from rezone.words.checks import input_checks

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.widgets import downloads, frame, keeping, map_controls, session, text
+from pages.state import keeping, session
+from pages.widgets import downloads, frame, text
+from pages.widgets.maps import map_controls
 from rezone.assessment.scores import main_scores
 from rezone.exports.export import Export
 from rezone.exports.formats import FORMATS, notices_for

@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from pages.widgets import frame, panes, session, text
+from pages.state import session
+from pages.widgets import frame, text
+from pages.widgets.maps import panes
 from rezone import RezoneError
 from rezone.ancillary.measure import Measure
 from rezone.ancillary.measuring import measure_layer

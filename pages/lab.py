@@ -5,7 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets import frame, panes, session, text
+from pages.state import session
+from pages.widgets import frame, text
+from pages.widgets.maps import panes
 from rezone.drawing import charts
 from rezone.simulation import ancillary_toy, hard_targets, lab_maps, regression_study, two_lands
 from rezone.simulation.worlds import Finding

@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from pages.widgets import frame, map_controls, panes, session, text, zone_details
+from pages.state import session
+from pages.widgets import frame, text
+from pages.widgets.maps import map_controls, panes, zone_details
 from rezone.assessment.scores import Scores
 from rezone.drawing import maps
 from rezone.words import sentences

@@ -2,13 +2,15 @@
 
 import streamlit as st
 
-from pages.widgets import frame, method_details, run_editor, session, text
+from pages.state import session
+from pages.widgets import frame, text
+from pages.widgets.methods import method_details, run_editor
 from rezone import METHODS
 from rezone.allocation.choices import Choices, Missing, Run
 from rezone.allocation.presets import all_that_can_run, run_of, suits, zhang_runs
 from rezone.assessment.scores import Scores
 from rezone.geometry.parts import Uncovered
-from rezone.words import sentences, tables
+from rezone.words import score_tables, sentences
 from rezone.words.method_groups import method_groups
 from rezone.words.notices import estimate_notices
 
@@ -173,7 +175,7 @@ with frame.page("methods", "Methods"):
     scores = session.scores(warn=False)
     with scoreboard:
         if scores.truth:
-            text.errors(tables.scoreboard(scores), "Errors by method")
+            text.errors(score_tables.scoreboard(scores), "Errors by method")
         elif scores.is_numeric and scores.estimates:
             text.errors(scores.ranking(), "Estimated ranking")
         st.caption(

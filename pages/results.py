@@ -2,11 +2,13 @@
 
 import streamlit as st
 
-from pages.widgets import downloads, frame, map_controls, panes, session, text, zone_details, zone_table
+from pages.state import session
+from pages.widgets import downloads, frame, text
+from pages.widgets.maps import map_controls, panes, zone_details, zone_table
 from rezone.assessment.scores import Scores, main_scores
 from rezone.drawing import maps
 from rezone.exports.export import Export
-from rezone.words import findings, meanings, sentences, tables
+from rezone.words import findings, meanings, score_tables, sentences
 
 _MAP_PIXELS = 470
 _SEARCH_PIXELS = 56
@@ -48,7 +50,7 @@ with frame.page("results"):
         variable = session.pick_variable()
     session.settle_main_run()
     scores = main_scores(session.study().overlay, session.study().choices, variable)
-    answers, target = tables.answers(scores), map_controls.selected()
+    answers, target = score_tables.answers(scores), map_controls.selected()
     with toolbar:
         if variable.kind == "count":
             map_controls.ask_measure(scores)

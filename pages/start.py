@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from pages.widgets import frame, panes, session, text
+from pages.state import session
+from pages.widgets import frame, text
+from pages.widgets.maps import panes
 from rezone.drawing import maps
 from rezone.words import sentences
 

@@ -12,7 +12,7 @@ from rezone.drawing.maps import opening_view
 from rezone.exports.formats import FORMATS
 from rezone.methods import catalog
 from rezone.variables.declaring import declare
-from rezone.words import sentences, tables
+from rezone.words import score_tables, sentences
 from worlds import export_of, strips, study_with
 
 TARGET = strips(0, 1, 4, id=["x", "y"], homes=[3, 1], jobs=[1, 1], real=[70, 30])
@@ -36,13 +36,13 @@ def test_the_same_method_twice_is_told_apart_by_its_layer():
         {"Areal weighting": 45, "Dasymetric · homes": 5, "Dasymetric · jobs": 20}
     )
     assert "misses the truth by 45 on average, Dasymetric · homes by 5." in sentences.headline(found)
-    assert list(tables.feeders(found, 0).loc["s"]) == approx([100, 25, 25, 75, 50])
+    assert list(score_tables.feeders(found, 0).loc["s"]) == approx([100, 25, 25, 75, 50])
 
 
 def test_with_no_truth_the_methods_are_set_against_each_other():
     found = compared(Run("area"), run_of("dasymetric", [HOMES]))
     assert found.errors.empty
-    assert tables.disagreement(found).loc["Areal weighting", "Dasymetric"] == approx(50)
+    assert score_tables.disagreement(found).loc["Areal weighting", "Dasymetric"] == approx(50)
 
 
 def test_one_failing_method_leaves_the_others(monkeypatch):
@@ -57,7 +57,7 @@ def test_one_failing_method_leaves_the_others(monkeypatch):
 def test_the_ledger_shows_what_missing_targets_hide():
     study = study_with(strips(0, 2, 4, pop=[100, None]), strips(0, 1.5, 4), declare(["pop"]), [Run("area")])
     found = scores_of(study)
-    assert list(tables.ledger(found).iloc[0][["Allocated", "In missing targets"]]) == approx([100, 25])
+    assert list(score_tables.ledger(found).iloc[0][["Allocated", "In missing targets"]]) == approx([100, 25])
     sheet = pd.read_excel(io.BytesIO(FORMATS[".xlsx"].render(export_of(study))), "Ledger", engine="openpyxl")
     assert list(sheet["in missing targets"]) == approx([25])
     assert "known for 1 of 2 source zones and estimated here for 1 of 2" in sentences.headline(found)

@@ -6,7 +6,7 @@ from rezone.assessment.scores import main_scores
 from rezone.assessment.whole_area import whole_area
 from rezone.variables.declaring import declare
 from rezone.words.findings import findings, improvement
-from rezone.words.tables import feeders
+from rezone.words.score_tables import feeders
 from worlds import strips, study_with
 
 SOURCE = strips(

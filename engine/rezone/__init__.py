@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from rezone.ancillary.osm import osm_layers
     from rezone.common.locations import DEMO_DATA
     from rezone.inputs.grids import distance_bands, h3_grid, hexagon_grid, square_grid
-    from rezone.inputs.joins import join_table
+    from rezone.inputs.joining.joins import join_table
     from rezone.inputs.layers import read_layer
     from rezone.inputs.tables import read_table
     from rezone.methods.catalog import METHODS
@@ -26,7 +26,7 @@ _NAMES_BY_MODULE = {
     "ancillary.osm": ("osm_layers",),
     "common.locations": ("DEMO_DATA",),
     "inputs.grids": ("distance_bands", "h3_grid", "hexagon_grid", "square_grid"),
-    "inputs.joins": ("join_table",),
+    "inputs.joining.joins": ("join_table",),
     "inputs.layers": ("read_layer",),
     "inputs.tables": ("read_table",),
     "methods.catalog": ("METHODS",),

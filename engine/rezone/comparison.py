@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from rezone.allocation.tables import readable
+from rezone.allocation.frames import readable
 from rezone.assessment.scores import Scores
 from rezone.common.phrases import quoted, unused
 from rezone.common.progress import Listener, reporting

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from rezone.allocation import tables
+from rezone.allocation import frames
 from rezone.allocation.choices import Choices
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
@@ -67,9 +67,9 @@ class Result:
         with reporting(progress):
             moved = move(overlay, choices, choices.main_run, choices.variables)
         self._estimates = {estimate.variable.name: estimate for estimate in moved}
-        self.estimates = tables.by_target(overlay.targets, moved)
+        self.estimates = frames.by_target(overlay.targets, moved)
         self.coverage = pd.Series(overlay.coverage, self.estimates.index, name="coverage", copy=True)
-        self.ledger = tables.ledger(moved).drop(columns="withheld")
+        self.ledger = frames.ledger(moved).drop(columns="withheld")
         self.notices = result_notices(overlay, moved)
 
     def interval(self, variable: str, level: float = LEVEL) -> pd.DataFrame:
@@ -167,7 +167,7 @@ class Result:
         >>> list(result.crosswalk("homes"))
         ['source', 'target', 'share_of_source', 'share_of_target', 'value']
         """
-        return tables.by_piece(self._estimate(variable))
+        return frames.by_piece(self._estimate(variable))
 
     def coefficients(self, variable: str) -> pd.DataFrame | None:
         """The fitted terms with their standard errors. None if the method fits no model.

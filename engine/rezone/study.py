@@ -22,8 +22,8 @@ from rezone.geometry.overlay import Overlay
 from rezone.geometry.parts import Uncovered
 from rezone.imbalance import Imbalance
 from rezone.inputs.cutting import cut_by_id, title_of
-from rezone.inputs.files import Files
 from rezone.inputs.layers import Layer, as_frame
+from rezone.inputs.opening.files import Files
 from rezone.methods.catalog import DEFAULT_METHOD, method_named
 from rezone.result import Result
 from rezone.variables.declaring import Margins, Means, Medians, Totals, by_variable, declare, single

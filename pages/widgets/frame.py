@@ -8,7 +8,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets import keeping, session, text, working
+from pages.state import keeping, session
+from pages.widgets import text, working
 from rezone import RezoneError
 from rezone.common.locations import APP, ASSETS
 from rezone.errors import Cancelled

@@ -10,10 +10,10 @@ import streamlit as st
 
 from rezone.common.phrases import unused
 from rezone.drawing import charts
-from rezone.drawing.tables import html_table
+from rezone.drawing.html_table import html_table
 from rezone.variables.styles import PLAIN_NUMBERS, Style, styles_in
 from rezone.words.meanings import OF_ERROR_TABLES
-from rezone.words.tables import in_plain_words
+from rezone.words.score_tables import in_plain_words
 
 # In a long table: the width of a digit, and of a cell's two margins with the arrow of a sorted column.
 _LETTER_PIXELS, _MARGIN_PIXELS = 7, 26

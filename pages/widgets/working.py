@@ -11,7 +11,8 @@ from html import escape
 
 import streamlit as st
 
-from pages.widgets import session, text
+from pages.state import session
+from pages.widgets import text
 from rezone.allocation.choices import Run
 from rezone.common.progress import current_run, reporting
 from rezone.errors import Cancelled

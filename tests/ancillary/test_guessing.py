@@ -6,7 +6,7 @@ from rezone.ancillary.guessing import guess_layer
 from rezone.ancillary.legends import Land, kinds_of_land
 from rezone.ancillary.measuring import measure_layer
 from rezone.ancillary.products import product_of
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 from rezone.words.advice import layer_advice
 from worlds import boxes, geotiff, lines, points, said, squares, strips
 

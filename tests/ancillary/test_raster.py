@@ -9,7 +9,7 @@ import rezone
 from rezone.ancillary import raster
 from rezone.ancillary.measuring import measure_layer
 from rezone.geometry.cells import cell_coverage
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 from worlds import CORNER, boxes, geotiff, moved, overlay_of, said, strips
 
 NINE = np.array([[1, 2, 3], [4, 5, 6], [7, 8, -9]], "int16")

@@ -12,7 +12,7 @@ from rezone.allocation.running import move
 from rezone.cli import main
 from rezone.exports.saved_figures import migrated, read_figures
 from rezone.exports.saved_study import saved_bytes
-from rezone.inputs.files import Upload
+from rezone.inputs.opening.files import Upload
 from rezone.variables.variable import sums_of
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1.rezone"

@@ -3,8 +3,8 @@ import pandas as pd
 import rezone
 from rezone.allocation.roles import guess_roles
 from rezone.common import origin
-from rezone.inputs.bundles import bundles
-from rezone.inputs.files import Upload
+from rezone.inputs.opening.bundles import bundles
+from rezone.inputs.opening.files import Upload
 from worlds import lines, strips
 
 

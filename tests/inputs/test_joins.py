@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import rezone
-from rezone.inputs.files import Upload
+from rezone.inputs.opening.files import Upload
 from worlds import said, strips
 
 

@@ -7,7 +7,7 @@ from pytest import approx
 
 import rezone
 from rezone.cli import main
-from rezone.inputs.files import Upload
+from rezone.inputs.opening.files import Upload
 from worlds import said, strips
 
 

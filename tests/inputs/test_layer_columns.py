@@ -11,7 +11,7 @@ from pytest import approx
 
 import rezone
 from rezone.common import origin
-from rezone.inputs.files import Upload
+from rezone.inputs.opening.files import Upload
 from worlds import moved, strips
 
 BIG = 2**53 + 1  # the first whole number that a float cannot hold

@@ -18,8 +18,8 @@ from pytest import approx
 import rezone
 from rezone.common import origin
 from rezone.inputs.drivers import gdal
-from rezone.inputs.files import File, Upload, are_one_layer
 from rezone.inputs.layers import layer_names
+from rezone.inputs.opening.files import File, Upload, are_one_layer
 from worlds import moved, squares, strips
 
 ZONES = strips(0, 2, 4, town=["Zürich", "Bern"], code=["01", "02"], pop=[100, 300])

@@ -7,7 +7,7 @@ from pytest import approx
 
 import rezone
 from rezone.common import origin
-from rezone.inputs.files import Upload
+from rezone.inputs.opening.files import Upload
 from worlds import moved, points, said, strips
 
 ZONES = strips(0, 2, 4, town=["Zürich", "Bern"], pop=[100, 300])

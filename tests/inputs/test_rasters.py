@@ -12,9 +12,9 @@ from pytest import approx
 import rezone
 from rezone.ancillary import raster as measuring
 from rezone.ancillary.measuring import measure_layer
-from rezone.inputs.files import Upload
-from rezone.inputs.raster_files import belong_together
-from rezone.inputs.rasters import Raster, is_raster
+from rezone.inputs.opening.files import Upload
+from rezone.inputs.rasters.raster import Raster, is_raster
+from rezone.inputs.rasters.raster_files import belong_together
 from worlds import CORNER, CRS, geotiff, overlay_of, said, strips
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")

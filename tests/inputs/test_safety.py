@@ -18,7 +18,7 @@ import rezone
 from rezone.common import limits
 from rezone.common.locations import APP
 from rezone.inputs import drivers
-from rezone.inputs.files import Upload
+from rezone.inputs.opening.files import Upload
 from worlds import geotiff, moved, squares, strips
 
 

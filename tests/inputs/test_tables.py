@@ -10,8 +10,8 @@ from pytest import approx
 import rezone
 from rezone.common import origin
 from rezone.common.labels import as_text
-from rezone.inputs import columns
-from rezone.inputs.files import Upload
+from rezone.inputs.column_types import columns
+from rezone.inputs.opening.files import Upload
 
 
 def read(content, **how):

@@ -7,8 +7,8 @@ from pytest import approx
 
 import rezone
 from rezone.cli import main
-from rezone.inputs import columns
-from rezone.inputs.files import Upload
+from rezone.inputs.column_types import columns
+from rezone.inputs.opening.files import Upload
 from worlds import said, strips
 
 NAN = np.nan

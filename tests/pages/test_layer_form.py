@@ -6,7 +6,7 @@ def form():
 
     import streamlit as st
 
-    from pages.widgets import layer_form
+    from pages.widgets.form import layer_form
     from rezone.variables.declaring import declare
     from worlds import strips
 

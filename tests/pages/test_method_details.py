@@ -6,7 +6,7 @@ from worlds import random_world, study_with
 
 
 def page(study):
-    from pages.widgets import method_details
+    from pages.widgets.methods import method_details
     from rezone.assessment.scores import score
 
     for variable in study.choices.variables:

@@ -1,4 +1,4 @@
-from pages.widgets.store import Kept, Store
+from pages.state.store import Kept, Store
 from rezone import demos
 from rezone.allocation.choices import Run
 from rezone.allocation.footprint import bytes_held

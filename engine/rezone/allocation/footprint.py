@@ -5,7 +5,7 @@ import shapely
 
 from rezone.allocation.choices import Choices
 from rezone.geometry.overlay import Overlay
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 
 # Shapes are held as they were given, on the plane, cut into parts, and packed for drawing.
 _A_VERTEX, _A_SHAPE = 100, 1000

@@ -12,9 +12,9 @@ from rezone.common import origin
 from rezone.common.labels import guess_name
 from rezone.errors import InputError, RezoneError
 from rezone.geometry import repair
-from rezone.inputs.joins import with_ids
-from rezone.inputs.keys import suggest_keys
-from rezone.inputs.table_shapes import with_shapes
+from rezone.inputs.drivers.table_shapes import with_shapes
+from rezone.inputs.joining.joins import with_ids
+from rezone.inputs.joining.keys import suggest_keys
 from rezone.variables.proposals import likely_figures
 
 Role = Literal["source", "target", "source table", "target table", "layer", "unused"]

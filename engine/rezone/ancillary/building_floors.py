@@ -10,7 +10,7 @@ from rezone.common import origin
 from rezone.common.arrays import Floats, Ints
 from rezone.common.labels import attributes
 from rezone.errors import InputError
-from rezone.inputs import columns
+from rezone.inputs.column_types import columns
 
 METRES_A_FLOOR = 3.0
 _METRES_A_FOOT = 0.3048

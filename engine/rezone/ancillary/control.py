@@ -14,7 +14,7 @@ from rezone.common.threads import threaded
 from rezone.geometry import repair
 from rezone.geometry.areas import Polygons, overlaps
 from rezone.geometry.overlay import Overlay, unions
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 
 
 @dataclass(frozen=True, eq=False)

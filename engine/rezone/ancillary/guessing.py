@@ -14,8 +14,8 @@ from rezone.common import limits, origin
 from rezone.common.labels import attributes
 from rezone.geometry import repair
 from rezone.geometry.zones import typical_area
-from rezone.inputs import columns, guesses
-from rezone.inputs.rasters import Raster
+from rezone.inputs.column_types import columns, guesses
+from rezone.inputs.rasters.raster import Raster
 
 VALUE_KINDS = ["classes", "covariate", "indicator"]  # what a raster, or one column of some zones, can be
 _BY_DIMENSION = {

@@ -15,9 +15,9 @@ from rezone.common import origin
 from rezone.common.arrays import digest
 from rezone.common.phrases import unused
 from rezone.errors import InputError
-from rezone.inputs import columns
+from rezone.inputs.column_types import columns
 from rezone.inputs.layers import Layer, as_frame
-from rezone.inputs.rasters import Raster, is_raster
+from rezone.inputs.rasters.raster import Raster, is_raster
 
 
 @dataclass(frozen=True, eq=False)

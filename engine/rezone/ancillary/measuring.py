@@ -5,7 +5,7 @@ from rezone.ancillary.measure import Measure
 from rezone.ancillary.raster import measure_raster
 from rezone.ancillary.vector import measure_vector
 from rezone.geometry.overlay import Overlay
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 
 
 def measure_layer(overlay: Overlay, layer: Ancillary) -> Measure:

@@ -15,9 +15,9 @@ from rezone.geometry import globe, repair
 from rezone.geometry.crs import DEGREES, describe_extent, extent
 from rezone.geometry.validity import make_valid
 from rezone.geometry.zones import Zones, prepare
-from rezone.inputs import osm_file
-from rezone.inputs.files import Files, gather, written
+from rezone.inputs.drivers import osm_file
 from rezone.inputs.layers import Layer, as_frame
+from rezone.inputs.opening.files import Files, gather, written
 
 CREDIT = "© OpenStreetMap contributors, ODbL"
 _LEAST_COVERED = 0.95  # of a source; bounds that were rounded may shave off the rest

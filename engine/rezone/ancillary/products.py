@@ -8,7 +8,7 @@ import numpy as np
 from rezone.ancillary import legends
 from rezone.ancillary.kinds import Ancillary
 from rezone.common.labels import as_text
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 
 
 @dataclass(frozen=True)

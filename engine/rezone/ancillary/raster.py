@@ -21,7 +21,7 @@ from rezone.geometry.crs import describe_extent, extent, transformer
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.plane import Plane
 from rezone.geometry.validity import make_valid
-from rezone.inputs.rasters import Grid, Raster, Window
+from rezone.inputs.rasters.raster import Grid, Raster, Window
 
 WINDOW = 2048
 # Up to so many cells, a doubtful code is judged by all of a raster; beyond, by its part under the sources.

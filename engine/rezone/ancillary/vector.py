@@ -17,7 +17,7 @@ from rezone.geometry.lines import locate_lines
 from rezone.geometry.locate import Located, locate, locate_polygons
 from rezone.geometry.overlay import Overlay, no_overlap
 from rezone.geometry.zones import Zones, prepare
-from rezone.inputs import columns
+from rezone.inputs.column_types import columns
 
 NO_CLASS = "(no class)"
 # A footprint below this share of a typical zone is placed by its centre: few are cut, and those even out.

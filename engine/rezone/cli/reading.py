@@ -17,9 +17,9 @@ from rezone.common.labels import Naming
 from rezone.errors import InputError
 from rezone.inputs import grids
 from rezone.inputs.cutting import cut_by_id, title_of
-from rezone.inputs.joins import join_table
+from rezone.inputs.joining.joins import join_table
 from rezone.inputs.layers import read_layer
-from rezone.inputs.rasters import is_raster
+from rezone.inputs.rasters.raster import is_raster
 from rezone.inputs.tables import read_table, row_numbers
 from rezone.methods.catalog import METHODS, method_named
 from rezone.study import Study, open_study, study_of

@@ -15,7 +15,7 @@ from rezone.common.threads import threaded
 from rezone.geometry import repair, scatter
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.parts import WHOLE
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 from rezone.methods.base import class_values
 from rezone.methods.dasymetric import BINARY, NETWORK, guess_inhabited
 from rezone.methods.regression import CLASS_REGRESSION

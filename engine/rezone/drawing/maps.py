@@ -23,7 +23,7 @@ from rezone.drawing.view import Pane, Place, View
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.plane import Plane
 from rezone.geometry.zones import Zones
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 from rezone.variables.styles import Style
 from rezone.variables.variable import Variable
 from rezone.words.meanings import CHANGES, RELIABILITY

@@ -6,7 +6,7 @@ from html import escape
 import pandas as pd
 
 from rezone.common.phrases import counted
-from rezone.drawing.tables import html_table
+from rezone.drawing.html_table import html_table
 
 _MOST_ROWS = 10
 

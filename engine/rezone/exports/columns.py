@@ -9,7 +9,7 @@ import pandas as pd
 
 from rezone.allocation.choices import Choices
 from rezone.allocation.estimate import Estimate
-from rezone.allocation.tables import class_names, readable
+from rezone.allocation.frames import class_names, readable
 from rezone.assessment.change import change_since
 from rezone.assessment.intervals import LEVEL, has_interval, interval
 from rezone.assessment.sampling import has_margin, margin

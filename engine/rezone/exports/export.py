@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from rezone.allocation import tables
+from rezone.allocation import frames
 from rezone.allocation.choices import Choices
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
@@ -18,7 +18,7 @@ from rezone.drawing import maps
 from rezone.drawing.picture import picture
 from rezone.drawing.scenes import slide_of
 from rezone.exports.columns import Column, columns_of, for_people
-from rezone.exports.tables import beside_own_columns
+from rezone.exports.data_files import beside_own_columns
 from rezone.geometry.overlay import Overlay
 from rezone.words.notices import result_notices
 from rezone.words.settings import settings_table
@@ -70,7 +70,7 @@ class Export:
         return for_people(self.columns, self.overlay.targets)
 
     def crosswalk(self) -> pd.DataFrame:
-        pieces = {estimate.variable.name: tables.by_piece(estimate) for estimate in self.estimates}
+        pieces = {estimate.variable.name: frames.by_piece(estimate) for estimate in self.estimates}
         table = pd.concat(pieces, names=["variable"]).reset_index("variable")
         return table.rename(columns={"source": "source_id", "target": "target_id"})
 

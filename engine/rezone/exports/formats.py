@@ -9,7 +9,7 @@ import geopandas as gpd
 from rezone.common.phrases import listing
 from rezone.common.writing import write_whole
 from rezone.errors import OutputError
-from rezone.exports import fitting, tables
+from rezone.exports import data_files, fitting
 from rezone.exports.export import Export
 from rezone.exports.fitted import fitted_layer, saved_notices
 from rezone.exports.geotiff import geotiff_bytes
@@ -52,7 +52,7 @@ FORMATS = {
         "maps.png", "PNG", "A slide, with its title, legend and credit.", lambda export: export.picture("png")
     ),
     ".svg": Format("maps.svg", "SVG", "The same, sharp at any size.", lambda export: export.picture("svg")),
-    ".csv": _of_layer("estimates.csv", "The estimates as a plain table.", fitting.CSV, tables.csv_bytes),
+    ".csv": _of_layer("estimates.csv", "The estimates as a plain table.", fitting.CSV, data_files.csv_bytes),
     ".xlsx": Format(
         "estimates.xlsx",
         "Excel",
@@ -64,16 +64,19 @@ FORMATS = {
         "crosswalk.csv",
         "Crosswalk",
         "How much of each source went to each target.",
-        lambda export: tables.csv_bytes(export.crosswalk()),
+        lambda export: data_files.csv_bytes(export.crosswalk()),
     ),
     ".gpkg": _of_layer(
-        "estimates.gpkg", "The estimates with their shapes.", fitting.GEOPACKAGE, tables.geopackage_bytes
+        "estimates.gpkg", "The estimates with their shapes.", fitting.GEOPACKAGE, data_files.geopackage_bytes
     ),
     ".geojson": _of_layer(
-        "estimates.geojson", "The same in degrees, for a web map.", fitting.GEOJSON, tables.geojson_bytes
+        "estimates.geojson", "The same in degrees, for a web map.", fitting.GEOJSON, data_files.geojson_bytes
     ),
     ".parquet": _of_layer(
-        "estimates.parquet", "The same, small and quick to load.", fitting.GEOPARQUET, tables.geoparquet_bytes
+        "estimates.parquet",
+        "The same, small and quick to load.",
+        fitting.GEOPARQUET,
+        data_files.geoparquet_bytes,
     ),
     ".tif": Format(
         "surface.tif",

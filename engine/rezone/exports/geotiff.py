@@ -7,7 +7,7 @@ import numpy as np
 from rezone.allocation.estimate import Estimate
 from rezone.common import limits
 from rezone.errors import OutputError
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 
 # A raster is copied in strips of about so many cells, so that a large one never fills the memory.
 _STRIP_CELLS = 4_000_000

@@ -8,10 +8,10 @@ import pandas as pd
 from rezone.ancillary.measuring import measure_layer
 from rezone.assessment.imbalance import analyse
 from rezone.assessment.scores import Scores, score
-from rezone.drawing.tables import html_table
+from rezone.drawing.html_table import html_table
 from rezone.errors import RezoneError
 from rezone.exports.export import Export
-from rezone.words import imbalance, meanings, sentences, tables
+from rezone.words import imbalance, meanings, score_tables, sentences
 
 _MEANINGS = meanings.OF_ERROR_TABLES | meanings.LEDGER | imbalance.MEANINGS
 _LISTED_SOURCES = 10  # of the imbalance; the dashboard has them all
@@ -76,7 +76,10 @@ def _comparison(figures: Sequence[Scores]) -> Section:
         if not scores.is_numeric or len(scores.estimates) < 2:
             continue
         # The true errors have a section of their own.
-        ranking, table = tables.in_plain_words(scores.ranking().drop(columns="MAE", errors="ignore")), None
+        ranking, table = (
+            score_tables.in_plain_words(scores.ranking().drop(columns="MAE", errors="ignore")),
+            None,
+        )
         if ranking[error].notna().any():
             table = Table(f"Estimated ranking: {scores.style.label}", ranking, [error])
         parts.append(Part(scores.style.label, sentences.headline(scores), table))
@@ -93,7 +96,9 @@ def _errors(figures: Sequence[Scores]) -> Section:
         if scores.errors.empty:
             continue
         label = scores.style.label
-        few, every = (tables.in_plain_words(scores.errors, every_measure) for every_measure in (False, True))
+        few, every = (
+            score_tables.in_plain_words(scores.errors, every_measure) for every_measure in (False, True)
+        )
         in_full = None
         if len(every.columns) > len(few.columns):
             in_full = Table(f"Every measure: {label}", every, list(every))
@@ -132,7 +137,9 @@ def _against_layer(scores: Scores) -> list[Part]:
 
 def _ledger(figures: Sequence[Scores]) -> Section:
     heading = "Ledger: where everything went"
-    ledgers = [tables.ledger(each) for each in figures if each.variable.kind in ("count", "ratio", "median")]
+    ledgers = [
+        score_tables.ledger(each) for each in figures if each.variable.kind in ("count", "ratio", "median")
+    ]
     if not ledgers:
         return Section(heading)
     ledger = pd.concat(ledgers).fillna({"In missing targets": 0}).reset_index().drop_duplicates()

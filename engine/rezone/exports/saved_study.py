@@ -15,14 +15,14 @@ from rezone.ancillary.kinds import KINDS, Ancillary
 from rezone.common import origin
 from rezone.common.labels import Naming
 from rezone.errors import InputError
+from rezone.exports.data_files import geoparquet_bytes
 from rezone.exports.geotiff import self_contained
 from rezone.exports.saved_figures import figures_entry, migrated, read_figures, text_of
-from rezone.exports.tables import geoparquet_bytes
 from rezone.geometry.overlay import Overlay
 from rezone.inputs.cutting import cut
-from rezone.inputs.files import File, Files, Upload, gather, unzipped
 from rezone.inputs.layers import read_layer
-from rezone.inputs.rasters import Raster, is_raster
+from rezone.inputs.opening.files import File, Files, Upload, gather, unzipped
+from rezone.inputs.rasters.raster import Raster, is_raster
 from rezone.methods.catalog import method_named
 
 FORMAT, VERSION, MANIFEST = "rezone-study", 2, "study.json"

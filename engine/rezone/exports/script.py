@@ -6,7 +6,7 @@ from rezone.assessment.intervals import has_interval
 from rezone.common import origin
 from rezone.exports.export import Export
 from rezone.exports.saved_study import member_name
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 from rezone.variables.declaring import as_totals, related
 from rezone.variables.variable import Kind, margins_of, sums_of
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from rezone.allocation import tables
+from rezone.allocation import frames
 from rezone.common.labels import attributes
 from rezone.errors import OutputError
 from rezone.exports import fitting
 from rezone.exports.export import Export
 from rezone.exports.fitted import fitted_layer
-from rezone.words.tables import scoreboard
+from rezone.words.score_tables import scoreboard
 
 _MOST_ROWS = 1_048_575  # below the headings
 
@@ -73,7 +73,7 @@ def _write(book: Any, name: str, table: pd.DataFrame) -> None:
 
 
 def _ledger(export: Export) -> pd.DataFrame:
-    ledger = tables.ledger(export.estimates).reset_index()
+    ledger = frames.ledger(export.estimates).reset_index()
     if ledger["withheld"].any():
         return ledger.rename(columns={"withheld": "in missing targets"})
     return ledger.drop(columns="withheld")

@@ -9,8 +9,8 @@ from rezone.common import origin
 from rezone.common.labels import UNNAMED, Naming
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.zones import prepare
-from rezone.inputs import columns
-from rezone.inputs.shared_ids import guess_shared_id, ids_of, merge_rows
+from rezone.inputs.column_types import columns
+from rezone.inputs.joining.shared_ids import guess_shared_id, ids_of, merge_rows
 
 
 def cut(

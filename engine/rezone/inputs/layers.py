@@ -17,15 +17,16 @@ from rezone.common import limits, origin
 from rezone.common.phrases import quoted, unused
 from rezone.errors import InputError
 from rezone.geometry.crs import with_crs
-from rezone.inputs import drivers, sheets
+from rezone.inputs import drivers
+from rezone.inputs.column_types.recoding import Codes, code_texts, recode
 from rezone.inputs.drivers import unread
 from rezone.inputs.drivers.found import Found
-from rezone.inputs.files import File, Files, gather, gunzipped, title_of, unzipped, written
-from rezone.inputs.recoding import Codes, code_texts, recode
-from rezone.inputs.sheets import read_sheets
-from rezone.inputs.table_shapes import with_shapes
+from rezone.inputs.drivers.table_shapes import with_shapes
+from rezone.inputs.opening import sheets
+from rezone.inputs.opening.files import File, Files, gather, gunzipped, title_of, unzipped, written
+from rezone.inputs.opening.sheets import read_sheets
+from rezone.inputs.opening.workbooks import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE
 from rezone.inputs.tables import table_of, tables_in
-from rezone.inputs.workbooks import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE
 
 Layer: TypeAlias = Files | gpd.GeoDataFrame
 

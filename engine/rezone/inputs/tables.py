@@ -8,12 +8,12 @@ import pandas as pd
 from rezone.common import origin
 from rezone.common.phrases import quoted
 from rezone.errors import InputError
-from rezone.inputs.column_types import typed_columns
-from rezone.inputs.files import File, Files, gather, written
-from rezone.inputs.layout import Layout, find_table
-from rezone.inputs.recoding import Codes, code_texts, recode
-from rezone.inputs.rows import filled, is_number
-from rezone.inputs.sheets import Cell, Sheet, read_sheets
+from rezone.inputs.column_types.cells import typed_columns
+from rezone.inputs.column_types.recoding import Codes, code_texts, recode
+from rezone.inputs.header.layout import Layout, find_table
+from rezone.inputs.header.rows import filled, is_number
+from rezone.inputs.opening.files import File, Files, gather, written
+from rezone.inputs.opening.sheets import Cell, Sheet, read_sheets
 
 _JUDGED_ROWS = 200
 # What offices put beside a table, in the same workbook or archive.

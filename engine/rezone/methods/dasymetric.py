@@ -6,7 +6,7 @@ from rezone.ancillary.legends import Land, kinds_of_land
 from rezone.common.arrays import Floats, divide, sum_by
 from rezone.common.phrases import counted, quoted
 from rezone.errors import MethodError
-from rezone.inputs import columns
+from rezone.inputs.column_types import columns
 from rezone.methods.base import Method, MethodInput, Option, Weights, absent_classes, class_values
 from rezone.methods.fitting import nonnegative_poisson
 

@@ -8,7 +8,7 @@ from rezone.ancillary.raster import sample
 from rezone.common.arrays import Flags, Floats, divide
 from rezone.common.phrases import quoted
 from rezone.geometry.parts import SLIVER
-from rezone.inputs.rasters import Raster
+from rezone.inputs.rasters.raster import Raster
 from rezone.methods import fitting
 from rezone.methods.base import Fit, Method, MethodInput, Option, Weights, absent_classes, class_values
 from rezone.methods.regression import class_terms

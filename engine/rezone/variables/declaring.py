@@ -10,7 +10,7 @@ import pandas as pd
 
 from rezone.common.phrases import number, quoted
 from rezone.errors import InputError
-from rezone.inputs import columns
+from rezone.inputs.column_types import columns
 from rezone.variables import margins as survey
 from rezone.variables.linking import linked
 from rezone.variables.sums import checked_sums, find_sums

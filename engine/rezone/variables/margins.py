@@ -10,7 +10,7 @@ from rezone.common.arrays import Floats
 from rezone.common.labels import attributes
 from rezone.common.phrases import counted
 from rezone.errors import InputError
-from rezone.inputs import columns
+from rezone.inputs.column_types import columns
 
 # The US Census Bureau's marks for an estimate that is controlled to a known total, and so has no margin.
 _CONTROLLED = ("*****", "-555555555")

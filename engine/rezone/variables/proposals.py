@@ -10,8 +10,8 @@ from rezone.common import origin
 from rezone.common.labels import attributes
 from rezone.common.phrases import unused
 from rezone.errors import InputError
-from rezone.inputs import columns, guesses
-from rezone.inputs.shared_ids import mean_column
+from rezone.inputs.column_types import columns, guesses
+from rezone.inputs.joining.shared_ids import mean_column
 from rezone.variables import declaring
 from rezone.variables.bins import propose_bins
 from rezone.variables.margins import is_annotation, is_named_like_a_margin, pair_margins

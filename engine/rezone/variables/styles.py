@@ -13,7 +13,7 @@ from rezone.common.arrays import Floats
 from rezone.common.phrases import number, quoted
 from rezone.errors import InputError
 from rezone.geometry.overlay import Overlay
-from rezone.inputs import columns
+from rezone.inputs.column_types import columns
 from rezone.variables.values import source_values
 from rezone.variables.variable import Variable
 

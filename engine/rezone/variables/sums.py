@@ -8,7 +8,7 @@ import pandas as pd
 from rezone.common.arrays import Floats
 from rezone.common.phrases import counted, number, quoted
 from rezone.errors import InputError
-from rezone.inputs import columns
+from rezone.inputs.column_types import columns
 from rezone.variables.linking import below
 from rezone.variables.variable import Sum
 

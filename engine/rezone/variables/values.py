@@ -13,9 +13,9 @@ from rezone.common.phrases import number
 from rezone.errors import InputError
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.zones import Zones
-from rezone.inputs import columns
-from rezone.inputs.guesses import looks_like_a_rate
-from rezone.inputs.shared_ids import doubled_notices, mean_column
+from rezone.inputs.column_types import columns
+from rezone.inputs.column_types.guesses import looks_like_a_rate
+from rezone.inputs.joining.shared_ids import doubled_notices, mean_column
 from rezone.variables import margins
 from rezone.variables.bins import quantile
 from rezone.variables.variable import Kind, Variable

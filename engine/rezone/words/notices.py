@@ -9,7 +9,7 @@ from rezone.assessment.sampling import has_margin
 from rezone.common.arrays import Floats
 from rezone.common.phrases import listing, number, quoted
 from rezone.geometry.overlay import Overlay
-from rezone.inputs import columns
+from rezone.inputs.column_types import columns
 from rezone.methods.base import Method
 from rezone.variables.sums import EXACT, adds_up
 from rezone.variables.values import source_values

@@ -7,7 +7,7 @@ prefix, and of the other text formats GDAL sees only what we have written anew.
 
 from rezone.inputs.drivers import binary, geojson, geopackage, geoparquet, gml, kml, mapinfo, shapefile
 from rezone.inputs.drivers.found import Driver
-from rezone.inputs.files import File
+from rezone.inputs.opening.files import File
 
 BY_ENDING: dict[str, Driver] = {
     ".geojson": geojson.layers,

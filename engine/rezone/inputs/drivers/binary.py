@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rezone.inputs.drivers import gdal
 from rezone.inputs.drivers.found import Found, expect
-from rezone.inputs.files import File
+from rezone.inputs.opening.files import File
 
 
 def flatgeobuf(file: File, _: list[File], folder: Path) -> Iterator[Found]:

@@ -6,8 +6,8 @@ from itertools import accumulate, pairwise, takewhile
 
 from rezone.common import limits
 from rezone.errors import InputError
-from rezone.inputs.files import File
-from rezone.inputs.text import codec_named, decode
+from rezone.inputs.opening.files import File
+from rezone.inputs.opening.text import codec_named, decode
 
 _BLOCK = 32  # bytes in the header's start, and in each field's description
 _END_OF_FIELDS, _DELETED = 0x0D, ord("*")

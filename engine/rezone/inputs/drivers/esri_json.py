@@ -15,8 +15,8 @@ from rezone.common.phrases import counted
 from rezone.errors import InputError
 from rezone.inputs.drivers import gdal
 from rezone.inputs.drivers.found import assemble, typed
-from rezone.inputs.files import File
-from rezone.inputs.text import decode
+from rezone.inputs.opening.files import File
+from rezone.inputs.opening.text import decode
 
 _ROW = {"name": "row", "type": "esriFieldTypeInteger"}
 _KINDS = {"rings": "Polygon", "paths": "Polyline", "points": "Multipoint", "x": "Point"}

@@ -12,7 +12,7 @@ import pandas as pd
 from rezone.common import origin
 from rezone.common.phrases import unused
 from rezone.errors import InputError
-from rezone.inputs.files import File
+from rezone.inputs.opening.files import File
 
 
 @dataclass(frozen=True)

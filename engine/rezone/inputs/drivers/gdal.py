@@ -19,8 +19,8 @@ import shapely
 from rezone.common import limits
 from rezone.common.phrases import counted
 from rezone.inputs.drivers.found import Found, add_ids, assemble
-from rezone.inputs.files import File
-from rezone.inputs.text import assumed_code_page, is_mostly_utf8
+from rezone.inputs.opening.files import File
+from rezone.inputs.opening.text import assumed_code_page, is_mostly_utf8
 
 # It keeps a file's own text out of the first bytes, by which GDAL's other drivers know their files.
 PADDING = 20_000

@@ -14,8 +14,8 @@ from rezone.common.phrases import counted
 from rezone.errors import InputError
 from rezone.inputs.drivers import esri_json, gdal
 from rezone.inputs.drivers.found import Found, add_ids, typed
-from rezone.inputs.files import File
-from rezone.inputs.text import decode
+from rezone.inputs.opening.files import File
+from rezone.inputs.opening.text import decode
 
 _LARGEST_WHOLE = 2.0**63  # GDAL rounds or clips whole numbers from here on
 

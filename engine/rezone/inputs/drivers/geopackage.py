@@ -9,7 +9,7 @@ from urllib.parse import quote
 from rezone.errors import InputError
 from rezone.inputs.drivers import gdal
 from rezone.inputs.drivers.found import Found, expect, parts_of
-from rezone.inputs.files import File
+from rezone.inputs.opening.files import File
 
 
 def layers(file: File, others: list[File], folder: Path) -> Iterator[Found]:

@@ -10,7 +10,7 @@ import pandas as pd
 from rezone.common import limits, origin
 from rezone.errors import InputError
 from rezone.inputs.drivers.found import Found, add_ids, expect
-from rezone.inputs.files import File
+from rezone.inputs.opening.files import File
 
 # In a file's pandas attributes: a saved layer must come back with the columns that it had.
 SAVED_AS_READ = "rezone_saved"

@@ -20,7 +20,7 @@ from rezone.common.phrases import counted
 from rezone.errors import InputError
 from rezone.inputs.drivers import gdal, markup
 from rezone.inputs.drivers.found import Found, add_ids, assemble, typed
-from rezone.inputs.files import File
+from rezone.inputs.opening.files import File
 
 _MEMBERS = ("featureMember", "featureMembers", "member")
 _DIMENSIONS = {

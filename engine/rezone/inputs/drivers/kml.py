@@ -17,7 +17,7 @@ from rezone.errors import InputError
 from rezone.geometry.crs import DEGREES
 from rezone.inputs.drivers import markup
 from rezone.inputs.drivers.found import Found, assemble
-from rezone.inputs.files import File
+from rezone.inputs.opening.files import File
 
 _SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry")
 _LOOSE_COMMA = re.compile(r"\s+,\s*|,\s+")

@@ -14,8 +14,8 @@ from rezone.common.phrases import listing
 from rezone.errors import InputError
 from rezone.inputs.drivers import gdal
 from rezone.inputs.drivers.found import Found, parts_of, typed
-from rezone.inputs.files import File
-from rezone.inputs.text import codec_named, decode, require_codec
+from rezone.inputs.opening.files import File
+from rezone.inputs.opening.text import codec_named, decode, require_codec
 
 _SNIFFED = 64  # bytes: room for blank lines before the first word
 _FIELD = re.compile(

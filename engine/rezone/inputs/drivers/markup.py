@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from rezone.errors import InputError
-from rezone.inputs.files import File
-from rezone.inputs.text import codec_named, decode
+from rezone.inputs.opening.files import File
+from rezone.inputs.opening.text import codec_named, decode
 
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([^\"']+)")
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")  # XML forbids them, but they are pasted into names

@@ -10,8 +10,8 @@ import pyogrio
 from rezone.common import origin
 from rezone.inputs.drivers import dbase, gdal
 from rezone.inputs.drivers.found import Found, expect, parts_of
-from rezone.inputs.files import File
-from rezone.inputs.text import require_codec
+from rezone.inputs.opening.files import File
+from rezone.inputs.opening.text import require_codec
 
 
 def layers(file: File, others: list[File], folder: Path) -> Iterator[Found]:

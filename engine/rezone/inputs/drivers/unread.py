@@ -1,6 +1,6 @@
 """Formats that users bring but that are not read as layers: what each is, and what to do instead."""
 
-from rezone.inputs.files import File
+from rezone.inputs.opening.files import File
 
 _CONVERT = "Open it in QGIS, and export the layer as a GeoPackage."
 _UNPACK = "Unpack it, and give the layer itself or a zip of it."

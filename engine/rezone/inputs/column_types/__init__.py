@@ -1,0 +1,1 @@
+"""Step 3: reading each column as numbers, codes or text."""

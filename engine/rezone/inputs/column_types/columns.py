@@ -1,0 +1,159 @@
+"""Finding a column, and reading it as classes or as numbers."""
+
+import difflib
+from collections.abc import Callable, Hashable, Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from rezone.common import limits, origin
+from rezone.common.arrays import Floats, Ints
+from rezone.common.labels import as_text, attributes
+from rezone.common.phrases import counted, quoted
+from rezone.errors import InputError
+from rezone.inputs.column_types import codes, numerals
+from rezone.inputs.column_types.numerals import Form
+
+_JUDGED_ROWS = 50
+_EXAMPLES = 3
+_HOW_READ = {
+    Form.FLAGGED: "with a flag, read without it",
+    Form.BOUND: "given only as a bound, read as that bound",
+    Form.OTHER_DIGITS: "in full-width or other digits, read as numbers",
+    Form.BRACKETED: "in brackets, read as positive",
+}
+
+
+def find(frame: pd.DataFrame, column: Hashable) -> str | None:
+    """The column that a name means: its own or, where only one fits, one in another case or by its label."""
+    present = attributes(frame)
+    if column in present:
+        return column  # type: ignore[return-value]
+    ways: list[Callable[[str], Iterable[object]]] = [
+        lambda name: [name],
+        lambda name: [origin.about(frame, name).get("label"), *origin.about(frame, name).get("headings", ())],
+    ]
+    for names_of in ways:
+        fitting = [name for name in present if _folded(column) in map(_folded, filter(None, names_of(name)))]
+        if fitting:
+            return fitting[0] if len(fitting) == 1 else None
+    return None
+
+
+def _folded(name: object) -> str:
+    return " ".join(str(name).casefold().split())
+
+
+def name_of(frame: pd.DataFrame, column: Hashable) -> str:
+    """As `find`, but a name that means no one column is an error."""
+    found, present = find(frame, column), attributes(frame)
+    files = " or ".join(dict.fromkeys(origin.file_of(frame, name) for name in (None, *present)))
+    if found is None:
+        folded = {_folded(other): other for other in present}
+        close = difflib.get_close_matches(_folded(column), folded, 1)
+        hint = f"Did you mean '{folded[close[0]]}'? " if close else ""
+        message = f"There is no column '{column}' in {files}. {hint}Its columns are: {quoted(present)}."
+        raise InputError(message, notices=origin.recall(frame, "notices"))
+    if present.count(found) > 1:
+        raise InputError(f"There are several columns named '{found}' in {files}. Rename all but one.")
+    return found
+
+
+def require(frame: pd.DataFrame, column: Hashable) -> pd.Series:
+    return frame[name_of(frame, column)]
+
+
+def spread_out(frame: pd.DataFrame, names: Iterable[str]) -> list[str]:
+    """The names, with a long table's column replaced by all those that it was spread into."""
+    found: list[str] = []
+    for name in names:
+        spread = [
+            column
+            for column, facts in origin.recall(frame, "columns", {}).items()
+            if _folded(facts.get("spread_from")) == _folded(name) and column in frame.columns
+        ]
+        found += spread if spread and name not in frame.columns else [name]
+    return found
+
+
+def _subject(frame: pd.DataFrame, column: str) -> str:
+    return f"Column '{column}' of {origin.file_of(frame, column)}"
+
+
+def classes(frame: pd.DataFrame, column: str) -> tuple[Ints, list[str]]:
+    """A code for each row, −1 where it has no class, and the classes' names in order."""
+    column = name_of(frame, column)
+    values = frame[column]
+    # A column of objects may hold lists, which cannot be told apart until they are text.
+    first, distinct = pd.factorize(
+        values.map(as_text, na_action="ignore") if values.dtype == object else values
+    )
+    merged, names = pd.factorize(
+        pd.Series([as_text(value) or None for value in distinct.tolist()], dtype=object), sort=True
+    )
+    remedy = "Choose a column of a few classes."
+    limits.check(len(names), limits.CLASSES, _subject(frame, column), "different values", remedy)
+    return np.r_[merged, -1][first], list(names)
+
+
+def numbers(frame: pd.DataFrame, column: str) -> tuple[Floats, list[str]]:
+    """The column's values, NaN where missing, and notices of how they were read."""
+    column = name_of(frame, column)
+    try:
+        return _numbers(frame[column], _subject(frame, column), column in origin.recall(frame, "ambiguous"))
+    except InputError as error:
+        raise InputError(str(error), notices=origin.recall(frame, "notices")) from None
+
+
+def _numbers(cells: pd.Series, subject: str, ambiguous: bool) -> tuple[Floats, list[str]]:
+    if ambiguous:
+        raise numerals.ambiguity(subject, cells)
+    if pd.api.types.is_numeric_dtype(cells):
+        values, notices, gaps = cells.to_numpy(float, na_value=np.nan, copy=True), list[str](), list[str]()
+    else:
+        values, written, assumed = numerals.parse(cells, subject)
+        notices = [f"{subject} is stored as text and was read as numbers{assumed}."]
+        notices += _annotations(subject, written)
+        gaps = [*written[Form.MISSING], *written[Form.RANGE]]
+    coded = codes.missing_codes(values)
+    gaps += map(as_text, values[coded].tolist())
+    values[coded] = np.nan
+    if np.isnan(values).all():
+        only = f", only {quoted(sorted(set(gaps)), _EXAMPLES)}" if gaps else ""
+        raise InputError(f"{subject} has no numbers in it{only}. Choose another column.")
+    for value in codes.far_repeats(values):
+        notices.append(
+            f"{subject} has {as_text(value)} in {(values == value).sum():,} rows, far from its other values. It was "
+            "read as a figure; if it means 'missing', name it as a missing code (--missing-code)."
+        )
+    if gaps:
+        said = f"{subject} has {counted(len(gaps), 'value')} taken as missing: {quoted(sorted(set(gaps)))}."
+        if numerals.DASHES.intersection(gaps):
+            said += " If a dash means zero there, say so (--dash-is-zero)."
+        notices.append(said)
+    return values, notices
+
+
+def _annotations(subject: str, written: dict[Form, list[str]]) -> Iterator[str]:
+    for form, how in _HOW_READ.items():
+        if cells := written[form]:
+            said = f"{subject} has {counted(len(cells), 'value')} {how}: {quoted(dict.fromkeys(cells), _EXAMPLES)}."
+            if form is Form.BRACKETED:
+                said += (
+                    " Brackets are ambiguous: offices mark an unreliable figure with them, and accountants a "
+                    "negative one. If these are negative, write them with a minus sign."
+                )
+            yield said
+
+
+def numeric_columns(frame: pd.DataFrame) -> list[str]:
+    """Columns that hold numbers, even as text, judged by their first rows."""
+    return [name for name in attributes(frame) if holds_numbers(frame[name])]
+
+
+def holds_numbers(cells: pd.Series) -> bool:
+    if pd.api.types.is_numeric_dtype(cells):
+        return bool(cells.notna().any())
+    distinct = cells.dropna().astype(str).drop_duplicates().head(_JUDGED_ROWS)
+    found = [numerals.read(cell) for cell in distinct]
+    return any(each.bare for each in found) and not any(each.form is Form.WORDS for each in found)

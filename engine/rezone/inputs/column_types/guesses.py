@@ -1,0 +1,80 @@
+"""What a column is likely to be, going by its name and its values."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from rezone.common import limits, origin
+from rezone.common.arrays import Floats
+from rezone.common.labels import ID_NAME, attributes
+from rezone.errors import InputError
+from rezone.inputs.column_types import columns
+
+_RATE_WORDS = {
+    *("median", "med", "mean", "avg", "average", "rate", "ratio", "pct", "perc", "percent", "percentage"),
+    *("share", "prop", "proportion", "density", "per", "percapita", "%"),
+}
+# A count's label may well end in '30 percent or more'; a rate's says what it is at the start of a level.
+_RATE_LABEL = re.compile(r"(^|!!|›)\s*(median|mean|average|percent|per capita|%)|\(%\)", re.I)
+_COUNTER_NAME = re.compile(
+    r"o?fid(_\d+)?|ogc_fid|[og]id|objectid(_\d+)?|cartodb_id"
+    r"|(row|line|rec(ord)?|serial|s|sl)[ _.]*(id|no|nr|num(ber)?)?\.?"
+    r"|index|level_0|unnamed.*|column \d+|(lfd\.? ?)?n[or]?\.?|n°|#|rank",
+    re.I,
+)
+_SHAPE_MEASURE = re.compile(r"(st_?|shape_*)?(area|leng(th)?|perimeter)\b.*|shape_.*", re.I)
+_SURELY_A_CODE = re.compile(r"(.*[ _])?id|.*(geo_?id\d*|fips|code|cd)|ward|zip|zcta\d*|tract|key|zone", re.I)
+
+
+def looks_like_a_code(column: str) -> bool:
+    """Whether a column's name is that of a code, or of what a GIS adds by itself: no figure to offer."""
+    name = str(column)
+    return bool(ID_NAME.search(name) or re.search(r"^(o?fid|objectid|shape_.*|.*fp\d*)$", name, re.I))
+
+
+def is_surely_a_code(column: str) -> bool:
+    """As `looks_like_a_code`, but not for 'ward_pop' or 'tract area'."""
+    return bool(_SURELY_A_CODE.fullmatch(str(column)))
+
+
+def is_named_like_a_counter(column: str) -> bool:
+    return bool(_COUNTER_NAME.fullmatch(str(column)))
+
+
+def is_about_the_row(column: str) -> bool:
+    """Whether a column describes a row of a file, as its number or its shape's area do, and not a zone."""
+    return is_named_like_a_counter(column) or bool(_SHAPE_MEASURE.fullmatch(str(column)))
+
+
+def counts_rows(values: pd.Series) -> bool:
+    """Whether a column runs 0, 1, 2, … or 1, 2, 3, …"""
+    numbers = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
+    return len(numbers) > 1 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+
+
+def guess_class(frame: pd.DataFrame) -> str | None:
+    named = (
+        n for n in attributes(frame) if re.search("class|type|use|cover|categ|highway|kind", str(n), re.I)
+    )
+    return next((name for name in named if frame[name].astype(str).nunique() <= limits.CLASSES), None)
+
+
+def guess_kind(frame: pd.DataFrame, column: str) -> str:
+    """The type of variable that a column is most likely to be."""
+    try:
+        return "mean" if looks_like_a_rate(frame, column, columns.numbers(frame, column)[0]) else "count"
+    except InputError:
+        return "count" if columns.holds_numbers(frame[column]) else "category"
+
+
+def looks_like_a_rate(frame: pd.DataFrame, column: str, values: Floats) -> bool:
+    if _RATE_LABEL.search(origin.about(frame, column).get("label", "")):
+        return True
+    words = {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|%", str(column))}
+    if words & _RATE_WORDS or re.search("median|percent|pct", str(column), re.I):
+        return True
+    cells, known = columns.require(frame, column), values[~np.isnan(values)]
+    if not pd.api.types.is_numeric_dtype(cells) and cells.astype(str).str.contains("%").any():
+        return True
+    return bool(known.min() >= 0 and known.max() <= 1 and (known % 1).any())

@@ -1,0 +1,69 @@
+"""What the user says that a file's signs mean: further codes for 'missing', and a dash for zero."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from rezone.common import origin
+from rezone.common.labels import as_text, attributes
+from rezone.common.phrases import counted, quoted
+from rezone.inputs.column_types import columns, numerals
+from rezone.inputs.column_types.guesses import is_surely_a_code
+
+_PLAIN = r"-?(0|[1-9]\d{0,14})(\.\d{1,2})?"  # neither a code nor a number that could be read two ways
+
+Codes = Iterable[str | float] | str | float
+
+
+def code_texts(missing_codes: Codes | None) -> list[str]:
+    """One code or several, as text."""
+    if missing_codes is None:
+        return []
+    if isinstance(missing_codes, str) or not isinstance(missing_codes, Iterable):
+        return [as_text(missing_codes)]
+    return [as_text(code) for code in missing_codes]
+
+
+def recode(frame: pd.DataFrame, missing_codes: list[str], dash_is_zero: bool) -> None:
+    """Change the columns of figures in place, with a notice. Codes and names are left alone."""
+    changed: dict[str, list[str]] = {"missing": [], "zero": []}
+    cells_changed = dict.fromkeys(changed, 0)
+    for name in attributes(frame) if missing_codes or dash_is_zero else ():
+        cells = frame[name]
+        coded = _among(cells, missing_codes)
+        dashes = _among(cells, numerals.DASHES if dash_is_zero else ()) & ~coded
+        if is_surely_a_code(name) or not (coded.any() or dashes.any()):
+            continue
+        cells = cells.mask(dashes, "0").mask(coded) if dashes.any() else cells.mask(coded)
+        if cells.notna().any() and not columns.holds_numbers(cells):
+            continue
+        frame[name] = _as_numbers_if_plain(cells)
+        for meaning, flags in (("missing", coded), ("zero", dashes)):
+            if flags.any():
+                changed[meaning].append(name)
+                cells_changed[meaning] += int(flags.sum())
+    signs = {"missing": quoted(missing_codes, last="or"), "zero": "a dash"}
+    notices = [
+        f"As asked, {signs[meaning]} was taken as {meaning} in {origin.recall(frame, 'name')}: "
+        f"{counted(cells_changed[meaning], 'cell')} of {quoted(names, 5)}."
+        for meaning, names in changed.items()
+        if names
+    ]
+    origin.add_notices(frame, notices)
+
+
+def _as_numbers_if_plain(cells: pd.Series) -> pd.Series:
+    """A column that was text only for the sake of the signs that are now gone."""
+    if pd.api.types.is_numeric_dtype(cells) or not cells.dropna().astype(str).str.fullmatch(_PLAIN).all():
+        return cells
+    return pd.to_numeric(cells.astype(object))
+
+
+def _among(cells: pd.Series, signs: Iterable[str]) -> pd.Series:
+    """The cells that hold one of the signs, in any letter case or, for a number, however it is written."""
+    wanted = pd.Series([sign.casefold() for sign in signs], dtype=object)
+    figures = pd.to_numeric(wanted, errors="coerce").dropna()
+    if pd.api.types.is_numeric_dtype(cells):
+        return cells.isin(figures)
+    texts = cells.astype(str).str.strip().str.casefold()
+    return texts.isin(wanted) | pd.to_numeric(texts, errors="coerce").isin(figures)

@@ -1,0 +1,1 @@
+"""Step 2: finding the table and its headings among a sheet's rows."""

@@ -1,0 +1,179 @@
+"""Telling a sheet's rows apart: records of figures, headings, and prose."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from rezone.common.labels import ID_NAME, as_text
+from rezone.inputs.column_types import numerals
+from rezone.inputs.column_types.numerals import Form
+from rezone.inputs.opening.sheets import Cell, is_filled
+
+Row = list[Cell]
+
+_SAMPLED_ROWS = 1000
+_YEARS = range(1800, 2101)
+_TOTAL = re.compile(
+    r"((grand|sub) ?)?(totals?|totale|totaal|totalt|sum|summe|gesamt|insgesamt|ensemble):?", re.I
+)
+_CREDIT = re.compile(r"((data )?sources?|(foot)?notes?|quelle|fuente|generated|copyright)\b.*:|©", re.I)
+_FOOTNOTE_MARK = re.compile(r"[*†#]|[(\[]\w[)\]]")
+# What the column of zones is called, as opposed to what a zone is called.
+_HEADING_WORDS = re.compile(
+    r"(.* )?(names?|codes?|ids?|label|geography|identifier|mnemonic|nom|nombre|naam|schlüssel)"
+    r"|geo\w*|area|region|district|municipality|county|town|commune|gemeinde|kreis|units?|years?|time|date|age|sex",
+    re.I,
+)
+
+
+def filled(row: Row) -> list[int]:
+    return [position for position, cell in enumerate(row) if is_filled(cell)]
+
+
+def cell_at(row: Row, position: int) -> Cell:
+    return row[position] if position < len(row) else ""
+
+
+def first_words(row: Row) -> str:
+    return as_text(row[filled(row)[0]])
+
+
+def is_number(cell: Cell) -> bool:
+    """A bound such as '65+' does not count, as it heads a column more often than it fills one."""
+    if not isinstance(cell, str):
+        return True
+    found = numerals.read(cell)
+    return bool(found.bare) and found.form is not Form.BOUND
+
+
+def is_words(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell != numerals.UNCALCULATED and numerals.read(cell).form is Form.WORDS
+
+
+def is_spaced(row: Row) -> bool:
+    """Whether each cell after the first begins with a space, as in a sentence that was cut at its commas."""
+    later = filled(row)[1:]
+    return bool(later) and all(str(row[position]).startswith(" ") for position in later)
+
+
+def is_note(row: Row) -> bool:
+    """Whether a row is a credit or a footnote. A zone's name may bear a footnote's mark, but has figures."""
+    if _CREDIT.match(first_words(row)):
+        return True
+    has_figures = any(map(is_number, row)) and not is_spaced(row)
+    return bool(_FOOTNOTE_MARK.match(first_words(row))) and not has_figures
+
+
+def is_total(row: Row) -> bool:
+    return bool(_TOTAL.fullmatch(first_words(row)))
+
+
+def _is_prose(row: Row) -> bool:
+    words = first_words(row)
+    return words.endswith(":") or (is_note(row) and words != "#")
+
+
+def _pattern(cell: Cell) -> str:
+    """'E05 001' is 'a9 9'."""
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", as_text(cell)))
+
+
+def _whole(cell: Cell) -> int | None:
+    text = as_text(cell).removesuffix(".0")
+    return int(text) if text.isdecimal() else None
+
+
+class Body:
+    """What most of a sheet's rows are like: the columns that they fill, their figures and their keys."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        sample = [row for row in rows[:_SAMPLED_ROWS] if len(filled(row)) > 1] or rows[:_SAMPLED_ROWS]
+        self.narrow = all(len(filled(row)) == 1 for row in sample)
+        counts = Counter(position for row in sample for position in filled(row))
+        later = [row for row in sample[1:] if not _is_prose(row) and not is_total(row)]
+        self._records = [row for row in later if any(map(is_number, row))] or later or sample
+        self.used = sorted(
+            position
+            for position in counts
+            if sum(is_filled(cell_at(row, position)) for row in self._records) > len(self._records) / 2
+        )
+        self.key = self.used[0] if self.used else min(counts)
+        numeric = [position for position in sorted(counts) if self._holds_numbers(position)]
+        # A first column of numbers is the key, unless there is no other.
+        self.figures = [position for position in numeric if position != self.key] or numeric
+        patterns = Counter(_pattern(cell_at(row, self.key)) for row in self._records)
+        usual = {pattern for pattern, count in patterns.items() if count >= len(self._records) / 2}
+        self._code_patterns = {pattern for pattern in usual if "9" in pattern}
+
+    def _holds_numbers(self, position: int) -> bool:
+        cells = [cell_at(row, position) for row in self._records]
+        return sum(map(is_number, cells)) >= max(1, sum(map(is_words, cells)))
+
+    def spans(self, row: Row) -> bool:
+        """Whether a row fills every used column. Headings may leave the first empty."""
+        return all(is_filled(cell_at(row, position)) for position in self.used[1:])
+
+    def key_of(self, row: Row) -> str:
+        return as_text(cell_at(row, self.key))
+
+    def holds_years(self, row: Row) -> bool:
+        cells = [cell_at(row, position) for position in self.figures]
+        return all(_whole(cell) in _YEARS for cell in cells if is_number(cell))
+
+    def has_figures(self, row: Row) -> bool:
+        return any(is_number(cell_at(row, position)) for position in self.figures)
+
+    def is_record(self, row: Row) -> bool:
+        """Whether a row is one zone's: it has figures, or else a code like the others'."""
+        if _is_prose(row) or self._is_numbered_headings(row) or self._is_cut_sentence(row):
+            return False
+        if not self.has_figures(row):
+            return bool(self.figures) and self._has_code(row) and len(filled(row)) > 1
+        return True
+
+    def could_be_headings(self, row: Row) -> bool:
+        """A title is alone in the first column, or is prose."""
+        alone = not self.narrow and filled(row)[-1] <= self.key
+        return not (alone or _is_prose(row) or self._is_cut_sentence(row) or self.is_record(row))
+
+    def is_surely_headings(self, row: Row) -> bool:
+        """Whether a row's first cell cannot be a zone's: it is empty, or names the column, or is no code."""
+        first = self.key_of(row)
+        if self._has_code(row):
+            return False
+        return bool(
+            not first or self._code_patterns or _HEADING_WORDS.fullmatch(first) or ID_NAME.search(first)
+        )
+
+    def _has_code(self, row: Row) -> bool:
+        return _pattern(cell_at(row, self.key)) in self._code_patterns
+
+    def _is_cut_sentence(self, row: Row) -> bool:
+        """'Population, 2020' in a table that does not pad its cells."""
+        padded = sum(map(is_spaced, self._records[-3:])) > len(self._records[-3:]) / 2
+        return is_spaced(row) and not padded and self.has_figures(row) and not self._has_code(row)
+
+    def _is_numbered_headings(self, row: Row) -> bool:
+        """Whether a row's numbers name its columns, as years, ages and the numbers of columns do."""
+        cells = [cell for position in self.figures if is_filled(cell := cell_at(row, position))]
+        numbers = [_whole(cell) for cell in cells if is_number(cell)]
+        if not numbers or self._has_code(row):
+            return False
+        years = self.holds_years(row)
+        steps = {b - a for a, b in pairwise(numbers) if a is not None and b is not None}
+        series = None not in numbers and len(numbers) > 2 and len(steps) == 1 and min(steps) > 0
+        if len(numbers) < len(cells) / 2 and any(map(is_words, cells)):
+            return True
+        if self.is_surely_headings(row):
+            # A first cell that is empty, or merely no code, may be that of a total.
+            first = self.key_of(row)
+            return years or series or bool(_HEADING_WORDS.fullmatch(first) or ID_NAME.fullmatch(first))
+        return (years or series) and not self._others_are_like(row, years)
+
+    def _others_are_like(self, row: Row, years: bool) -> bool:
+        """Whether most records have such numbers too, as in a column of years."""
+        others = [other for other in self._records if other is not row]
+        if not years or not others:
+            return False
+        cells = [cell_at(other, position) for other in others for position in self.figures]
+        return sum(_whole(cell) in _YEARS for cell in cells) > len(cells) / 2

@@ -1,0 +1,1 @@
+"""Step 4: joining a table to its zones."""

@@ -1,0 +1,267 @@
+"""The keys that join a table to zones: how they are compared, and which columns convincingly hold them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import combinations, product
+from typing import NamedTuple
+
+import pandas as pd
+
+from rezone.common import origin
+from rezone.common.labels import as_text, attributes
+from rezone.common.phrases import listing, quoted
+from rezone.errors import InputError
+from rezone.inputs.column_types import columns, guesses
+from rezone.inputs.joining import long_tables
+
+Key = tuple[str, ...]  # one column, or several that make one code together
+
+# The US Census Bureau's prefix, lost leading zeros, and the ".0" of a code that has been a float.
+_WHOLE_NUMBER = re.compile(r"(?:\d{3}[0-9a-z]{4}us)?0*(\d+)(?:[.,]0+)?")
+# NHGIS pads the state and the county with a zero each: a county or smaller; a state or a place; a ZIP area.
+_GISJOIN = re.compile(r"g(?:(\d\d)0(\d{3})0(\d{5,10})?|(\d\d)0(\d{5})?|(\d{5}))")
+_FIGURE_NAME = re.compile(r"pop|people|persons|total|count$|value|votes|homes|households|income|area$", re.I)
+_SEPARATORS = ("-", "_", ".", " ", "/")
+_MOST_LOST_ZEROS = 3
+
+# The share of the shorter side's keys that must match. Bare numbers match by chance, so they need more.
+_CONVINCING = 0.5
+_CONVINCING_FOR_NUMBERS = 0.9
+_MOST_CANDIDATES = 20
+_MOST_PARTS = 3  # state, county and tract
+_MOST_PART_CANDIDATES = 6
+
+
+class _Match(NamedTuple):
+    """Better matches sort later."""
+
+    shared: int
+    same_name: bool
+    coded: bool
+    on: Key
+    table_on: Key
+
+
+@lru_cache(maxsize=200_000)
+def _loose(text: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().lstrip("'").split())
+    if gisjoin := _GISJOIN.fullmatch(text):
+        text = "".join(filter(None, gisjoin.groups()))
+    text = whole[1] if (whole := _WHOLE_NUMBER.fullmatch(text)) else re.sub(r"^0+(?=\d)", "", text)
+    return re.sub(r"^(\d+\.\d*[1-9])0+$", r"\1", text)
+
+
+def _typed(values: pd.Series) -> pd.Series:
+    texts = values.reset_index(drop=True).astype(object).map(as_text, na_action="ignore").astype(object)
+    return texts.where(texts != "")
+
+
+def _loosened(texts: pd.Series) -> pd.Series:
+    return texts.map(_loose, na_action="ignore").astype(object)
+
+
+def _together(parts: list[pd.Series], between: str) -> pd.Series:
+    """One text for each row; missing if any part is."""
+    rows = zip(*parts, strict=True)
+    return pd.Series([None if any(map(pd.isna, row)) else between.join(row) for row in rows], dtype=object)
+
+
+def _spellings(parts: list[pd.Series]) -> Iterator[pd.Series]:
+    """The ways in which several columns may have been written as one code."""
+    yield _together(parts, "")
+    for between in _SEPARATORS:
+        yield _together(parts, between)
+    # Read as numbers, the later parts have lost their leading zeros.
+    longest = [int(part.dropna().map(len).max()) if part.notna().any() else 0 for part in parts[1:]]
+    for lost in product(range(_MOST_LOST_ZEROS + 1), repeat=len(longest)):
+        widths = [width + zeros for width, zeros in zip(longest, lost, strict=True)]
+        padded = [part.astype("str").str.zfill(width) for part, width in zip(parts[1:], widths, strict=True)]
+        yield _together([parts[0], *padded], "")
+
+
+def keys_of(zones: pd.DataFrame, on: Key, table: pd.DataFrame, table_on: Key) -> tuple[pd.Series, pd.Series]:
+    """A text for each zone and each row, equal where they belong together."""
+    left, right = [_typed(zones[name]) for name in on], [_typed(table[name]) for name in table_on]
+    if len(left) != len(right):
+        if min(len(left), len(right)) > 1:
+            raise InputError(f"The keys {quoted(on)} and {quoted(table_on)} differ in length. Give as many.")
+        whole = _loosened(min(left, right, key=len)[0])
+        spellings = map(_loosened, _spellings(max(left, right, key=len)))
+        best = max(spellings, key=lambda keys: keys.dropna().drop_duplicates().isin(whole).sum())
+        return (whole, best) if len(left) == 1 else (best, whole)
+    loose = [_together([_loosened(part) for part in parts], "\0") for parts in (left, right)]
+    exact = [_together(parts, "\0") for parts in (left, right)]
+    # "01" and "1" are two zones if the zones tell them apart.
+    zone_keys, row_keys = exact if loose[0].nunique() < exact[0].nunique() and _both_spell(exact) else loose
+    return zone_keys, row_keys
+
+
+def _both_spell(exact: list[pd.Series]) -> bool:
+    return bool(exact[0].isin(exact[1].dropna()).any())
+
+
+def suggest_keys(
+    zones: pd.DataFrame, table: pd.DataFrame, on: Key | None = None, table_on: Key | None = None
+) -> tuple[Key, Key]:
+    """The columns that convincingly match, with the most keys in common. Those that are given are kept."""
+    left: list[Key] = [on] if on else [(name,) for name in _candidates(zones)]
+    right: list[Key] = [table_on] if table_on else [(name,) for name in _candidates(table)]
+    sides = zones, table, on is not None, table_on is not None
+    found = _matches(product(left, right), *sides)
+    if not any(_tells_apart(zones, match.on) or _tells_apart(table, match.table_on) for match in found):
+        lefts, rights = [] if on else _compounds(zones), [] if table_on else _compounds(table)
+        same = [(a, b) for a, b in product(lefts, rights) if [*map(str.lower, a)] == [*map(str.lower, b)]]
+        wholes = left[:_MOST_PART_CANDIDATES], right[:_MOST_PART_CANDIDATES]
+        found += _matches([*same, *product(wholes[0], rights), *product(lefts, wholes[1])], *sides)
+    for match in sorted(found, key=lambda match: match[:3], reverse=True):
+        if table_on or on or _identifies_rows(table, match.table_on):
+            return match.on, match.table_on
+    raise InputError(
+        f"No key of the table matches a zone: {_examples(zones, left)}; {_examples(table, right)}. Choose columns "
+        "with the same codes (--on). Row numbers and figures are never guessed to be keys.",
+        notices=origin.recall(table, "notices"),
+    )
+
+
+def _candidates(frame: pd.DataFrame) -> list[str]:
+    """The columns that could be a key or a part of one, those named like codes first."""
+
+    def possible(name: str) -> bool:
+        values = frame[name]
+        if values.ndim > 1 or values.isna().all() or values.dtype.kind in "bMm":
+            return False
+        if guesses.counts_rows(values) and guesses.is_named_like_a_counter(name):
+            return False
+        if not _is_bare_number(frame, name):
+            return True
+        figures = pd.to_numeric(values, errors="coerce").dropna()
+        return not (_FIGURE_NAME.search(str(name)) or (figures % 1).any() or (figures < 0).any())
+
+    names = sorted(
+        attributes(frame),
+        key=lambda name: (not guesses.looks_like_a_code(name), _is_bare_number(frame, name)),
+    )
+    found: list[str] = []
+    for name in names:
+        if len(found) < _MOST_CANDIDATES and possible(name):
+            found.append(name)
+    return found
+
+
+def _is_bare_number(frame: pd.DataFrame, name: str) -> bool:
+    """Whether a column holds numbers that nothing marks as codes: neither its name nor leading zeros."""
+    values = frame[name]
+    if guesses.looks_like_a_code(name) or values.ndim > 1 or not columns.holds_numbers(values):
+        return False
+    return pd.api.types.is_numeric_dtype(values) or not values.astype(str).str.match(r"0\d").any()
+
+
+def _compounds(frame: pd.DataFrame) -> list[Key]:
+    """Columns that may be the parts of a code, in their own order. No part tells the rows apart by itself."""
+    possible = set(_candidates(frame))
+    parts = [name for name in attributes(frame) if name in possible and isinstance(name, str)]
+    parts = parts[:_MOST_PART_CANDIDATES]
+    return [key for size in range(2, _MOST_PARTS + 1) for key in combinations(parts, size)]
+
+
+def _matches(
+    pairs: Iterable[tuple[Key, Key]],
+    zones: pd.DataFrame,
+    table: pd.DataFrame,
+    on_given: bool,
+    table_on_given: bool,
+) -> list[_Match]:
+    """Those of the pairs of keys that convince."""
+    distinct: dict[tuple[bool, Key], set[str]] = {}
+
+    def single(frame: pd.DataFrame, key: Key) -> set[str]:
+        if (frame is zones, key) not in distinct:
+            distinct[frame is zones, key] = set(_loosened(_typed(frame[key[0]]).dropna().drop_duplicates()))
+        return distinct[frame is zones, key]
+
+    found = []
+    for on, table_on in pairs:
+        if len(on) == len(table_on) == 1:
+            left, right = single(zones, on), single(table, table_on)
+        elif _may_be_parts(zones, on, table, table_on):
+            left, right = (set(keys.dropna()) for keys in keys_of(zones, on, table, table_on))
+        else:
+            continue
+        shared = len(left & right)
+        if not shared:
+            continue
+        # A key that many zones share would join them into one, so the table must plainly be about it.
+        coarse = (
+            not on_given and len(zones[list(on)].astype(str).drop_duplicates()) <= zones[on[0]].count() / 2
+        )
+        if coarse and shared < max(2, _CONVINCING_FOR_NUMBERS * len(right)):
+            continue
+        share = shared / min(len(left), len(right))
+        if (on_given and table_on_given) or _convinces(
+            zones, on, table, table_on, share, on_given or table_on_given
+        ):
+            same_name = str(on).lower() == str(table_on).lower()
+            found.append(_Match(shared, same_name, guesses.looks_like_a_code(on[0]), on, table_on))
+    return found
+
+
+def _may_be_parts(zones: pd.DataFrame, on: Key, table: pd.DataFrame, table_on: Key) -> bool:
+    """A quick test before trying every spelling: some whole codes begin as the first part does, and end as the last."""
+    if len(on) == len(table_on):
+        return True
+    (whole_frame, whole), (frame, parts) = sorted(
+        [(zones, on), (table, table_on)], key=lambda side: len(side[1])
+    )
+    codes = _loosened(_typed(whole_frame[whole[0]].drop_duplicates().head(_MOST_CANDIDATES))).dropna()
+    first, last = (
+        tuple(_loosened(_typed(frame[name].drop_duplicates())).dropna()) for name in (parts[0], parts[-1])
+    )
+    return any(code.startswith(first) and code.endswith(last) for code in codes)
+
+
+def _convinces(
+    zones: pd.DataFrame, on: Key, table: pd.DataFrame, table_on: Key, share: float, one_given: bool
+) -> bool:
+    if len(on) > 1 or len(table_on) > 1:
+        return share >= _CONVINCING
+    left, right = on[0], table_on[0]
+    bare = _is_bare_number(zones, left), _is_bare_number(table, right)
+    counters = guesses.counts_rows(zones[left]), guesses.counts_rows(table[right])
+    same_name = str(left).lower() == str(right).lower()
+    if one_given and (same_name or not any(counters)):
+        return not bare[1] or same_name or share >= _CONVINCING
+    if all(counters):
+        # Wards 1, 2, 3 are a key. An 'id' is only if the table has nothing else that could be one.
+        others = [name for name in _candidates(table) if name != right and not _is_bare_number(table, name)]
+        return same_name and (str(left).lower() != "id" or not others)
+    if any(counters) and any(bare) and not same_name:
+        return False
+    if any(bare):
+        leads = right == attributes(table)[0]
+        return share >= _CONVINCING_FOR_NUMBERS and (
+            leads or (not all(bare) and _tells_apart(table, table_on))
+        )
+    return share >= _CONVINCING
+
+
+def _tells_apart(frame: pd.DataFrame, key: Key) -> bool:
+    return not frame[list(key)].dropna().astype(str).duplicated().any()
+
+
+def _identifies_rows(table: pd.DataFrame, key: Key) -> bool:
+    """Whether most rows have a key of their own, or the table is a long one."""
+    keys = _together([_typed(table[name]) for name in key], "\0")
+    return keys.nunique() > keys.count() / 2 or bool(long_classes(table, key))
+
+
+def long_classes(table: pd.DataFrame, key: Key) -> list[str]:
+    """The columns that tell apart a long table's rows for one zone; none if it is not long."""
+    return long_tables.classes_of(table, _together([_typed(table[name]) for name in key], "\0"), key)
+
+
+def _examples(frame: pd.DataFrame, keys: list[Key]) -> str:
+    names = [name for key in keys for name in key] or attributes(frame)
+    shown = listing((f"{quoted(frame[name].head(2), 2)} in '{name}'" for name in names), 3)
+    return f"{origin.recall(frame, 'name', 'the table')} has {shown}"

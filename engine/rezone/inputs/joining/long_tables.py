@@ -1,0 +1,157 @@
+"""Long tables, with a row for each zone and party, age or year: filtering them, and spreading them into columns."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import combinations
+
+import pandas as pd
+
+from rezone.common import limits, origin
+from rezone.common.labels import as_text, attributes
+from rezone.common.phrases import counted, listing, quoted, unused
+from rezone.errors import InputError
+from rezone.inputs.column_types import columns
+
+_CLASS_NAME = re.compile(
+    r"year|jahr|ann[ée]e|time|period|date|month|quarter|\bage|sex|group|class|code", re.I
+)
+_MOST_CLASS_COLUMNS = 4
+_MOST_CANDIDATES = 10
+_MOST_COLUMNS = 5000
+_SHARED_CLASSES = 2 / 3  # with more different values for each row, zones do not have them in common
+# A column of bare numbers is one of classes only if it fills this much of the grid of zones by classes.
+_FULL_GRID = 0.9
+
+
+def filtered(table: pd.DataFrame, where: Mapping[str, object]) -> pd.DataFrame:
+    """The rows that have one of the given values in each of the given columns, with a notice."""
+    for column, wanted in where.items():
+        values = [wanted] if isinstance(wanted, str) or not isinstance(wanted, Iterable) else list(wanted)
+        texts, cells = [as_text(value) for value in values], _texts(columns.require(table, column))
+        file, present = origin.recall(table, "name"), set(cells.str.casefold())
+        if absent := [text for text in texts if text.casefold() not in present]:
+            raise InputError(
+                f"No row of {file} has {quoted(absent)} in '{column}'. Choose {quoted(cells.unique(), last='or')}."
+            )
+        kept = cells.str.casefold().isin([text.casefold() for text in texts])
+        which = f"with {quoted(texts, last='or')} in '{column}'"
+        notice = f"Of {len(table):,} rows of {file}, the {kept.sum():,} {which} were kept."
+        table = table[kept.to_numpy()]
+        origin.add_notices(table, [notice])
+    return table
+
+
+def _texts(cells: pd.Series) -> pd.Series:
+    return cells.astype(object).map(as_text, na_action="ignore").fillna("").astype(object)
+
+
+def _varying(table: pd.DataFrame, keys: pd.Series, but: Collection[str]) -> pd.DataFrame:
+    """As text, the columns that differ between the rows of some zone."""
+    texts = pd.DataFrame(
+        {name: _texts(table[name]).to_numpy() for name in attributes(table) if name not in but}
+    )
+    if texts.empty:
+        return texts
+    return texts.loc[:, texts.groupby(keys.to_numpy()).nunique().max() > 1]
+
+
+def classes_of(table: pd.DataFrame, keys: pd.Series, key_columns: Collection[str]) -> list[str]:
+    """The fewest columns that tell apart the rows of each zone, and that zones have in common. May be none."""
+    known = keys.notna().to_numpy()
+    table, keys = table[known], keys[known].reset_index(drop=True)
+    if not keys.duplicated().any():
+        return []
+    texts = _varying(table, keys, key_columns)
+
+    def is_class(name: str) -> bool:
+        distinct = texts[name].nunique()
+        if distinct > min(_SHARED_CLASSES * len(texts), limits.CLASSES) and keys.nunique() > 1:
+            return False
+        if _CLASS_NAME.search(str(name)) or not columns.holds_numbers(table[name]):
+            return True
+        cells = len(set(zip(keys, texts[name], strict=True)))
+        return keys.nunique() > 1 and cells >= _FULL_GRID * distinct * keys.nunique()
+
+    # Words make better names than codes do.
+    candidates = sorted(filter(is_class, texts), key=lambda name: columns.holds_numbers(table[name]))
+    for size in range(1, min(_MOST_CLASS_COLUMNS, texts.shape[1] - 1) + 1):
+        for chosen in combinations(candidates[:_MOST_CANDIDATES], size):
+            if (
+                not texts[list(chosen)]
+                .set_index(keys, append=True)
+                .droplevel(0)
+                .reset_index()
+                .duplicated()
+                .any()
+            ):
+                return [name for name in texts if name in chosen]
+    return []
+
+
+def spread(
+    table: pd.DataFrame, keys: pd.Series, by: Sequence[str], key_columns: Collection[str]
+) -> pd.DataFrame:
+    """A row for each key, in their order, and for each figure a column for each class of `by`."""
+    file = origin.recall(table, "name")
+    table, keys = table.reset_index(drop=True), keys.reset_index(drop=True)
+    classes = pd.Series(map(" ".join, zip(*(_texts(table[name]) for name in by), strict=True))).str.strip()
+    if (repeats := pd.DataFrame({"key": keys, "class": classes}).duplicated()).any():
+        raise InputError(
+            f"{file} has several rows for one zone and one {quoted(by)}, such as '{classes[repeats].iloc[0]}'. "
+            "Spread it by a further column (--spread), or keep only some rows (--where)."
+        )
+    varying = _varying(table, keys, [*by, *key_columns])
+    # A column that only says the class again, as a code beside its label does, is no figure.
+    repeating = [name for name in varying if _says_the_class(table, name, varying[name], classes, keys)]
+    figures = [name for name in varying if name not in repeating] or _figures(table, [*by, *key_columns])
+    limits.check(
+        len(figures) * classes.nunique(),
+        _MOST_COLUMNS,
+        f"{file}, spread,",
+        "columns",
+        "Keep only some rows (--where).",
+    )
+
+    first = ~keys.duplicated()
+    wide = dict(
+        table.loc[first, [name for name in table if name not in (*by, *repeating, *figures)]]
+        .reset_index(drop=True)
+        .items()
+    )
+    facts = dict(origin.recall(table, "columns", {}))
+    for label, rows in classes.groupby(classes, sort=False).groups.items():
+        part = table.loc[rows, figures].set_axis(keys[rows]).reindex(keys[first]).reset_index(drop=True)
+        for figure in figures:
+            name = unused(f"{figure} {label}".strip(), wide)
+            wide[name], facts[name] = part[figure], {"spread_from": figure, "headings": [str(figure), label]}
+    frame = pd.DataFrame(wide)
+    ambiguous = [
+        name
+        for name in frame
+        if facts.get(name, {}).get("spread_from", name) in origin.recall(table, "ambiguous")
+    ]
+    frame.attrs = table.attrs
+    origin.remember(frame, columns=facts, ambiguous=ambiguous)
+    origin.add_notices(frame, [_spread_notice(file, by, figures, classes, len(frame))])
+    return frame
+
+
+def _says_the_class(
+    table: pd.DataFrame, name: str, texts: pd.Series, classes: pd.Series, keys: pd.Series
+) -> bool:
+    is_figure = columns.holds_numbers(table[name]) and not _CLASS_NAME.search(str(name))
+    return not is_figure and keys.nunique() > 1 and texts.groupby(classes).nunique().max() == 1
+
+
+def _figures(table: pd.DataFrame, but: Collection[str]) -> list[str]:
+    return [name for name in columns.numeric_columns(table) if name not in but]
+
+
+def _spread_notice(file: str, by: Sequence[str], figures: list[str], classes: pd.Series, zones: int) -> str:
+    said = (
+        f"{file} has a row for each zone and {quoted(by)}, so {quoted(figures, 3)} became a column for each of "
+        f"{listing(classes.unique())}."
+    )
+    if absent := zones * classes.nunique() - len(classes):
+        said += f" With no row, {counted(absent, 'value')} stayed missing."
+    return said

@@ -1,0 +1,194 @@
+"""Rows of a layer that share an id, as a mainland and its islands do, made into one zone."""
+
+import re
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from rezone.common import origin
+from rezone.common.arrays import Floats, Ints, Shapes, divide, sum_by
+from rezone.common.labels import attributes, guess_id, labels
+from rezone.common.phrases import counted, listing, quoted
+from rezone.errors import InputError
+from rezone.geometry import repair
+from rezone.inputs.column_types import columns, guesses
+
+_NAME = re.compile(r"name\d*|nom|naam|nombre|gen", re.I)
+_HALF_THE_WORLD = 180
+
+
+def mean_column(column: str) -> str:
+    """The column that holds a figure's mean over a zone's rows, where those differed and were added."""
+    return f"{column} (mean of rows)"
+
+
+def ids_of(frame: pd.DataFrame, column: str) -> pd.Series:
+    """The ids as text; missing where a row has none."""
+    texts = pd.Series(labels(frame, column), dtype=object)
+    return texts.where(frame[column].notna().to_numpy() & (texts != ""))
+
+
+def repeated_ids(frame: pd.DataFrame) -> list[str]:
+    """The columns that are named like a zone's id or name, and that some rows share."""
+    named = [
+        name
+        for name in attributes(frame)
+        if (guesses.is_surely_a_code(name) or _NAME.fullmatch(str(name))) and frame[name].ndim == 1
+    ]
+    return [name for name in named if frame[name].dropna().astype(str).duplicated().any()]
+
+
+def guess_shared_id(frame: pd.DataFrame) -> str | None:
+    """An id whose rows are plainly one zone's: they agree in everything but their shapes."""
+    if not (repeated := repeated_ids(frame)):
+        return None
+    own = guess_id(frame)
+    if own is not None and not guesses.is_about_the_row(own) and not guesses.counts_rows(frame[own]):
+        return None
+    for column in repeated:
+        ids = ids_of(frame, column)
+        shared = (ids.duplicated(keep=False) & ids.notna()).to_numpy()
+        about_zones = [
+            name for name in attributes(frame) if name != own and not guesses.is_about_the_row(name)
+        ]
+        texts = pd.DataFrame(frame.loc[shared, about_zones]).astype(str).fillna("")
+        if len(texts.drop_duplicates()) == ids[shared].nunique():
+            return column
+    return None
+
+
+def doubled_notices(frame: pd.DataFrame, column: str, values: Floats) -> list[str]:
+    """A warning if rows that were kept apart share an id and, in every case, their count too."""
+    for name in repeated_ids(frame):
+        ids = ids_of(frame, name)
+        rows = pd.Series(values)[ids.duplicated(keep=False) & ids.notna() & (values > 0)].groupby(ids)
+        sizes = rows.size()
+        if (sizes > 1).any() and (rows.nunique() == 1).all():
+            return [
+                f"In {origin.recall(frame, 'name')}, rows that share a '{name}' ({listing(sizes.index[sizes > 1])}) "
+                f"also share their '{column}', and each row was counted. If they are one zone, make '{name}' the "
+                "sources' id (--source-id), and it counts once."
+            ]
+    return []
+
+
+def merge_rows(
+    frame: gpd.GeoDataFrame, ids: pd.Series, key: str, with_means: bool = True
+) -> gpd.GeoDataFrame:
+    """A row for each id, in the place of its first; the frame itself if no id is shared.
+
+    A figure that the rows repeat counts once, and figures that differ are added. Words are the largest row's.
+    """
+    # A row with no id is a zone of its own.
+    zone = pd.factorize(ids.where(ids.notna(), pd.Series(range(len(ids)), dtype=object)))[0]
+    sizes = np.bincount(zone)
+    if sizes.max() == 1:
+        return frame
+    shapes = frame.geometry.to_numpy()
+    area = np.nan_to_num(shapely.area(shapes))
+    first = np.unique(zone, return_index=True)[1]
+    by_size = np.lexsort((-area, zone))
+    largest = by_size[np.unique(zone[by_size], return_index=True)[1]]
+    merged = frame.iloc[largest].set_axis(frame.index[first])
+    merged[frame.active_geometry_name] = gpd.array.from_shapely(
+        _joined(shapes, zone, first, frame), frame.crs
+    )
+
+    once, added = [], []
+    for name in _figures(frame):
+        values, secret = _values(frame, name)
+        total, repeated, differs = _combined(values, secret, zone)
+        if repeated.any():
+            once.append(name)
+        if differs.any():
+            added.append(name)
+        if differs.any() and with_means:
+            weight = (area + np.finfo(float).tiny) * ~np.isnan(values)
+            mean = divide(
+                sum_by(zone, np.nan_to_num(values) * weight, len(sizes)),
+                sum_by(zone, weight, len(sizes)),
+                np.nan,
+            )
+            merged[mean_column(name)] = mean
+        merged[name] = _replaced(
+            merged[name],
+            total,
+            (sizes > 1) & (total != values[largest]) & ~(np.isnan(total) & np.isnan(values[largest])),
+        )
+    names = labels(frame, key)[first[sizes > 1]]
+    origin.add_notices(
+        merged, [_notice(origin.recall(frame, "name"), key, names, int(sizes[sizes > 1].sum()), once, added)]
+    )
+    return merged
+
+
+def _figures(frame: pd.DataFrame) -> list[str]:
+    return [
+        name
+        for name in columns.numeric_columns(frame)
+        if not (
+            guesses.is_surely_a_code(name)
+            or guesses.is_named_like_a_counter(name)
+            or frame[name].dtype.kind == "b"
+        )
+        and _values(frame, name)[0].size
+    ]
+
+
+def _values(frame: pd.DataFrame, name: str) -> tuple[Floats, Floats]:
+    """A column's numbers, and which cells hold a code for 'missing'. Both are empty if it cannot be read."""
+    try:
+        values = columns.numbers(frame, name)[0]
+    except InputError:
+        return np.zeros(0), np.zeros(0)
+    return values, np.isnan(values) & frame[name].notna().to_numpy()
+
+
+def _combined(values: Floats, secret: Floats, zone: Ints) -> tuple[Floats, Floats, Floats]:
+    """Each zone's figure; and whether its rows repeated it, or differed. Blanks and zeros say neither."""
+    rows = pd.Series(values)
+    given = rows.where(rows != 0).groupby(zone)
+    differs = (given.nunique() > 1).to_numpy()
+    repeated = (given.count() > 1).to_numpy() & ~differs
+    total = np.where(repeated, given.first(), rows.groupby(zone).sum(min_count=1))
+    # A sum with a secret part is unknown.
+    return np.where(np.bincount(zone, secret) > 0, np.nan, total), repeated, differs
+
+
+def _replaced(cells: pd.Series, values: Floats, where: Floats) -> pd.Series:
+    """The cells with some replaced. The others stay as they were written, to be reported if they are used."""
+    if not where.any():
+        return cells
+    if not pd.api.types.is_numeric_dtype(cells):
+        return cells.mask(where, pd.Series(values, cells.index).map(repr, na_action="ignore").to_numpy())
+    numbers = np.where(where, values, cells.to_numpy(float, na_value=np.nan))
+    stays_whole = cells.dtype.kind in "iu" and not np.isnan(numbers).any()
+    return pd.Series(numbers, cells.index, "int64" if stays_whole else float)
+
+
+def _joined(shapes: Shapes, zone: Ints, first: Ints, frame: gpd.GeoDataFrame) -> Shapes:
+    joined = shapes[first]
+    for number, rows in pd.Series(zone).groupby(zone).indices.items():
+        if len(rows) > 1:
+            polygons = shapely.get_parts(repair.only(shapes[rows], repair.POLYGONS))
+            polygons = polygons[~shapely.is_empty(polygons)]
+            widths = np.ptp(shapely.bounds(polygons)[:, ::2], axis=1)
+            # What is invalid, or crosses the date line, is repaired later with all other shapes.
+            crosses = not (frame.crs and frame.crs.is_projected) and (widths > _HALF_THE_WORLD).any()
+            if crosses or not shapely.is_valid(polygons).all():
+                joined[number] = shapely.MultiPolygon(list(polygons))
+            else:
+                joined[number] = shapely.union_all(polygons)
+    return joined
+
+
+def _notice(file: str, key: str, names: np.ndarray, rows: int, once: list[str], added: list[str]) -> str:
+    zones = f"{counted(len(names), 'zone')} ({listing(names)})"
+    said = f"In {file}, {rows:,} rows that share their '{key}' were joined into {zones}."
+    if once:
+        said += f" Where they repeat the same {quoted(once, 5)}, it counts once."
+    if added:
+        said += f" Where they differ in {quoted(added, 5)}, a count is added and a mean is averaged by area."
+    return said

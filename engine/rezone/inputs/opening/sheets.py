@@ -1,0 +1,172 @@
+"""The cells of a table's file, before any is taken for a heading or a value."""
+
+import csv
+import datetime
+import io
+import re
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from rezone.common import limits
+from rezone.common.phrases import unused
+from rezone.errors import InputError
+from rezone.inputs.drivers import dbase
+from rezone.inputs.drivers.found import parts_of
+from rezone.inputs.opening import workbooks
+from rezone.inputs.opening.files import File, gunzipped, unzipped
+from rezone.inputs.opening.text import decode
+
+TEXT_ENDINGS = (".csv", ".tsv", ".tab", ".txt")
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
+ENDINGS = TEXT_ENDINGS + WORKBOOK_ENDINGS
+_UNREAD = {
+    ".xlsb": "a binary workbook",
+    ".numbers": "an Apple Numbers file",
+    ".px": "a PC-Axis file",
+    ".sav": "an SPSS file",
+    ".dta": "a Stata file",
+    ".pdf": "a PDF",
+}
+
+Cell = str | float
+
+# A polygon written as text is one long cell.
+csv.field_size_limit(max(csv.field_size_limit(), 2**30))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty, by their numbers in the file. An empty cell is ''."""
+
+    rows: dict[int, list[Cell]]
+    delimiter: str = ""
+    notices: list[str] = field(default_factory=list)
+    # For a row, the columns that a merged cell reaches into, each with the column where that begins.
+    spans: dict[int, dict[int, int]] = field(default_factory=dict)
+    header_rows: list[int] | None = None  # if the format says which they are
+
+
+def read_sheets(file: File, encoding: str | None) -> dict[str, Sheet]:
+    """A workbook's sheets, an archive's tables, or a file's one table; each by its name."""
+    if file.ending == ".zip":
+        return _archive(file, encoding)
+    if file.ending == ".gz":
+        with tempfile.TemporaryDirectory(prefix="rezone-") as folder:
+            return read_sheets(gunzipped(file, Path(folder) / "table"), encoding)
+    name = file.name.name
+    if file.ending == ".dbf":
+        return {file.name.stem: _dbase(file, [file], encoding)}
+    if file.ending not in ENDINGS:
+        what = (
+            f"{_UNREAD[file.ending]}, which Rezone does not read" if file.ending in _UNREAD else "not a table"
+        )
+        raise InputError(f"{name} is {what}. Give CSV, TSV, Excel, OpenDocument or dBase, zipped or not.")
+    content = file.read(limits.UPLOAD_BYTES + 1)
+    limits.check_bytes(len(content), limits.UPLOAD_BYTES, name)
+    if content.startswith((workbooks.ZIP_SIGNATURE, workbooks.OLD_EXCEL_SIGNATURE)):
+        return {grid.title: _workbook_sheet(grid, name) for grid in workbooks.grids(file, content)}
+    return {file.name.stem: _text_sheet(content, name, encoding)}
+
+
+def _archive(file: File, encoding: str | None) -> dict[str, Sheet]:
+    """Its tables, by the names of their files. Text files are read only if it has no other table."""
+    sheets: dict[str, Sheet] = {}
+    with unzipped(file) as members:
+        tables = [member for member in members if member.ending in (*ENDINGS, ".dbf")]
+        for member in [each for each in tables if each.ending != ".txt"] or tables:
+            if member.ending == ".dbf":
+                found = {member.name.stem: _dbase(member, members, encoding)}
+            else:
+                found = read_sheets(member, encoding)
+            for title, sheet in found.items():
+                title = member.name.name if len(found) == 1 else f"{member.name.name}: {title}"
+                sheets[unused(title, sheets)] = sheet
+    return sheets
+
+
+def _dbase(file: File, others: list[File], encoding: str | None) -> Sheet:
+    notices: list[str] = []
+    rows, guessed = dbase.rows(file, encoding or dbase.declared_code_page(parts_of(file, others), notices))
+    return Sheet(_kept(rows, file.name.name), notices=[*notices, *guessed], header_rows=[1])
+
+
+def _workbook_sheet(grid: workbooks.Grid, name: str) -> Sheet:
+    rows, spans = _kept(grid.rows, name), dict[int, dict[int, int]]()
+    for (top, left), (bottom, right) in grid.merges:
+        first = rows.get(top + 1, [])
+        if left >= len(first):
+            continue
+        spans.setdefault(top + 1, {}).update(dict.fromkeys(range(left, min(right + 1, len(first))), left))
+        # A long table merges a zone's name down its rows. A figure that is merged so must not be doubled.
+        if isinstance(first[left], str) or left == 0:
+            for number in rows.keys() & range(top + 2, min(bottom + 1, len(grid.rows)) + 1):
+                rows[number][left] = first[left]
+    return Sheet(rows, spans=spans)
+
+
+def _kept(rows: Iterable[Sequence[Any]], name: str) -> dict[int, list[Cell]]:
+    kept, cells = {}, 0
+    for number, row in enumerate(rows, 1):
+        cells += len(row) or 1
+        if cells > limits.TABLE_CELLS:
+            limits.check(
+                cells, limits.TABLE_CELLS, name, "cells or more", "Keep only the columns that you need."
+            )
+        values = [cell if isinstance(cell, str) else _cell(cell) for cell in row]
+        if any(map(is_filled, values)):
+            kept[number] = values
+    return kept
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    return "" if value is None else str(value)
+
+
+def is_filled(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(cell.strip())
+
+
+def _text_sheet(content: bytes, name: str, encoding: str | None) -> Sheet:
+    text, notices = decode(content, name, encoding)
+    text = text.rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{name} is not a text table. Save it again as CSV.")
+    if declared := re.match(r'"?sep=([,;|:\t])"?[^\S\r\n]*(?=[\r\n])', text, re.I):
+        text = text[declared.end() :]
+    delimiter = declared[1] if declared else _delimiter(text[:500_000])
+    # Spaces after a closing quote are padding, which the strict reader would refuse.
+    text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\s])" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
+    padded = bool(re.search(rf'(^|{re.escape(delimiter)}) +"', text[:500_000], re.M))
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=padded, strict=True
+    )
+    try:
+        return Sheet(_kept(reader, name), delimiter, notices)
+    except csv.Error:
+        raise InputError(
+            f"{name} has a stray or unclosed quotation mark, at or before line {reader.line_num}. Remove it."
+        ) from None
+
+
+def _delimiter(sample: str) -> str:
+    """The rarest character that divides most lines alike: commas also turn up inside values."""
+    lines = re.sub(r'"[^"]*"', "", sample).splitlines()[:500]
+    found = {}
+    for delimiter in "\t;|,":
+        widths = Counter(line.count(delimiter) for line in lines if delimiter in line)
+        found[delimiter] = max(((rows, width) for width, rows in widths.items()), default=(0, 0))
+    most = max(rows for rows, _ in found.values())
+    for delimiter, (rows, width) in found.items():
+        beaten = found[","][0] > rows and found[","][1] > width
+        if rows >= max(2, most / 2) and not beaten:
+            return delimiter
+    return ","

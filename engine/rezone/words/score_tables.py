@@ -1,0 +1,154 @@
+"""One variable's scores as tables with headings for people."""
+
+import numpy as np
+import pandas as pd
+
+from rezone.allocation.frames import by_piece, class_names, readable
+from rezone.assessment.change import change_since
+from rezone.assessment.intervals import has_interval, interpolation_reach, interval, reliability
+from rezone.assessment.measures import percentage_errors
+from rezone.assessment.sampling import has_margin, margin
+from rezone.assessment.scores import Scores
+from rezone.variables.styles import label_of, styles_in, with_styles
+from rezone.words.meanings import CHANGES, PLAIN, RELIABILITY
+
+_LEAST_MILLISECONDS = 0.1  # less would be shown as no time at all
+_FURTHER_MEASURES = (
+    "MAPE %",
+    "Adjusted RMSE",
+    "APE range %",
+    "Relative error %",
+    "Target deviance",
+    "Source deviance",
+    "Run time, ms",
+)
+_SURPLUS_DIGITS = 6  # beyond these a surplus is rounding
+
+
+def scoreboard(scores: Scores) -> pd.DataFrame:
+    """A row a run: its errors, beside what can be known without the truth."""
+    estimates = scores.estimates
+    table = scores.errors.reindex(pd.Index(list(estimates), name="Method"))
+    if deviances := {title: each.fit.source_deviance for title, each in estimates.items() if each.fit}:
+        table["Source deviance"] = pd.Series(deviances)
+    times = [round(1000 * each.seconds, 1) for each in estimates.values()]
+    table["Run time, ms"] = np.maximum(times, _LEAST_MILLISECONDS)
+    return scores.with_units(table)
+
+
+def in_plain_words(errors: pd.DataFrame, every_measure: bool = False) -> pd.DataFrame:
+    """A table of errors under plain headings: with three measures, until every one is asked for."""
+    styles = {PLAIN.get(name, name): style for name, style in styles_in(errors).items()}
+    if not every_measure:
+        errors = errors.drop(columns=[name for name in _FURTHER_MEASURES if name in errors])
+    return with_styles(errors.rename(columns=PLAIN), styles)
+
+
+def disagreement(scores: Scores) -> pd.DataFrame:
+    """The gap between each two runs."""
+    titles = list(scores.estimates)
+    gaps = {first: [scores.gap(first, second) for second in titles] for first in titles}
+    return with_styles(
+        pd.DataFrame(gaps, pd.Index(titles, name="Method")), dict.fromkeys(titles, scores.style.for_gaps)
+    )
+
+
+def ranges(scores: Scores, title: str) -> pd.DataFrame:
+    """A row a target: one run's estimate, its interval and how far it can be trusted."""
+    estimate = scores.estimates[title]
+    found = interval(estimate)
+    table = pd.DataFrame(
+        {
+            "Zone": scores.overlay.targets.labels,
+            "Estimate": estimate.by_target,
+            "Low": found.low,
+            "High": found.high,
+            "Reliability": class_names(reliability(estimate), RELIABILITY),
+        }
+    )
+    if scores.truth is not None:
+        table["Truth"] = scores.true_figures
+    styles = dict.fromkeys(("Estimate", "Low", "High", "Truth", "Other year"), scores.style)
+    if has_margin(estimate):
+        table["From sampling, ±"], table["From interpolating, ±"] = (
+            margin(estimate),
+            interpolation_reach(estimate),
+        )
+    if scores.earlier:
+        change = change_since(estimate, scores.earlier)
+        table["Other year"], table["Change"] = change.earlier, change.change
+        table["Trend"] = class_names(change.clear + 1, CHANGES)
+    gaps = dict.fromkeys(("From sampling, ±", "From interpolating, ±", "Change"), scores.style.for_gaps)
+    return with_styles(table, styles | gaps)
+
+
+def answers(scores: Scores) -> pd.DataFrame:
+    """A row a target: the main run's estimate and, if it has them, its range, its trust and its change."""
+    if not has_interval(scores.main):
+        table = pd.DataFrame({"Zone": scores.overlay.targets.labels, "Estimate": readable(scores.main)})
+        return with_styles(table, {"Estimate": scores.style})
+    table = ranges(scores, scores.choices.main_title).rename(columns={"Reliability": "Trust"})
+    return table.filter(["Zone", "Estimate", "Low", "High", "Trust", "Change", "Trend"])
+
+
+def by_zone(scores: Scores) -> pd.DataFrame:
+    """A row a target: each run's estimate and interval and, with a truth, its error."""
+    table: dict[str, object] = {"Zone": scores.overlay.targets.labels}
+    truth, measurable = scores.true_figures, scores.truth is not None and scores.is_numeric
+    if measurable:
+        table["Truth"] = truth
+    for title, estimate in scores.estimates.items():
+        table[title] = readable(estimate)
+        if has_interval(estimate):
+            found = interval(estimate)
+            table[f"{title}: low"], table[f"{title}: high"] = found.low, found.high
+        if measurable:
+            table[f"{title}: error"] = estimate.by_target - truth
+            table[f"{title}: error %"] = percentage_errors(estimate.by_target, truth)
+    if scores.truth is None and scores.is_numeric and len(scores.estimates) > 1:
+        table["Gap between methods"] = scores.spread
+    gaps = ["Gap between methods", *(f"{title}: error" for title in scores.estimates)]
+    figures = ["Truth", *(title + end for title in scores.estimates for end in ("", ": low", ": high"))]
+    styles = dict.fromkeys(figures, scores.style) | dict.fromkeys(gaps, scores.style.for_gaps)
+    return with_styles(pd.DataFrame(table), styles)
+
+
+def ledger(scores: Scores) -> pd.DataFrame:
+    """A row for each run and count: where it went."""
+    rows, frame = [], scores.overlay.sources.frame
+    for title, estimate in scores.estimates.items():
+        for count, (given, allocated, outside, withheld) in estimate.ledger.items():
+            surplus = round(allocated + outside - given, _SURPLUS_DIGITS) + 0.0  # never "−0"
+            label = scores.choices.labels.get(count) or label_of(frame, count)
+            rows.append((title, label, given, allocated, outside, surplus, withheld))
+    names = ["Method", "Count", "Given", "Allocated", "Outside", "Surplus", "In missing targets"]
+    table = pd.DataFrame(rows, columns=names).set_index("Method")
+    if table["In missing targets"].any():
+        return table
+    return table.drop(columns="In missing targets")
+
+
+def feeders(scores: Scores, target: int) -> pd.DataFrame:
+    """The sources of one target, the largest piece first, and what each gave it in each run.
+
+    For a count that is an amount. For other figures it is the piece's own level, and its weight in the target.
+    """
+    parts, sources, is_count = scores.overlay.parts, scores.overlay.sources, scores.variable.kind == "count"
+    pieces = np.flatnonzero(parts.target == target)
+    pieces = pieces[np.argsort(-parts.area[pieces], kind="stable")]
+    source = parts.source[pieces]
+    own = scores.source_figures[source]
+    table = pd.DataFrame(index=pd.Index(sources.labels[source], name="Source"))
+    table["Its own figure"] = own if scores.is_numeric else class_names(own, scores.sources.classes)
+    table["Its area inside, %"] = 100 * parts.area[pieces] / sources.areas[source]
+    for title, estimate in scores.estimates.items():
+        rows = by_piece(estimate).iloc[pieces]
+        if scores.is_numeric:
+            table[title] = rows["value"].to_numpy()
+        if not is_count:
+            table[f"{title}: weight, %"] = 100 * rows["share_of_target"].to_numpy()
+    if scores.is_numeric and len(table) > 1:
+        totals = {title: [estimate.by_target[target]] for title, estimate in scores.estimates.items()}
+        first = pd.DataFrame(totals, pd.Index(["All together"], name="Source"))
+        table = pd.concat([first, table])[table.columns]
+    return with_styles(table, dict.fromkeys(["Its own figure", *scores.estimates], scores.style))

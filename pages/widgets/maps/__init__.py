@@ -1,0 +1,1 @@
+"""The maps in a page, their controls and the chosen zone."""
