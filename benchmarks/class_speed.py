@@ -42,7 +42,7 @@ def switch(visitors: list[Visitor], figures: list[str], pause: int = PAUSE_MS) -
     """All at the same time; the seconds that each switch took."""
     script = f"given => void (window.switching = ({SWITCHING}\n)(given))"
     for visitor in visitors:
-        visitor.page.evaluate(script, {"label": "Figure", "options": figures, "pause": pause})
+        visitor.page.evaluate(script, {"label": "Variable", "options": figures, "pause": pause})
     return [taken for visitor in visitors for taken in visitor.page.evaluate("window.switching")]
 
 

@@ -15,7 +15,7 @@ from rezone.assessment.imbalance import analyse, true_errors
 
 
 def ratios(case: Case) -> Iterator[dict[str, object]]:
-    overlay = case.study.overlay
+    overlay = case.study.analysis.overlay
     for name in case.counts:
         values, truth = case.source[name].to_numpy(float), case.target[name].to_numpy(float)
         for layer in (each for each in case.layers(name) if each.kind in COUNT_KINDS):

@@ -10,7 +10,6 @@ import pandas as pd
 
 import rezone
 from cases import Case, cases_in, geometric_mean
-from rezone.allocation.presets import run_of
 
 NO_LAYERS = ("auto", "kriging", "kernel")  # these use layers but need none, so they are tried both ways
 BLEND = "mean of `auto` and `forest`"
@@ -20,10 +19,10 @@ def estimates_by_method(case: Case, count: str) -> dict[str, pd.DataFrame]:
     """With default options, and the layers that the Methods page would choose. What cannot run is left out."""
     found = {}
     for name in rezone.METHODS:
-        layers = run_of(name, case.layers(count)).layers
+        layers = rezone.METHODS[name].usable(case.layers(count))
         tried = {f"`{name}`": layers}
         if name in NO_LAYERS:
-            tried[f"`{name}`, no layers"] = ()
+            tried[f"`{name}`, no layers"] = []
         for label, used in tried.items():
             try:
                 result = case.study.interpolate(counts=[count], method=name, ancillary=used)

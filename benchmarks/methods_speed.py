@@ -2,51 +2,46 @@
 
 import warnings
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 import rezone
 from rezone import demos
-from rezone.allocation.choices import Choices
-from rezone.allocation.presets import run_of
-from rezone.allocation.running import move
 from rezone.ancillary.measuring import measure_layer
-from rezone.variables import declaring
-from rezone.variables.variable import Variable
 from timing import RUNS, seconds
 
 
 def every_method(demo: str) -> dict[str, float]:
-    study = demos.open_demo(demo)
-    overlay, count = study.overlay, study.choices.variables[0]
+    analysis = demos.open_demo(demo).analysis
+    source, target, count = analysis.data.source.frame, analysis.data.target.frame, analysis.variables[0].name
+    layers = list(analysis.layers.values())
     # The demos have no indicator, mean or (in one case) ratio, so their own columns stand in.
-    stand_in = rezone.Indicator(overlay.targets.frame.assign(size=overlay.targets.areas), "size")
-    layers = (
-        (*study.choices.layers, stand_in)
-        if all(each.kind != "classes" for each in study.choices.layers)
-        else study.choices.layers
-    )
-    ratio = next(
-        (v for v in study.choices.variables if v.kind == "ratio"),
-        declaring.ratio("all", count.name, count.name),
-    )
-    variables = {None: count, "ratio": ratio, "mean": Variable(count.name, "mean", count.name)}
-    for layer in layers:
-        measure_layer(overlay, layer)
-    times = {}
+    if all(each.kind != "classes" for each in layers):
+        layers.append(rezone.Indicator(target.assign(size=analysis.overlay.targets.areas), "size"))
+    pair = next((each.counts for each in analysis.spec.variables if each.kind == "ratio"), [count, count])
+    asked: dict[Any, Any] = {
+        None: {"counts": [count]},
+        "ratio": {"ratios": {"r": pair}},
+        "mean": {"means": [count]},
+    }
+    study, times = rezone.Study(source, target, ancillary=layers), {}
+    for layer in study.analysis.layers.values():
+        measure_layer(study.analysis.overlay, layer)
     for name, method in rezone.METHODS.items():
-        run = run_of(name, layers, **({"alpha": 1, "beta": 1} if name == "composite" else {}))
-        if run.layers or not method.needs:
-            moved = (variables[method.made_for],)
-            times[name] = seconds(partial(move, overlay, Choices(moved), run, moved), 1)
+        if method.usable(layers) or not method.needs:
+            options = {"alpha": 1, "beta": 1} if name == "composite" else {}
+            times[name] = seconds(
+                partial(study.interpolate, method=name, options=options, **asked[method.made_for]), 1
+            )
     return times
 
 
 def against_tobler(metres: int) -> None:
     from tobler.pycno import pycno_interpolate
 
-    overlay = demos.open_demo("nyc_homes").overlay
-    source, target = overlay.sources.frame, overlay.targets.frame[["geometry"]]
+    data = demos.open_demo("nyc_homes").analysis.data
+    source, target = data.source.frame, data.target.frame[["geometry"]]
     options = {"cell_size": metres}
     ours = seconds(
         lambda: rezone.interpolate(

@@ -11,15 +11,12 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from rezone.inputs.cutting import cut
-
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
 from dashboard import Visitor, chromium, server
-from rezone.allocation.choices import Choices, Run
+from rezone import Study
 from rezone.exports.saved_study import saved_bytes
-from rezone.inputs.layers import as_frame
-from rezone.variables.declaring import declare
+from rezone.specification import Run, VariableSpec
 
 SWITCHING = Path(__file__).with_name("switching.js").read_text()
 GESTURES = """async () => {
@@ -69,15 +66,16 @@ def lab(browser: Any, url: str) -> None:
 def with_study(browser: Any, url: str, source: gpd.GeoDataFrame, target: gpd.GeoDataFrame) -> Visitor:
     """A visitor who has opened this study and run its methods."""
     source = source.assign(homes=source["pop"] // 2 + 7)
-    overlay = cut(as_frame(source, "tracts"), as_frame(target, "block groups"))
-    runs = Run("area"), Run("auto"), Run("centroid")
-    truths = {"pop": ("pop",), "homes": ("pop",)}
-    choices = Choices(declare(["pop", "homes"]), runs, truths=truths, title="Large")
+    analysis = Study(source, target).analysis.changed(
+        variables=tuple(VariableSpec(name, "count", truth=("pop",)) for name in ("pop", "homes")),
+        runs=(Run("area"), Run("auto"), Run("centroid")),
+        title="Large",
+    )
     visitor = Visitor(browser, url)
     visitor.open("data")
     visitor.click("A saved study")
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "a.rezone").write_bytes(saved_bytes(overlay, choices))
+        Path(folder, "a.rezone").write_bytes(saved_bytes(analysis))
         visitor.page.get_by_test_id("stFileUploader").locator("input").set_input_files(
             Path(folder, "a.rezone")
         )
@@ -96,7 +94,7 @@ def large_studies(browser: Any, url: str, folder: str) -> None:
     visitor.go("Maps")
     visitor.page.get_by_test_id("stButtonGroup").get_by_text("4", exact=True).click()
     visitor.maps().locator(".rz-pane").nth(3).wait_for()
-    for label, options in (("Figure", ["homes", "pop"]), ("Map 1", ["Point in zone", "Areal weighting"])):
+    for label, options in (("Variable", ["homes", "pop"]), ("Map 1", ["Point in zone", "Areal weighting"])):
         visitor.received.clear()
         first, *later = visitor.page.evaluate(
             SWITCHING, {"label": label, "options": options * 4, "pause": 700}

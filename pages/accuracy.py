@@ -2,22 +2,18 @@
 
 import streamlit as st
 
-from pages.state import session
-from pages.widgets import frame, text
+from pages.widgets import chosen_variable, frame, text
 from pages.widgets.maps import panes
-from rezone.assessment import split_zones
-from rezone.assessment.intervals import has_interval
-from rezone.assessment.scores import Scores
+from rezone.comparison import Scores
 from rezone.drawing import charts, maps
 from rezone.words import explanation, meanings, score_tables, sentences
 
 
 def methods_compared(scores: Scores) -> None:
     if scores.truth is None:
-        st.info(
+        text.info(
             "This figure has no true target values, so its errors cannot be measured. "
-            "If your targets hold them, name their column on the Data page.",
-            icon=":material/info:",
+            "If your targets hold them, name their column on the Data page."
         )
         ranking(scores)
         disagreement(scores)
@@ -29,9 +25,9 @@ def methods_compared(scores: Scores) -> None:
         st.toggle("Show every measure", key="every-measure", persist_state="session"),
     )
     with table:
-        text.errors(board, "Errors by method", every)
+        text.errors(scores, board, "Errors by method", every)
     text.caption(f"Lower is better; ★ marks the best in each column. {sentences.left_out(scores)}")
-    text.glossary(meanings.OF_ERROR_TABLES, score_tables.in_plain_words(board, every).columns)
+    text.glossary(meanings.OF_ERROR_TABLES, score_tables.in_plain_words(scores, board, every).frame.columns)
     ranking(scores)
     if scores.is_numeric:
         st.subheader("Estimate against truth")
@@ -46,7 +42,7 @@ def ranking(scores: Scores) -> None:
         return
     st.subheader("Which method to trust: an estimate")
     table = scores.ranking()
-    text.errors(table, "Estimated ranking")
+    text.errors(scores, table, "Estimated ranking")
     said = [
         "This needs no truth. Neighbouring sources are merged, each method splits them back, and the result is "
         "compared with the known figures."
@@ -59,14 +55,10 @@ def ranking(scores: Scores) -> None:
 
 
 def reliability(scores: Scores) -> None:
-    titles = [title for title, estimate in scores.estimates.items() if has_interval(estimate)]
-    if not titles:
-        st.info(
-            "Ranges are for numbers, moved by a method that keeps the sources' totals.",
-            icon=":material/info:",
-        )
+    if not (titles := scores.ranged):
+        text.info("Ranges are for numbers, moved by a method that keeps the sources' totals.")
         return
-    main = scores.choices.main_title
+    main = scores.analysis.main_title
     title = st.selectbox(
         "Method",
         titles,
@@ -122,7 +114,7 @@ def by_zone(scores: Scores) -> None:
 def ledger(scores: Scores) -> None:
     table = score_tables.ledger(scores)
     if table.empty:
-        st.info("A mean or a category does not add up, so it has no ledger.", icon=":material/info:")
+        text.info("A mean or a category does not add up, so it has no ledger.")
         return
     st.caption("The ledger accounts for every count: what the sources gave, and where it went.")
     text.table(table, "Ledger", meanings=meanings.LEDGER)
@@ -131,16 +123,16 @@ def ledger(scores: Scores) -> None:
 
 def hard_targets(scores: Scores) -> None:
     if not scores.is_numeric:
-        st.info("This analysis is for numbers, not categories.", icon=":material/info:")
+        text.info("This analysis is for numbers, not categories.")
         return
-    table = split_zones.split_table(next(iter(scores.estimates.values())), scores.source_figures)
+    table = score_tables.split_zone_factors(scores)
     st.markdown("A target made of whole sources is exact. Error comes only from **sources that it splits**.")
-    panes.show(maps.factor_view(scores.overlay, table, split_zones.FACTORS), "split")
+    panes.show(maps.factor_view(scores.overlay, table), "split")
     table.insert(0, "Zone", scores.overlay.targets.labels)
     text.long_table(table, meanings.SPLIT_ZONES)
     if scores.truth and scores.variable.kind == "count":
         st.subheader("Do these factors explain the errors?")
-        regressions = split_zones.regression_table(scores.estimates, scores.true_figures)
+        regressions = score_tables.split_zone_regressions(scores)
         text.table(regressions, "Regression of error on the factors", meanings=meanings.SPLIT_ZONES)
         st.caption(
             "APE is the error as a percentage of the estimate. For the adjusted APE, values are divided by their "
@@ -161,8 +153,8 @@ SECTIONS = {
 with frame.page("accuracy"):
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title("Accuracy")
-        session.pick_variable()
-    scores = session.scores()
+        chosen_variable.pick()
+    scores = chosen_variable.compared()
     if scores.estimates:
         for tab, section in zip(
             st.tabs(list(SECTIONS), key="accuracy-tab", on_change="rerun"), SECTIONS.values(), strict=True

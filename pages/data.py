@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.state import session
 from pages.widgets import frame, text
-from pages.widgets.form import dropped, own_study, uploads
+from pages.widgets.form import file_list, own_study
 from pages.widgets.maps import panes
 from rezone import demos
 from rezone.drawing import maps
@@ -17,7 +17,7 @@ def choose_demo() -> None:
     for cell, (name, wording) in zip(
         st.columns(len(demos.CATALOG), border=True), demos.CATALOG.items(), strict=True
     ):
-        is_open = session.study().choices.title == wording["title"]
+        is_open = session.study().analysis.title == wording["title"]
         with cell:
             st.markdown(f"**{text.literal(wording['title'])}**\n\n{text.literal(wording['about'])}")
             text.caption(f"Data: {demos.case_of(name)['credit']}")
@@ -27,31 +27,32 @@ def choose_demo() -> None:
                 disabled=is_open,
                 icon=":material/check:" if is_open else None,
             ):
-                session.open_study(demos.shared_demo(name))
+                session.visitor().show(demos.shared_demo(name))
                 st.rerun()
 
 
 def open_saved() -> None:
-    held = uploads.uploader("saved", "A .rezone file", "Made with Saved study on the Export page.")
-    # It is opened once and let go, so that coming back here does not undo later work.
-    if held:
-        del st.session_state["held-saved"]
-        with frame.explained():
-            dropped.open_saved(held.files)
+    file_list.drop_zone("A .rezone file", "Made with Saved study on the Export page.")
+
+
+def start_afresh() -> None:
+    session.visitor().start()
+    session.visitor().notes["data-from"] = "My own files"
 
 
 def show_open_study() -> None:
-    overlay, choices = session.study().overlay, session.study().choices
+    analysis = session.study().analysis
+    st.header(f"The open study: {text.literal(analysis.title)}")
     left, right = st.columns(2)
     with left:
         preview = st.container()
-        named = {layer.label: layer for layer in choices.layers}
+        named = analysis.layers
         shown = st.multiselect("Show ancillary layers", named, key=session.key("preview")) if named else []
         with preview:
-            panes.show(maps.preview(overlay, tuple(named[label] for label in shown)), "preview", 360)
+            panes.show(maps.preview(analysis.overlay, tuple(named[label] for label in shown)), "preview", 360)
     with right:
-        text.table(input_checks(overlay, choices), "Checks of the inputs")
-    text.credit(choices.credit)
+        text.table(input_checks(analysis), "Checks of the inputs")
+    text.credit(analysis.spec.credit)
     frame.next_step("results", "see the results")
 
 
@@ -62,18 +63,25 @@ WAYS: dict[str, Callable[[], None]] = {
 }
 
 with frame.page("data", "Data"):
-    st.session_state.setdefault("data-from", "My own files" if session.is_own() else "A demo")
-    way = st.segmented_control(
-        "Start from",
-        WAYS,
-        required=True,
-        key="data-from",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
-    WAYS[way or "A demo"]()
-    st.header(f"The open study: {text.literal(session.study().choices.title)}")
-    if way == "My own files" and session.form_differs():
-        st.info("The choices above take effect when you press *Show the results*.", icon=":material/info:")
-    elif way != "My own files" or session.is_own():
+    visitor = session.visitor()
+    has_own = visitor.work.title and visitor.demo is None
+    way = visitor.notes.setdefault("data-from", "My own files" if has_own else "A demo")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        showing = session.showing(
+            "data-from", way, lambda chosen: visitor.notes.update({"data-from": chosen})
+        )
+        st.segmented_control("Start from", WAYS, required=True, label_visibility="collapsed", **showing)
+        if way == "My own files" and visitor.work.title:
+            explanation = "Empties this form. The study that it holds stays in the list on Start."
+            st.button(
+                "Start afresh",
+                on_click=start_afresh,
+                type="tertiary",
+                icon=":material/add:",
+                help=explanation,
+            )
+    WAYS[way]()
+    if way == "My own files" and visitor.work.differs:
+        text.info("The choices above take effect when you press 'Show the results'.")
+    elif way != "My own files" or visitor.is_own:
         show_open_study()

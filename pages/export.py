@@ -1,16 +1,14 @@
 """Downloads: the report, pictures, tables, layers and the saved study."""
 
-from dataclasses import replace
-
 import streamlit as st
 
-from pages.state import keeping, session
-from pages.widgets import downloads, frame, text
+from pages.state import session
+from pages.widgets import chosen_variable, downloads, frame, recent, text
 from pages.widgets.maps import map_controls
-from rezone.assessment.scores import main_scores
 from rezone.exports.export import Export
 from rezone.exports.formats import FORMATS, notices_for
 from rezone.exports.script import script
+from rezone.result import scores_of
 
 _SLIDES = ("One map", "The comparison")
 _SHOWN_ROWS = 1000
@@ -24,24 +22,20 @@ GROUPS = {
 
 
 def choose() -> Export:
-    session.settle_main_run()
-    choices = session.study().choices
-    titles = [title for title, run in choices.titled_runs.items() if not choices.is_cancelled(run)]
-    titles = titles or [choices.main_title]
+    result = session.result()
+    analysis, runs = result.analysis, result.analysis.titled_runs
+    titles = [title for title, run in runs.items() if not analysis.is_cancelled(run)] or [analysis.main_title]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        explanation = "The method whose estimates are handed out."
-        title = st.selectbox(
-            "Estimates from",
-            titles,
-            titles.index(choices.main_title),
-            key=session.key(f"main-{titles}"),
-            help=explanation,
-            width=320,
+        showing = session.showing(
+            "main-run", analysis.main_title, lambda title: session.visitor().change(preferred=runs[title])
+        )
+        st.selectbox(
+            "Estimates from", titles, help="The method whose estimates are handed out.", width=320, **showing
         )
         explanation = "Rounds counts up or down so that their total stays the same, and parts still add up."
         whole = st.checkbox("Whole numbers", key="whole-numbers", persist_state="session", help=explanation)
         st.space("stretch")
-        variable = session.pick_variable()
+        variable = chosen_variable.pick()
         explanation = "The chosen figure as on the Results page, or as on the Maps page."
         slide = st.segmented_control(
             "The slide shows",
@@ -52,14 +46,11 @@ def choose() -> Export:
             help=explanation,
             persist_state="session",
         )
-    if title != choices.main_title:
-        session.change(preferred=choices.titled_runs[title])
-    export = Export(session.study().overlay, session.choices_with_view(), whole_numbers=whole)
     if slide == _SLIDES[0]:
-        return replace(
-            export, scene=map_controls.answer(main_scores(export.overlay, export.choices, variable))
-        )
-    return replace(export, scene=map_controls.comparison(session.scores(warn=False)))
+        scene = map_controls.answer(scores_of(result, variable))
+    else:
+        scene = map_controls.comparison(session.comparison().scores)
+    return Export(analysis, whole_numbers=whole, scene=scene)
 
 
 def offer(export: Export, ready: bool) -> None:
@@ -82,9 +73,7 @@ with frame.page("export", "Export"):
     with frame.explained():
         estimates = export.layer
     offer(export, ready=estimates is not None)
-    st.caption(
-        f"This browser finds the open study again for {keeping.LIFETIME}, while the server runs. Save it to keep it."
-    )
+    st.caption(recent.how_kept())
     if estimates is not None:
         st.header("The estimates")
         st.caption(

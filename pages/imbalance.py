@@ -1,19 +1,17 @@
 """Where area is the better guide, and where an ancillary count is."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 
 from pages.state import session
-from pages.widgets import frame, text
+from pages.widgets import chosen_variable, frame, text
 from pages.widgets.maps import panes
 from rezone import RezoneError
-from rezone.ancillary.measure import Measure
-from rezone.ancillary.measuring import measure_layer
-from rezone.assessment import imbalance
-from rezone.assessment.imbalance import ExpectedErrors
-from rezone.common.arrays import Floats
 from rezone.drawing.imbalance_maps import imbalance_view
-from rezone.variables.values import source_values, true_values
-from rezone.variables.variable import Variable
+from rezone.imbalance import Imbalance, counting_measures
+from rezone.study import imbalance_of
 from rezone.words import imbalance as words
 
 THE_IDEA = """\
@@ -26,64 +24,54 @@ the layer's.
 """
 
 
-def given_rates() -> tuple[float, float] | None:
+def ask_rates(variable: str, layer: str) -> None:
+    """They are kept with the study, for this count and this layer alone."""
+
+    def keep(field: str, value: float | None) -> None:
+        spec = session.study().analysis.spec
+        old = spec.rates_of(variable, layer)
+        others = (each for each in spec.rates if each != old)
+        session.visitor().change(rates=(*others, replace(old, **{field: value})))  # type: ignore[arg-type]
+
+    rates = session.study().analysis.spec.rates_of(variable, layer)
     with st.popover("Set the rates myself", icon=":material/edit:"):
         st.caption("Leave either empty to fit both to the sources.")
-        alpha, beta = (
-            st.number_input(
-                label, 0.0, value=None, format="%g", key=session.key(name), persist_state="session"
-            )
-            for name, label in (("alpha", "Count per km² (α)"), ("beta", "Count per ancillary unit (β)"))
-        )
-    return None if alpha is None or beta is None else (alpha, beta)
+        for field, label in (("alpha", "Count per km² (α)"), ("beta", "Count per ancillary unit (β)")):
+            showing = session.showing(field, getattr(rates, field), partial(keep, field))
+            st.number_input(label, 0.0, value=None, format="%g", **showing)
 
 
-def measures() -> dict[str, Measure]:
-    """The study's counting layers or, once they are asked for, the built-in places."""
-    overlay, choices = session.study().overlay, session.study().choices
-    found = [measure_layer(overlay, layer) for layer in choices.counting_layers]
-    if not found and st.session_state.get(session.key("try-places")):
-        found = list(filter(None, [imbalance.places_measure(overlay)]))
-    return {measure.label: measure for measure in found}
-
-
-def offer_places() -> None:
+def offer_places(has_places: bool) -> None:
     st.markdown(THE_IDEA)
-    st.info("This study has no such layer. Add one on the Data page.", icon=":material/info:")
-    if imbalance.places_measure(session.study().overlay):
-        ask = {session.key("try-places"): True}
-        st.button(
-            "Try it with the built-in places", type="primary", on_click=st.session_state.update, args=(ask,)
-        )
+    text.info("This study has no such layer. Add one on the Data page.")
+    if has_places:
+        keep, ask = session.visitor().notes.update, {"try-places": True}
+        st.button("Try it with the built-in places", type="primary", on_click=keep, args=(ask,))
         st.caption("They are the world's towns and villages, with their populations.")
 
 
-def truth_of(variable: Variable) -> Floats | None:
-    names = session.study().choices.truths.get(variable.name)
-    return true_values(session.study().overlay, variable, names).own if names else None
-
-
-def all_layers(layers: dict[str, Measure], values: Floats, truth: Floats | None) -> None:
-    found, true = {}, {}
-    for label, measure in layers.items():
+def all_layers(variable: str) -> None:
+    found = {}
+    for label, measure in counting_measures(session.study().analysis).items():
         try:
-            found[label] = imbalance.analyse(session.study().overlay, values, measure)
+            found[label] = imbalance_of(session.study(), variable, measure)
         except RezoneError as error:
             text.caption(f"{label}: {error}")
-            continue
-        if truth is not None:
-            true[label] = imbalance.true_errors(found[label], values, measure, truth)
     if found:
-        text.table(words.by_layer(found, true), "All layers", ["Likely error", "True error"], words.MEANINGS)
+        expected = {label: each.found for label, each in found.items()}
+        true = {label: each.true_errors for label, each in found.items() if each.true_errors}
+        text.table(
+            words.by_layer(expected, true), "All layers", ["Likely error", "True error"], words.MEANINGS
+        )
 
 
-def in_detail(found: ExpectedErrors, measure: Measure) -> None:
-    overlay = session.study().overlay
+def in_detail(imbalance: Imbalance) -> None:
+    overlay, found = session.study().analysis.overlay, imbalance.found
     rates, by_source, by_piece = st.tabs(
         ["The fit", "By source", "By piece"], key="imbalance-tab", on_change="rerun"
     )
     with rates:
-        text.table(words.summary(found, measure), "Fitted rates", meanings=words.MEANINGS)
+        text.table(words.summary(found, imbalance.measure), "Fitted rates", meanings=words.MEANINGS)
         st.markdown(THE_IDEA)
     if by_source.open:
         with by_source:
@@ -95,47 +83,46 @@ def in_detail(found: ExpectedErrors, measure: Measure) -> None:
             text.long_table(words.by_piece(found, overlay), words.MEANINGS)
 
 
-def analysis() -> None:
-    overlay, layers = session.study().overlay, measures()
+def weigh() -> None:
+    analysis = session.study().analysis
     with (toolbar := st.container(horizontal=True, vertical_alignment="bottom")):
         st.title("Imbalance")
-        variable = session.pick_variable()
-    if variable.kind != "count":
+        variable = chosen_variable.pick()
+    if analysis.asked[variable].kind != "count":
         st.markdown(THE_IDEA)
-        st.info("Choose a figure that is a count.", icon=":material/info:")
+        text.info("Choose a figure that is a count.")
         return
-    if not layers:
-        offer_places()
+    layers = counting_measures(analysis)
+    if not analysis.counting_layers and not session.visitor().notes.get("try-places"):
+        offer_places(bool(layers))
         return
     with toolbar:
         explanation = "The related count that is weighed against plain area."
-        key = session.key("imbalance")
-        label = st.selectbox(
-            "Ancillary layer", layers, key=key, persist_state="session", help=explanation, width=240
+        label = session.viewed("imbalance", layers, next(iter(layers)))
+        st.selectbox(
+            "Ancillary layer", layers, help=explanation, width=240, **session.in_view("imbalance", label)
         )
-        rates = given_rates()
-    values, measure, truth = source_values(overlay, variable).own, layers[label], truth_of(variable)
-    found = imbalance.analyse(overlay, values, measure, rates)
-    text.headline(words.verdict(found, label))
+        ask_rates(variable, label)
+    imbalance = imbalance_of(session.study(), variable, layers[label])
+    text.headline(imbalance.verdict)
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        panes.show(imbalance_view(overlay, found, label), "imbalance", 470)
+        panes.show(imbalance_view(analysis.overlay, imbalance.found, label), "imbalance", 470)
     with right:
-        true = None if truth is None else imbalance.true_errors(found, values, measure, truth)
-        errors = words.regional_errors(found, true)
+        errors = words.regional_errors(imbalance.found, imbalance.true_errors)
         text.table(errors, "Errors over the region", ["Likely error", "True error"], words.MEANINGS)
         st.caption(
             "Each is the root of the summed squared errors. The likely error is usually right within a factor of two. "
             "The last column is the paper's, which takes counts to vary by chance alone; real ones vary far more."
         )
-        text.notices(measure.notices)
+        text.notices(imbalance.measure.notices)
     if len(layers) > 1:
         st.subheader("All layers")
-        all_layers(layers, values, truth)
-    in_detail(found, measure)
+        all_layers(variable)
+    in_detail(imbalance)
 
 
 with frame.page("imbalance"):
     with frame.explained():
-        analysis()
+        weigh()
     frame.next_step("export", "take the results away")

@@ -176,5 +176,5 @@ with frame.page("lab"):
             "These worlds are simulated. The address of this page holds its settings: share it to share the world."
         )
         if st.button("Open this world as the study", icon=":material/arrow_forward:"):
-            session.open_study(finding.world)
+            session.visitor().show(finding.world)
             st.switch_page("pages/maps.py")

@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from pages.state import session
-from pages.widgets import frame, text
+from pages.widgets import chosen_variable, frame, text
 from pages.widgets.maps import map_controls, panes, zone_details
-from rezone.assessment.scores import Scores
+from rezone.comparison import Scores
 from rezone.drawing import maps
 from rezone.words import sentences
 
@@ -24,13 +23,13 @@ with frame.page("maps"):
     with st.container(key="rz-controls-top"):
         toolbar = st.container(horizontal=True, vertical_alignment="bottom")
         with toolbar:
-            session.pick_variable()
-        scores = session.scores()
+            chosen_variable.pick()
+        scores = chosen_variable.compared()
         with toolbar:
             map_controls.toolbar(scores)
         scene, target = map_controls.ask_panes(scores), map_controls.selected()
     with st.container(key="rz-stage-heading"):
-        st.title(text.literal(scores.choices.title))
+        st.title(text.literal(scores.analysis.title))
         text.headline(sentences.headline(scores, scene.methods))
     with st.container(key="rz-present"):
         presenting = st.toggle(

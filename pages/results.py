@@ -3,11 +3,12 @@
 import streamlit as st
 
 from pages.state import session
-from pages.widgets import downloads, frame, text
+from pages.widgets import chosen_variable, downloads, frame, text
 from pages.widgets.maps import map_controls, panes, zone_details, zone_table
-from rezone.assessment.scores import Scores, main_scores
+from rezone.comparison import Scores
 from rezone.drawing import maps
 from rezone.exports.export import Export
+from rezone.result import scores_of
 from rezone.words import findings, meanings, score_tables, sentences
 
 _MAP_PIXELS = 470
@@ -15,7 +16,7 @@ _SEARCH_PIXELS = 56
 
 
 def take_away(scores: Scores) -> None:
-    export = Export(scores.overlay, session.choices_with_view(), scene=map_controls.answer(scores))
+    export = Export(session.result().analysis, scene=map_controls.answer(scores))
     for ending, label in ((".png", "Slide"), (".html", "Report"), (".xlsx", "Excel")):
         downloads.button(export, ending, label)
 
@@ -41,21 +42,22 @@ def how_sure(scores: Scores) -> None:
         frame.link("imbalance", "Imbalance")
         frame.link("data", "Checks of the inputs")
     text.notices(sentences.score_notices(scores))
-    text.credit(scores.choices.credit)
+    text.credit(scores.analysis.spec.credit)
 
 
 with frame.page("results"):
     toolbar = st.container(horizontal=True, vertical_alignment="bottom", key="rz-toolbar")
     with toolbar:
-        variable = session.pick_variable()
-    session.settle_main_run()
-    scores = main_scores(session.study().overlay, session.study().choices, variable)
+        variable = chosen_variable.pick()
+    scores = scores_of(session.result(), variable)
     answers, target = score_tables.answers(scores), map_controls.selected()
     with toolbar:
-        if variable.kind == "count":
+        if scores.variable.kind == "count":
             map_controls.ask_measure(scores)
         map_controls.ask_colours(scores)
-        st.space("stretch")
+        st.caption(
+            f"Method: **{text.literal(scores.analysis.main_title)}**", help=meanings.MAIN_RUN, width="stretch"
+        )
         take_away(scores)
     text.findings(findings.findings(scores))
     left, right = st.columns([5, 4], gap="medium")

@@ -3,23 +3,26 @@
 import streamlit as st
 
 from pages.state import session
-from pages.widgets import frame, text
+from pages.widgets import chosen_variable, frame, recent, text
 from pages.widgets.maps import panes
 from rezone.drawing import maps
 from rezone.words import sentences
 
 
 def open_data(way: str) -> None:
-    st.session_state["data-from"] = way
+    session.visitor().notes["data-from"] = way
     st.switch_page("pages/data.py")
 
 
 with frame.page("start"):
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.title(text.literal(session.study().choices.title))
+        st.title(text.literal(session.study().analysis.title))
         if st.button("Use my own files", type="primary", icon=":material/upload_file:"):
             open_data("My own files")
-    scores = session.scores()
+    # Someone who comes back finds their studies before a demo's maps.
+    if not (is_own := session.visitor().is_own):
+        recent.show()
+    scores = chosen_variable.compared()
     text.headline(sentences.headline(scores))
     panes.show(maps.opening_view(scores), "start")
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -28,4 +31,6 @@ with frame.page("start"):
         frame.link("accuracy", "See how wrong each method is")
         if st.button("Try another demo", type="tertiary", icon=":material/upload_file:"):
             open_data("A demo")
-    text.credit(scores.choices.credit)
+    text.credit(scores.analysis.spec.credit)
+    if is_own:
+        recent.show()

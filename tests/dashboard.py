@@ -28,7 +28,8 @@ def server(command=(sys.executable, "-m", "rezone"), **settings):
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     url, direct = f"http://127.0.0.1:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | settings
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    environment |= {"REZONE_STUDIES": "off", **settings}
     with tempfile.TemporaryDirectory() as folder:
         flags = [f"--server.port={port}", "--server.headless=true"]
         process = subprocess.Popen([*command, *flags], cwd=folder, env=environment, stdout=subprocess.DEVNULL)

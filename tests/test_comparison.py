@@ -5,22 +5,20 @@ import pandas as pd
 from pytest import approx
 
 import rezone
-from rezone.allocation.choices import Run
-from rezone.allocation.presets import carried_over, run_of
 from rezone.assessment.scores import score
 from rezone.drawing.maps import opening_view
 from rezone.exports.formats import FORMATS
 from rezone.methods import catalog
-from rezone.variables.declaring import declare
+from rezone.specification import Run
 from rezone.words import score_tables, sentences
-from worlds import export_of, strips, study_with
+from worlds import declare, export_of, run_of, strips, study_with
 
 TARGET = strips(0, 1, 4, id=["x", "y"], homes=[3, 1], jobs=[1, 1], real=[70, 30])
 HOMES, JOBS = (rezone.Covariate(TARGET, name, name=name) for name in ("homes", "jobs"))
 
 
 def scores_of(study):
-    return score(study.overlay, study.choices, study.choices.variables[0])
+    return score(study.analysis, study.analysis.variables[0])
 
 
 def compared(*runs, truths=None):
@@ -36,13 +34,13 @@ def test_the_same_method_twice_is_told_apart_by_its_layer():
         {"Areal weighting": 45, "Dasymetric · homes": 5, "Dasymetric · jobs": 20}
     )
     assert "misses the truth by 45 on average, Dasymetric · homes by 5." in sentences.headline(found)
-    assert list(score_tables.feeders(found, 0).loc["s"]) == approx([100, 25, 25, 75, 50])
+    assert list(score_tables.feeders(found, 0).frame.loc["s"]) == approx([100, 25, 25, 75, 50])
 
 
 def test_with_no_truth_the_methods_are_set_against_each_other():
     found = compared(Run("area"), run_of("dasymetric", [HOMES]))
     assert found.errors.empty
-    assert score_tables.disagreement(found).loc["Areal weighting", "Dasymetric"] == approx(50)
+    assert score_tables.disagreement(found).frame.loc["Areal weighting", "Dasymetric"] == approx(50)
 
 
 def test_one_failing_method_leaves_the_others(monkeypatch):
@@ -61,12 +59,6 @@ def test_the_ledger_shows_what_missing_targets_hide():
     sheet = pd.read_excel(io.BytesIO(FORMATS[".xlsx"].render(export_of(study))), "Ledger", engine="openpyxl")
     assert list(sheet["in missing targets"]) == approx([25])
     assert "known for 1 of 2 source zones and estimated here for 1 of 2" in sentences.headline(found)
-
-
-def test_methods_outlive_a_change_of_layers():
-    runs = run_of("auto", [HOMES]), run_of("dasymetric", [HOMES]), Run("pycnophylactic", {"neighbours": 8})
-    before = replace(compared(*runs).choices, layers=(HOMES,))
-    assert carried_over(before, [JOBS, HOMES]) == (Run("auto", {}, (JOBS, HOMES)), *runs[1:])
 
 
 def test_sources_open_as_densities_beside_much_smaller_targets():

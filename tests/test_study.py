@@ -129,7 +129,7 @@ def test_every_ending_is_saved_and_a_saved_study_knows_its_choices(study, tmp_pa
     assert list(pd.read_csv(tmp_path / "a.csv")["pop"]) == approx([25, 75])
     again = rezone.open_study(tmp_path / "a.rezone")
     assert isinstance(again, rezone.Study) and again.run().estimates.equals(result.estimates)
-    assert (again.choices.main_run.options, again.choices.seed) == ({"neighbours": 8}, 4)
+    assert (again.analysis.main_run.options, again.analysis.spec.seed) == ({"neighbours": 8}, 4)
     assert list(again.compare("pop").estimates) == ["area", "pycnophylactic"]
     assert list(again.interpolate(counts=["young"], method="dasymetric").estimates["young"]) == approx(
         [15, 5]

@@ -1,21 +1,27 @@
 """Small layers for tests. Coordinates are in km, on an equal-area map, so areas can be read off by hand."""
 
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import rasterio
 import shapely
 
 import rezone
-from rezone.allocation.choices import Choices, Run
 from rezone.allocation.running import move
+from rezone.allocation.study_data import StudyData
 from rezone.common.locations import DEMO_DATA
 from rezone.exports.export import Export
-from rezone.inputs.cutting import cut
-from rezone.inputs.layers import as_frame
-from rezone.study import study_of
-from rezone.variables.declaring import declare
+from rezone.inputs.layers import as_layer
+from rezone.loading.load import described
+from rezone.methods import presets
+from rezone.specification import Run
+from rezone.study import changed
+from rezone.table import Layer, Table
+from rezone.variables import declaring
 
 CRS = "EPSG:3035"
 CORNER = np.array([4_321_000.0, 3_210_000.0])
@@ -70,7 +76,7 @@ def random_world(seed, sources=24, targets=30):
         rezone.Covariate: (layer(voronoi(rng, 50), homes=rng.integers(0, 99, 50)), "homes"),
         rezone.Indicator: (layer(voronoi(rng, 20), cars=rng.uniform(0, 2, 20)), "cars"),
     }
-    return source, target, [kind(*given) for kind, given in frames.items()]
+    return source, target, [kind(*given, name=kind.kind) for kind, given in frames.items()]
 
 
 def moved(source, target, column="pop", **choices):
@@ -84,7 +90,7 @@ def said(result, *words):
 
 
 def overlay_of(source, target):
-    return cut(as_frame(source, "the sources"), as_frame(target, "the targets"))
+    return StudyData.cut(as_layer(source, "the sources"), as_layer(target, "the targets")).overlay
 
 
 def geotiff(path, values, corner=None, size=1000, crs=CRS, nodata=None):
@@ -97,16 +103,34 @@ def geotiff(path, values, corner=None, size=1000, crs=CRS, nodata=None):
     return path
 
 
+def typed(frame):
+    """A frame as the engine holds it."""
+    return (Layer if isinstance(frame, gpd.GeoDataFrame) else Table).from_frame(frame, "the table")
+
+
+def notices_of(frame):
+    """What was noticed in reading a frame."""
+    return list(typed(frame).notices)
+
+
+declare = partial(declaring.named, Table(pd.DataFrame(), name=""))
+
+
+def run_of(method, layers=(), **options):
+    return presets.run_of(method, [described(each, None) for each in layers], **options)
+
+
 def study_with(source, target, variables, runs, layers=(), truths=None):
-    choices = Choices(variables, tuple(runs), tuple(layers), truths or {}, title="Test")
-    return study_of(overlay_of(source, target), choices)
+    variables = tuple(replace(each, truth=(truths or {}).get(each.name, ())) for each in variables)
+    study = rezone.Study(source, target, ancillary=layers)
+    return changed(study, variables=variables, runs=tuple(runs), title="Test")
 
 
 def estimate_of(source, target, method="area"):
     """The engine's own view of 'pop', moved by one method."""
-    variables = declare(["pop"])
-    return move(overlay_of(source, target), Choices(variables), Run(method), variables)[0]
+    analysis = study_with(source, target, declare(["pop"]), [Run(method)]).analysis
+    return move(analysis, Run(method), analysis.variables)[0]
 
 
 def export_of(study):
-    return Export(study.overlay, study.choices)
+    return Export(study.analysis)

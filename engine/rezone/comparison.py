@@ -18,6 +18,8 @@ from rezone.words import meanings, sentences
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+__all__ = ["Comparison", "Scores"]  # the drawing functions take a comparison's `scores`
+
 
 class Comparison:
     """One figure under several methods. Each goes by its key, numbered if it is there twice.
@@ -45,19 +47,19 @@ class Comparison:
     """
 
     def __init__(self, scores: Scores, progress: Listener | None = None) -> None:
-        self._scores, self._progress = scores, progress
+        self.scores, self._progress = scores, progress  # `scores` is internal
         self._keys: dict[str, str] = {}
-        for title, run in scores.choices.titled_runs.items():
+        for title, run in scores.analysis.titled_runs.items():
             self._keys[title] = unused(run.method, self._keys.values(), "{name} ({n})")
         figures = {self._keys[title]: readable(estimate) for title, estimate in scores.estimates.items()}
-        self.estimates = pd.DataFrame(figures, scores.overlay.targets.frame.index)
+        self.estimates = pd.DataFrame(figures, scores.overlay.targets.given.index)
         self.errors = self._by_key(scores.errors)
         self.notices = [*sentences.failure_notices(scores), *sentences.score_notices(scores)]
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
         with reporting(self._progress):
-            return self._by_key(self._scores.ranking())
+            return self._by_key(self.scores.ranking())
 
     def plot(self, *, density: bool | None = None) -> "Figure":
         """Every method's map, beside the truth or else the sources, as a matplotlib figure.
@@ -89,7 +91,7 @@ class Comparison:
         return linked_maps(*self._maps(density, intervals=True))
 
     def _maps(self, density: bool | None, intervals: bool) -> tuple[View, str]:
-        scores, titles = self._scores, list(self._scores.estimates)
+        scores, titles = self.scores, list(self.scores.estimates)
         look = maps.Look(
             maps.opening_look(scores).density if density is None else density, intervals=intervals
         )
@@ -101,13 +103,13 @@ class Comparison:
         return table.rename(index=self._keys).rename_axis("method")
 
     def __repr__(self) -> str:
-        return f"<Comparison: '{self._scores.variable.name}' by {quoted(self.estimates.columns)}>"
+        return f"<Comparison: '{self.scores.variable.name}' by {quoted(self.estimates.columns)}>"
 
     def _repr_html_(self) -> str:
-        tables = {"Errors against the truth": self.errors}
-        if self._scores.is_numeric:
-            tables["Ranking by validation, which needs no truth"] = self.ranking
-        sentence = sentences.headline(self._scores, list(self._scores.estimates))
+        tables = {"Errors against the truth": self.scores.with_units(self.errors)}
+        if self.scores.is_numeric:
+            tables["Ranking by validation, which needs no truth"] = self.scores.with_units(self.ranking)
+        sentence = sentences.headline(self.scores, list(self.scores.estimates))
         return notebook.summary(
             sentence, tables, self.notices, meanings.ERRORS | meanings.AUTO, len(self._keys)
         )

@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from rezone.allocation.analysis import Analysis
 from rezone.ancillary.kinds import COUNT_KINDS, Ancillary
+from rezone.ancillary.measure import Measure
 from rezone.ancillary.measuring import measure_layer
-from rezone.assessment.imbalance import analyse
+from rezone.assessment.imbalance import analyse, places_measure, true_errors
 from rezone.common.phrases import number
 from rezone.drawing import notebook
 from rezone.drawing.imbalance_maps import imbalance_view
@@ -14,9 +16,7 @@ from rezone.drawing.picture import figure_of
 from rezone.drawing.standalone import LinkedMaps, linked_maps
 from rezone.drawing.view import View
 from rezone.errors import InputError
-from rezone.geometry.overlay import Overlay
 from rezone.methods.regression import COMPOSITE
-from rezone.variables.values import source_values
 from rezone.variables.variable import Variable
 from rezone.words import imbalance as words
 
@@ -54,22 +54,35 @@ class Imbalance:
     """
 
     def __init__(
-        self, overlay: Overlay, variable: Variable, layer: Ancillary, alpha: float | None, beta: float | None
+        self,
+        analysis: Analysis,
+        variable: Variable,
+        layer: Ancillary | Measure,
+        alpha: float | None,
+        beta: float | None,
     ) -> None:
         if variable.kind != "count":
             raise InputError(f"The imbalance is for a count, and '{variable.name}' is a {variable.kind}.")
-        if layer.kind not in COUNT_KINDS:
+        if isinstance(layer, Ancillary) and layer.kind not in COUNT_KINDS:
             raise InputError(
                 f"{layer.label} counts nothing. Give a Covariate, Buildings, Points or Lines instead."
             )
-        values = source_values(overlay, variable)
-        self._overlay, self._measure = overlay, measure_layer(overlay, layer)
-        self._found = analyse(overlay, values.own, self._measure, _rates(alpha, beta))
-        self.alpha, self.beta = float(self._found.alpha), float(self._found.beta)
-        self.verdict = words.verdict(self._found, layer.label)
-        self.sources = self._found.sources.set_axis(overlay.sources.frame.index)
-        self.errors = pd.DataFrame({"likely": self._found.likely_regional, "poisson": self._found.regional})
-        self.notices = [*overlay.notices, *values.notices, *self._measure.notices]
+        overlay, values = analysis.overlay, analysis.data.values(variable)
+        # `measure`, `found` and `true_errors` are internal.
+        self._overlay, self.measure = (
+            overlay,
+            layer if isinstance(layer, Measure) else measure_layer(overlay, layer),
+        )
+        self.found = analyse(overlay, values.own, self.measure, _rates(alpha, beta))
+        self.true_errors = None
+        if columns := analysis.asked[variable.name].truth:
+            truth = analysis.data.target_values(variable, columns).own
+            self.true_errors = true_errors(self.found, values.own, self.measure, truth)
+        self.alpha, self.beta = float(self.found.alpha), float(self.found.beta)
+        self.verdict = words.verdict(self.found, layer.label)
+        self.sources = self.found.sources.set_axis(overlay.sources.given.index)
+        self.errors = pd.DataFrame({"likely": self.found.likely_regional, "poisson": self.found.regional})
+        self.notices = [*analysis.data.notices, *values.notices, *self.measure.notices]
 
     def plot(self) -> "Figure":
         """Maps of where the choice matters, and of Δ, as a matplotlib figure.
@@ -90,18 +103,25 @@ class Imbalance:
         return linked_maps(self._map(), self.verdict)
 
     def _map(self) -> View:
-        return imbalance_view(self._overlay, self._found, self._measure.label)
+        return imbalance_view(self._overlay, self.found, self.measure.label)
 
     def __repr__(self) -> str:
         return f"<Imbalance: alpha {number(self.alpha)}, beta {number(self.beta)}. {self.verdict}>"
 
     def _repr_html_(self) -> str:
         tables = {
-            "Errors over the region": words.regional_errors(self._found),
-            "Fitted rates": words.summary(self._found, self._measure),
-            "By source": words.by_source(self._found, self._overlay),
+            "Errors over the region": words.regional_errors(self.found),
+            "Fitted rates": words.summary(self.found, self.measure),
+            "By source": words.by_source(self.found, self._overlay),
         }
         return notebook.summary(self.verdict, tables, self.notices, words.MEANINGS)
+
+
+def counting_measures(analysis: Analysis) -> dict[str, Measure]:
+    """What area can be weighed against, by name: the study's counting layers or, with none, the built-in places."""
+    overlay = analysis.overlay
+    found = [measure_layer(overlay, layer) for layer in analysis.counting_layers]
+    return {measure.label: measure for measure in found or filter(None, [places_measure(overlay)])}
 
 
 def _rates(alpha: float | None, beta: float | None) -> tuple[float, float] | None:

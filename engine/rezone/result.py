@@ -3,14 +3,16 @@
 import os
 import warnings
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from rezone.allocation import frames
-from rezone.allocation.choices import Choices
+from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
 from rezone.assessment.change import change_since
@@ -29,7 +31,6 @@ from rezone.exports.columns import columns_of, for_people
 from rezone.exports.export import Export
 from rezone.exports.formats import save
 from rezone.exports.geotiff import geotiff_bytes
-from rezone.geometry.overlay import Overlay
 from rezone.words.explanation import Explanation, explain
 from rezone.words.notices import result_notices
 from rezone.words.sentences import headline, result_headline
@@ -62,15 +63,30 @@ class Result:
     ['given', 'allocated', 'outside']
     """
 
-    def __init__(self, overlay: Overlay, choices: Choices, progress: Listener | None = None) -> None:
-        self._overlay, self._choices, self._progress = overlay, choices, progress
-        with reporting(progress):
-            moved = move(overlay, choices, choices.main_run, choices.variables)
-        self._estimates = {estimate.variable.name: estimate for estimate in moved}
-        self.estimates = frames.by_target(overlay.targets, moved)
-        self.coverage = pd.Series(overlay.coverage, self.estimates.index, name="coverage", copy=True)
-        self.ledger = frames.ledger(moved).drop(columns="withheld")
-        self.notices = result_notices(overlay, moved)
+    def __init__(self, analysis: Analysis, progress: Listener | None = None) -> None:
+        self.analysis, self._progress = analysis, progress  # `analysis` is internal
+        self._index = analysis.data.target.frame.index
+
+    @cached_property
+    def _moved(self) -> list[Estimate]:
+        with reporting(self._progress):
+            return move(self.analysis, self.analysis.main_run, self.analysis.variables)
+
+    @cached_property
+    def estimates(self) -> gpd.GeoDataFrame:
+        return frames.by_target(self.analysis.overlay.targets, self._moved)
+
+    @cached_property
+    def coverage(self) -> pd.Series:
+        return pd.Series(self.analysis.overlay.coverage, self._index, name="coverage", copy=True)
+
+    @cached_property
+    def ledger(self) -> pd.DataFrame:
+        return frames.ledger(self._moved).drop(columns="withheld")
+
+    @cached_property
+    def notices(self) -> list[str]:
+        return result_notices(self._moved)
 
     def interval(self, variable: str, level: float = LEVEL) -> pd.DataFrame:
         """For each target, `low` and `high`: a range that is meant to hold the truth.
@@ -93,7 +109,7 @@ class Result:
         """
         with reporting(self._progress):
             found = interval(self._estimate(variable), level)
-        return pd.DataFrame({"low": found.low, "high": found.high}, self._overlay.targets.frame.index)
+        return pd.DataFrame({"low": found.low, "high": found.high}, self._index)
 
     def margin(self, variable: str) -> pd.Series:
         """For each target, a survey's 90% margin of error alone, without that of interpolating.
@@ -110,7 +126,7 @@ class Result:
         >>> round(float(surveyed.margin("homes").median()))
         500
         """
-        return pd.Series(margin(self._estimate(variable)), self._overlay.targets.frame.index, name=variable)
+        return pd.Series(margin(self._estimate(variable)), self._index, name=variable)
 
     def change(self, variable: str, level: float = LEVEL) -> pd.DataFrame:
         """For each target, the `earlier` figure, the `change` since, and whether that is `clear` of the interval.
@@ -129,13 +145,13 @@ class Result:
         ['earlier', 'change', 'clear']
         """
         estimate = self._estimate(variable)
-        if variable not in self._choices.earlier:
+        if not (earlier := self.analysis.asked[variable].earlier):
             raise InputError(
                 f"'{variable}' has no earlier figure. Name the targets' column, as in earlier={{'pop': 'pop_2011'}}."
             )
         with reporting(self._progress):
-            found = change_since(estimate, self._choices.earlier[variable], level)
-        table = pd.DataFrame(found._asdict(), self._overlay.targets.frame.index)
+            found = change_since(estimate, earlier, level)
+        table = pd.DataFrame(found._asdict(), self._index)
         return table.assign(clear=np.abs(found.clear) == 1)
 
     def explain(self, variable: str) -> Explanation | None:
@@ -208,7 +224,7 @@ class Result:
         >>> result.plot("homes", dots=True).savefig("dots.png")
         """
         with reporting(self._progress):
-            return figure_of(*answer_slide(self._scores(variable), maps.Look(density, dots=dots)))
+            return figure_of(*answer_slide(_scores(self, variable), maps.Look(density, dots=dots)))
 
     def explore(
         self, variable: str | None = None, *, density: bool = False, dots: bool = False
@@ -225,7 +241,7 @@ class Result:
         >>> result.explore("homes").save("homes.html")
         """
         with reporting(self._progress):
-            scores = self._scores(variable)
+            scores = _scores(self, variable)
             return linked_maps(maps.answer_view(scores, maps.Look(density, dots=dots)), headline(scores))
 
     def save(
@@ -250,7 +266,7 @@ class Result:
         if level is not None:
             check_level(level)
         with reporting(self._progress):
-            notices = save(Export(self._overlay, self._choices, level, whole_numbers), [Path(path)])
+            notices = save(Export(self.analysis, level, whole_numbers), [Path(path)])
         for notice in notices:
             warnings.warn(notice, stacklevel=2)
 
@@ -272,21 +288,39 @@ class Result:
         write_whole({Path(path): geotiff_bytes([self._estimate(variable)])})
 
     def _estimate(self, variable: str) -> Estimate:
-        if variable not in self._estimates:
-            raise InputError(
-                f"'{variable}' is not a variable of this result. It has: {quoted(self._estimates)}."
-            )
-        return self._estimates[variable]
-
-    def _scores(self, variable: str | None) -> Scores:
-        """One variable's estimates, by the main run alone."""
-        estimate = self._estimate(next(iter(self._estimates)) if variable is None else variable)
-        return main_scores(self._overlay, replace(self._choices, truths={}), estimate.variable)
+        return self._moved[list(self.analysis.asked).index(_checked_name(self, variable))]
 
     def __repr__(self) -> str:
-        return f"<Result: {quoted(self._estimates)} on {len(self.estimates):,} targets, {len(self.notices)} notices>"
+        sizes = f"{len(self.estimates):,} targets, {len(self.notices)} notices"
+        return f"<Result: {quoted(self.analysis.asked)} on {sizes}>"
 
     def _repr_html_(self) -> str:
-        columns = columns_of(list(self._estimates.values()), replace(self._choices, earlier={}), None)
-        shown = {"Estimates": for_people(columns, self._overlay.targets), "Ledger": self.ledger}
-        return notebook.summary(result_headline(self._overlay, self._choices), shown, self.notices)
+        columns = columns_of(self._moved, self.analysis, None)
+        shown = {"Estimates": for_people(columns, self.analysis.overlay.targets), "Ledger": self.ledger}
+        return notebook.summary(result_headline(self.analysis), shown, self.notices)
+
+
+def worked_out(result: Result) -> Result:
+    """The result with all its attributes made, so that any error comes now and not at their first use."""
+    for name in ("estimates", "coverage", "ledger", "notices"):
+        getattr(result, name)
+    return result
+
+
+def scores_of(result: Result, variable: str) -> Scores:
+    """One variable of a result, as the drawing functions take it."""
+    return main_scores(result.analysis, result.analysis.variable(variable))
+
+
+def _scores(result: Result, variable: str | None) -> Scores:
+    """The same with no truth to set it against; by default, of the first variable."""
+    name = next(iter(result.analysis.asked)) if variable is None else _checked_name(result, variable)
+    return replace(scores_of(result, name), truth=None)
+
+
+def _checked_name(result: Result, variable: str) -> str:
+    if variable not in result.analysis.asked:
+        raise InputError(
+            f"'{variable}' is not a variable of this result. It has: {quoted(result.analysis.asked)}."
+        )
+    return variable

@@ -5,37 +5,39 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
-from rezone.allocation.choices import Choices, Missing, Run
-from rezone.allocation.presets import beside_baseline, starting_runs
-from rezone.allocation.running import check_figures
+from rezone.allocation.analysis import Analysis
 from rezone.ancillary.kinds import Ancillary, ancillary_layers
-from rezone.assessment.scores import score
-from rezone.common.labels import Naming
+from rezone.ancillary.measure import Measure
+from rezone.assessment.scores import score, with_main_run
 from rezone.common.phrases import counted, quoted
 from rezone.common.progress import Listener, reporting
 from rezone.comparison import Comparison
 from rezone.errors import InputError
 from rezone.exports.saved_study import read_saved
-from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import Uncovered
 from rezone.imbalance import Imbalance
-from rezone.inputs.cutting import cut_by_id, title_of
-from rezone.inputs.layers import Layer, as_frame
+from rezone.inputs.layers import LayerLike
 from rezone.inputs.opening.files import Files
+from rezone.loading.from_program import from_zones, with_layers
+from rezone.loading.load import layers_of
 from rezone.methods.catalog import DEFAULT_METHOD, method_named
-from rezone.result import Result
-from rezone.variables.declaring import Margins, Means, Medians, Totals, by_variable, declare, single
-from rezone.variables.variable import Kind, Variable
+from rezone.methods.presets import beside_baseline
+from rezone.result import Result, worked_out
+from rezone.specification import (
+    Kind,
+    Missing,
+    Run,
+    Uncovered,
+    VariableSpec,
+)
+from rezone.variables import declaring
+from rezone.variables.declaring import Margins, Means, Medians, Totals
 from rezone.words.sentences import failure_notices
 
 
 class Study:
     """Sources and targets, cleaned and cut once, so that all further work on them is only arithmetic.
 
-    A study never changes, and can be shared between threads. Its attributes `overlay` and `choices` are
-    internal.
+    A study never changes, and can be shared between threads. Its attribute `analysis` is internal.
 
     Parameters
     ----------
@@ -57,15 +59,14 @@ class Study:
     <Study 'source to target': 77 sources, 177 targets, 0 layers>
     """
 
-    overlay: Overlay
-    choices: Choices
+    analysis: Analysis
     _crs: Any = None
     _progress: Listener | None = None
 
     def __init__(
         self,
-        source: Layer,
-        target: Layer,
+        source: LayerLike,
+        target: LayerLike,
         *,
         ancillary: Iterable[Ancillary] = (),
         source_id: str | None = None,
@@ -76,11 +77,8 @@ class Study:
         self._crs, self._progress = crs, progress
         layers = ancillary_layers(ancillary, crs)
         with reporting(progress):
-            sources = as_frame(source, "the source layer", crs)
-            targets = as_frame(target, "the target layer", crs)
-            self.overlay = cut_by_id(sources, targets, Naming(source_id), Naming(target_id))
-        from_files = _are_files([source, target, *(layer.layer for layer in layers)])
-        self.choices = Choices(layers=layers, title=title_of(sources, targets), from_files=from_files)
+            zones = from_zones(source, target, (source_id, target_id), crs)
+            self.analysis = Analysis.of(*with_layers(*zones, layers))
 
     def interpolate(
         self,
@@ -120,34 +118,22 @@ class Study:
         >>> study.interpolate(counts=["homes"], method="area").estimates.shape
         (177, 2)
         """
-        variables = declare(
-            counts,
-            means,
-            ratios,
-            categories,
-            self.overlay.sources.frame,
-            medians=medians,
-            totals=totals,
-            margins=margins,
+        analysis, run = self.analysis, Run(method_named(method).name, dict(options or {}))
+        if ancillary is not None:
+            spec, files = with_layers(analysis.spec, analysis.files, ancillary_layers(ancillary, self._crs))
+            analysis = Analysis(spec, files, analysis.data, layers_of(spec, files))
+        table = analysis.data.source
+        variables = declaring.named(table, counts, means, ratios, categories, medians, totals)
+        spec = declaring.with_variables(
+            analysis.spec, table, list(map(self._with_truth, variables)), totals, margins
         )
-        about = {"earlier": earlier, "labels": labels, "formats": formats}
-        layers = self.choices.layers if ancillary is None else ancillary_layers(ancillary, self._crs)
-        run = Run(method_named(method).name, dict(options or {}), layers)
-        choices = replace(
-            self.choices,
-            variables=variables,
-            runs=beside_baseline(run),
-            preferred=run,
-            layers=layers,
-            truths=self._truths_of(variables),
-            **{name: by_variable(variables, name, given) for name, given in about.items()},
-            uncovered=uncovered,
-            missing=missing,
-            seed=seed,
-            from_files=self.choices.from_files and (ancillary is None or _are_files(x.layer for x in layers)),
+        spec = declaring.with_details(spec, table, "earlier", "earlier", earlier)
+        spec = declaring.with_details(spec, table, "label", "labels", labels)
+        spec = declaring.with_details(spec, table, "format", "formats", formats)
+        spec = replace(
+            spec, runs=beside_baseline(run), preferred=run, uncovered=uncovered, missing=missing, seed=seed
         )
-        check_figures(self.overlay, choices)
-        return Result(self.overlay, choices, self._progress)
+        return worked_out(Result(replace(analysis, spec=spec).checked(), self._progress))
 
     def run(self) -> Result:
         """The result of a saved study's own choices: its figures, by its main method, under its rules.
@@ -159,11 +145,12 @@ class Study:
         >>> list(rezone.open_study("a.rezone").run().estimates)
         ['homes', 'geometry']
         """
-        if not self.choices.variables:
+        if not self.analysis.variables:
             raise InputError(
                 "This study has no saved choices to run. Say what to move, as in study.interpolate(counts=['pop'])."
             )
-        return Result(self.overlay, self.choices, self._progress)
+        with reporting(self._progress):
+            return worked_out(Result(with_main_run(self.analysis), self._progress))
 
     def compare(
         self,
@@ -209,23 +196,20 @@ class Study:
         >>> comparison.errors["MAE"].round().to_dict()
         {'area': 4517.0, 'dasymetric': 1881.0}
         """
-        figure = self._variable(variable, kind, base)
-        truths = self._truths_of([figure])
+        analysis, name = self._moving(variable, kind, base)
+        variables = analysis.asked.copy()
         if truth is not None:
-            truths = {figure.name: (truth,) if isinstance(truth, str) else tuple(truth)}
+            variables[name] = replace(
+                variables[name], truth=(truth,) if isinstance(truth, str) else tuple(truth)
+            )
         rules: dict[str, Any] = {"uncovered": uncovered, "missing": missing, "seed": seed}
-        choices = replace(
-            self.choices,
-            variables=(figure,),
+        analysis = analysis.changed(
+            variables=tuple(variables.values()),
             runs=self._runs(methods, options or {}),
-            truths=truths,
-            **{name: value for name, value in rules.items() if value is not None},
+            **{rule: value for rule, value in rules.items() if value is not None},
         )
         with reporting(self._progress):
-            check_figures(self.overlay, choices)
-            scores = score(self.overlay, choices, figure)
-        if not scores.estimates:
-            raise next(iter(scores.failures.values()))
+            scores = score(analysis.checked(), analysis.variable(name)).checked()
         for notice in failure_notices(scores):
             warnings.warn(notice, stacklevel=2)
         return Comparison(scores, self._progress)
@@ -257,30 +241,38 @@ class Study:
         >>> imbalance.verdict.endswith("covariate (pop2011) is the safer guide.")
         True
         """
+        analysis, name = self._moving(variable)
         with reporting(self._progress):
-            return Imbalance(self.overlay, self._variable(variable), self._layer(layer), alpha, beta)
+            return Imbalance(analysis, analysis.variable(name), self._layer(layer), alpha, beta)
 
-    def _variable(self, name: str, kind: Kind | None = None, base: str | None = None) -> Variable:
-        """The study's own figure of that name, or else one made from a source column."""
-        own = {variable.name: variable for variable in self.choices.variables}
-        if name in own and kind in (None, own[name].kind) and base is None:
-            return own[name]
-        kind = kind or ("count" if base is None else "ratio")
-        return single(name, kind, base)
+    def _moving(self, name: str, kind: Kind | None = None, base: str | None = None) -> tuple[Analysis, str]:
+        """An analysis that has such a variable, and its name: the study's own, or one made from a source column."""
+        own = self.analysis.asked.get(name)
+        if own is not None and kind in (None, own.kind) and base is None:
+            return self.analysis, name
+        variable = self._with_truth(
+            declaring.single(name, kind or ("count" if base is None else "ratio"), base)
+        )
+        declaring.check_variables([variable])
+        return self.analysis.changed(variables=(variable,), totals=(), margins={}), variable.name
 
-    def _truths_of(self, variables: Sequence[Variable]) -> dict[str, tuple[str, ...]]:
-        """Those of the study's own truths that are for these very figures."""
-        kept = {variable.name for variable in variables if variable in self.choices.variables}
-        return {name: columns for name, columns in self.choices.truths.items() if name in kept}
+    def _with_truth(self, variable: VariableSpec) -> VariableSpec:
+        """The variable with the study's own truth for it, if that moves the same thing."""
+        own = self.analysis.asked.get(variable.name, variable)
+        return (
+            replace(variable, truth=own.truth)
+            if (own.kind, own.counts) == (variable.kind, variable.counts)
+            else variable
+        )
 
     def _runs(
         self, methods: Iterable[str] | None, options: Mapping[str, Mapping[str, Any]]
     ) -> tuple[Run, ...]:
         if methods is None:
-            runs = self.choices.runs or starting_runs(self.choices.layers)
+            runs = self.analysis.runs
         else:
             names = [methods] if isinstance(methods, str) else list(methods)
-            runs = tuple(Run(method_named(name).name, {}, self.choices.layers) for name in names)
+            runs = tuple(Run(method_named(name).name) for name in names)
         if not runs:
             raise InputError("No method was chosen. Name some, as in methods=['area', 'auto'].")
         if stray := options.keys() - {run.method for run in runs}:
@@ -294,7 +286,7 @@ class Study:
         """A layer that was given, or else the study's own counting layer of that name, or its first."""
         if layer is not None and not isinstance(layer, str):
             return ancillary_layers([layer], self._crs)[0]
-        own = {each.label: each for each in self.choices.counting_layers}
+        own = {each.label: each for each in self.analysis.counting_layers}
         if not own:
             raise InputError(
                 "The imbalance needs a layer that counts something: Covariate, Buildings, Points or Lines."
@@ -305,30 +297,43 @@ class Study:
 
     def __repr__(self) -> str:
         sizes = [
-            counted(len(self.overlay.sources), "source"),
-            counted(len(self.overlay.targets), "target"),
-            counted(len(self.choices.layers), "layer"),
+            counted(len(self.analysis.overlay.sources), "source"),
+            counted(len(self.analysis.overlay.targets), "target"),
+            counted(len(self.analysis.layers), "layer"),
         ]
-        if self.choices.variables:
-            sizes.append(f"moving {quoted(each.name for each in self.choices.variables)}")
-        return f"<Study '{self.choices.title}': {', '.join(sizes)}>"
+        if self.analysis.variables:
+            sizes.append(f"moving {quoted(each.name for each in self.analysis.variables)}")
+        return f"<Study '{self.analysis.title}': {', '.join(sizes)}>"
 
 
-def _are_files(layers: Iterable[object]) -> bool:
-    return not any(isinstance(layer, pd.DataFrame) for layer in layers)
-
-
-def study_of(overlay: Overlay, choices: Choices) -> Study:
-    """The study of zones that are cut already. A column that cannot be read is refused here."""
-    check_figures(overlay, choices)
+def study_of(analysis: Analysis) -> Study:
+    """The study of zones that are cut already."""
     study = object.__new__(Study)
-    study.overlay, study.choices = overlay, choices
+    study.analysis = analysis
     return study
 
 
 def changed(study: Study, **choices: Any) -> Study:
     """The same study with some of its choices replaced. All that was worked out is kept."""
-    return study_of(study.overlay, replace(study.choices, **choices))
+    return study_of(study.analysis.changed(**choices))
+
+
+def result_of(study: Study) -> Result:
+    """As `Study.run`, but each variable is moved only when it is asked for."""
+    return Result(with_main_run(study.analysis))
+
+
+def comparison_of(study: Study, variable: str) -> Comparison:
+    """One of the study's own variables under all its runs. Those that fail give no warning and no error."""
+    analysis = with_main_run(study.analysis)
+    return Comparison(score(analysis, analysis.variable(variable)))
+
+
+def imbalance_of(study: Study, variable: str, measure: Measure) -> Imbalance:
+    """As `Study.imbalance`, with the rates that the study holds for this count and layer if it has both."""
+    analysis, rates = study.analysis, study.analysis.spec.rates_of(variable, measure.label)
+    given = (None, None) if None in (rates.alpha, rates.beta) else (rates.alpha, rates.beta)
+    return Imbalance(analysis, analysis.variable(variable), measure, *given)
 
 
 def open_study(file: Files) -> Study:
@@ -346,12 +351,12 @@ def open_study(file: Files) -> Study:
     >>> rezone.open_study("a.rezone")
     <Study 'source to target': 77 sources, 177 targets, 0 layers, moving 'homes'>
     """
-    return study_of(*read_saved(file))
+    return study_of(read_saved(file))
 
 
 def interpolate(
-    source: Layer,
-    target: Layer,
+    source: LayerLike,
+    target: LayerLike,
     *,
     counts: Iterable[str] = (),
     means: Means = (),

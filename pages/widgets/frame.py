@@ -8,7 +8,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.state import keeping, session
+from pages.state import browser, session
+from pages.state.store import HOURS
 from pages.widgets import text, working
 from rezone import RezoneError
 from rezone.common.locations import APP, ASSETS
@@ -47,16 +48,11 @@ def page(name: str, heading: str | None = None) -> Iterator[None]:
     st.set_page_config(f"{name.capitalize()} · Rezone", str(ASSETS / "icon.svg"), layout="wide")
     st.logo(str(ASSETS / "logo.svg"))
     style("app.css", "tables.css")
-    keeping.restore()
-    keeping.keep()
-    keeping.hand_over_key()
+    visitor = session.visitor()
+    visitor.keep()
+    browser.hand_over(visitor)
     with st.container(key="rz-banners"):
-        keeping.say_if_gone()
-        if name != "data" and session.form_differs():
-            st.warning(
-                "The Data page has changes that are not in this study. Press *Show the results* there to use them.",
-                icon=":material/sync_problem:",
-            )
+        _show_banners(name)
     named = st.empty()
     _name_the_study(named)
     if heading:
@@ -64,7 +60,32 @@ def page(name: str, heading: str | None = None) -> Iterator[None]:
     with working.progress(name), explained():
         yield
     _name_the_study(named)
-    keeping.keep()
+    visitor.keep()
+
+
+def _show_banners(name: str) -> None:
+    """Says where the open study is not the one that the visitor may take it for."""
+    visitor = session.visitor()
+    while visitor.messages:
+        text.warning(visitor.messages.pop(0))
+    if failure := visitor.shelf.failure(visitor.work.id):
+        text.warning(f"This study could not be kept on disk. Save it on the Export page. {failure}")
+    if visitor.is_gone:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.warning(
+                f"The study that you had open is gone, and this is {'another' if visitor.is_own else 'a demo'}. "
+                f"This server keeps a study for {HOURS:g} hours after its last use, unless it is restarted or runs "
+                "short of memory. Open your saved study or your files again on the Data page."
+            )
+            st.button("OK", on_click=setattr, args=(visitor, "is_gone", False))
+    if visitor.demo is not None and visitor.work.study is not None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            text.info(f"This is a demo. Your own study, {visitor.work.title}, is as you left it.")
+            st.button("Back to my study", on_click=visitor.show)
+    elif name != "data" and visitor.work.differs:
+        text.warning(
+            "The Data page has changes that are not in this study.", "Press 'Show the results' there."
+        )
 
 
 def style(*sheets: str) -> None:
@@ -78,8 +99,8 @@ def _sheet(name: str) -> str:
 
 
 def _name_the_study(slot: Any) -> None:
-    kind = "Your study" if session.is_own() else "Demo"
-    title = escape(session.study().choices.title)
+    kind = "Your study" if session.visitor().is_own else "Demo"
+    title = escape(session.study().analysis.title)
     slot.html(f'<p class="rz-study" title="{title}">{kind}: <b>{title}</b></p>')
 
 
@@ -91,8 +112,7 @@ def explained() -> Iterator[None]:
     except Cancelled:
         pass  # the banner at the top of the page offers to resume
     except RezoneError as error:
-        st.error(text.literal(str(error)), icon=":material/error:")
-        text.caption(" ".join(error.notices))
+        text.error(error)
 
 
 def link(name: str, label: str) -> None:

@@ -8,10 +8,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from rezone import RezoneError
 from rezone.common.phrases import unused
+from rezone.comparison import Scores
 from rezone.drawing import charts
 from rezone.drawing.html_table import html_table
-from rezone.variables.styles import PLAIN_NUMBERS, Style, styles_in
+from rezone.variables.styles import PLAIN_NUMBERS, Style, StyledTable
+from rezone.words.controls import for_pages
 from rezone.words.meanings import OF_ERROR_TABLES
 from rezone.words.score_tables import in_plain_words
 
@@ -23,9 +26,24 @@ def literal(words: object) -> str:
     """For labels and alerts, which read Markdown."""
     # Emoji codes, links and arrows are found after escapes are undone; an invisible joiner breaks them up.
     joined = re.sub(
-        r"(:(?=[\w+/-]+[:/])|www(?=\.)|(?<=\w)@|-(?=[->])|<(?=[-=])|[>~](?==))", "\\1\u2060", str(words)
+        r"(:(?=[\w+/-]+[:/])|www(?=\.)|(?<=\w)@|-(?=[->])|<(?=[-=])|[>~](?==))",
+        "\\1\u2060",
+        for_pages(str(words)),
     )
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(joined.split()))
+
+
+def error(found: RezoneError, hint: str = "") -> None:
+    st.error(literal(f"{found} {hint}"), icon=":material/error:")
+    caption(" ".join(found.notices))
+
+
+def warning(words: object, hint: str = "") -> None:
+    st.warning(literal(f"{words} {hint}"), icon=":material/warning:")
+
+
+def info(words: object, hint: str = "") -> None:
+    st.info(literal(f"{words} {hint}"), icon=":material/info:")
 
 
 def headline(sentence: str) -> None:
@@ -47,23 +65,23 @@ def notices(sentences: Sequence[str]) -> None:
         with st.expander(
             f"Notices: repairs, fallbacks and assumptions ({len(sentences)})", icon=":material/info:"
         ):
-            st.html(f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>")
+            st.html(f"<ul>{''.join(f'<li>{escape(for_pages(each))}</li>' for each in sentences)}</ul>")
 
 
 def table(
-    frame: pd.DataFrame,
+    frame: StyledTable | pd.DataFrame,
     name: str,
     lowest_wins: Collection[str] = (),
     meanings: Mapping[str, str] | None = None,
 ) -> None:
-    st.html(html_table(frame, name=name, lowest_wins=lowest_wins, meanings=meanings))
+    st.html(for_pages(html_table(frame, name=name, lowest_wins=lowest_wins, meanings=meanings)))
 
 
-def errors(table: pd.DataFrame, name: str, every_measure: bool = False) -> None:
+def errors(scores: Scores, found: pd.DataFrame, name: str, every_measure: bool = False) -> None:
     """A table of errors under plain headings, with the least of each marked."""
-    shown = in_plain_words(table, every_measure)
-    lowest_wins = [heading for heading in shown if "miss" in heading.lower() or "truth" in heading]
-    st.html(html_table(shown, name=name, lowest_wins=lowest_wins, meanings=OF_ERROR_TABLES))
+    shown = in_plain_words(scores, found, every_measure)
+    lowest_wins = [heading for heading in shown.frame if "miss" in heading.lower() or "truth" in heading]
+    table(shown, name, lowest_wins, OF_ERROR_TABLES)
 
 
 def findings(sentences: Sequence[str]) -> None:
@@ -78,7 +96,7 @@ def glossary(meanings: Mapping[str, str], terms: Collection[str]) -> None:
 
 
 def long_table(
-    frame: pd.DataFrame,
+    given: StyledTable | pd.DataFrame,
     meanings: Mapping[str, str] | None = None,
     changing: Collection[str] = (),
     **more: Any,
@@ -87,9 +105,13 @@ def long_table(
 
     Streamlit fits a table's columns once. Those whose contents are `changing` are fitted here, every time.
     """
-    styles = styles_in(frame)
+    frame, styles = StyledTable.of(given).frame, StyledTable.of(given).styles
     frame = frame.assign(
-        **{name: frame[name] * each.factor for name, each in styles.items() if each.factor != 1}
+        **{
+            name: frame[name] * each.factor
+            for name, each in styles.items()
+            if name in frame and each.factor != 1
+        }
     )
     # An end with no limit would be shown as a word of Streamlit's own.
     frame = frame.replace(float("inf"), float("nan"))
@@ -112,9 +134,10 @@ def long_table(
     st.dataframe(frame, hide_index=True, column_config=config, placeholder="–", **more)
 
 
-def with_zones(frame: pd.DataFrame) -> pd.DataFrame:
+def with_zones(given: StyledTable) -> StyledTable:
     """The table with its index as a first column, under a heading that no other has."""
-    return frame.reset_index(names=unused(frame.index.name, frame.columns, "{name} ({n})"))
+    frame = given.frame
+    return given.with_frame(frame.reset_index(names=unused(frame.index.name, frame.columns, "{name} ({n})")))
 
 
 def _number_format(values: pd.Series, style: Style) -> tuple[str, int]:

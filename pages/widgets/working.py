@@ -7,51 +7,55 @@ cutting the zones, is stopped on its own page only.
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from html import escape
 
 import streamlit as st
 
 from pages.state import session
 from pages.widgets import text
-from rezone.allocation.choices import Run
 from rezone.common.progress import current_run, reporting
 from rezone.errors import Cancelled
+from rezone.specification import Run
 
 PATIENCE_SECONDS = 0.5
 _REFRESH_SECONDS = 0.15
 _NEARLY_DONE = 0.95
-_STOPPED_PAGE = "stopped-page"
-_UNDER_WAY = "under-way"
-_RESUMED, _RESUMING = "resumed", "resuming"
 
 
 def _cancel(page: str) -> None:
-    choices, run = session.study().choices, st.session_state.get(_UNDER_WAY)
-    if isinstance(run, Run) and any(run.key == own.key for own in choices.runs):
-        session.change(cancelled=(*choices.cancelled, run))
+    visitor, analysis = session.visitor(), session.study().analysis
+    run = visitor.notes.get("under-way")
+    if isinstance(run, Run) and any(replace(run, title=own.title) == own for own in analysis.runs):
+        visitor.change(cancelled=(*analysis.spec.cancelled, run))
     else:
-        st.session_state[_STOPPED_PAGE] = page
+        visitor.notes["stopped-page"] = page
 
 
 def _resume_run(run: Run) -> None:
-    session.change(cancelled=tuple(each for each in session.study().choices.cancelled if each.key != run.key))
+    cancelled = session.study().analysis.spec.cancelled
+    session.visitor().change(
+        cancelled=tuple(each for each in cancelled if replace(run, title=each.title) != each)
+    )
 
 
 def _offer_to_resume_page() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("This was cancelled.", icon=":material/pause:")
-        st.button("Resume", on_click=st.session_state.update, args=({_RESUMED: True},), type="primary")
+        st.button(
+            "Resume", on_click=session.visitor().notes.update, args=({"resumed": True},), type="primary"
+        )
 
 
 def was_resumed() -> bool:
     """Whether Resume was just pressed, for work that only a button starts."""
-    return st.session_state.get(_RESUMING, False)
+    return session.visitor().notes.get("resuming", False)
 
 
 def _show_cancelled_runs() -> None:
-    choices = session.study().choices
-    for title, run in choices.titled_runs.items():
-        if choices.is_cancelled(run):
+    analysis = session.study().analysis
+    for title, run in analysis.titled_runs.items():
+        if analysis.is_cancelled(run):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(
                     f"{text.literal(title)} was cancelled, and is left out of all maps, tables and downloads.",
@@ -69,8 +73,9 @@ def _bar(done: float, step: str) -> str:
 @contextmanager
 def progress(page: str) -> Iterator[None]:
     # Only the showing of the page that follows the click is stopped, so any later click resumes it.
-    stopped = st.session_state.pop(_STOPPED_PAGE, None) == page
-    st.session_state[_RESUMING] = st.session_state.pop(_RESUMED, False)
+    notes = session.visitor().notes
+    stopped = notes.pop("stopped-page", None) == page
+    notes["resuming"] = notes.pop("resumed", False)
     with st.container(key="rz-progress"):
         slot = st.empty()
     with st.container(key="rz-cancelled"):
@@ -87,7 +92,7 @@ def progress(page: str) -> Iterator[None]:
             raise Cancelled("It was cancelled.")
         if time.monotonic() < due:
             return
-        st.session_state[_UNDER_WAY] = current_run()
+        notes["under-way"] = current_run()
         if bar is None:
             row = slot.container(horizontal=True, vertical_alignment="center")
             bar = row.empty()

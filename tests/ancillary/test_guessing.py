@@ -8,7 +8,7 @@ from rezone.ancillary.measuring import measure_layer
 from rezone.ancillary.products import product_of
 from rezone.inputs.rasters.raster import Raster
 from rezone.words.advice import layer_advice
-from worlds import boxes, geotiff, lines, points, said, squares, strips
+from worlds import boxes, geotiff, lines, points, said, squares, strips, typed
 
 HOUSES = (0, 0, 0.01, 0.01), (1, 0, 1.01, 0.01)
 
@@ -29,7 +29,7 @@ HOUSES = (0, 0, 0.01, 0.01), (1, 0, 1.01, 0.01)
     ],
 )
 def test_layers(frame, kind, column):
-    guess = guess_layer(frame)
+    guess = guess_layer(typed(frame))
     assert (guess.kind, guess.column) == (kind, column)
 
 
@@ -77,12 +77,12 @@ def test_an_undeclared_code_and_a_wrong_kind(tmp_path):
 def test_a_density_is_multiplied_by_its_cells_area(tmp_path, name, people):
     layer = rezone.Covariate(geotiff(tmp_path / f"{name}.tif", np.array([[5.0]]), size=2000))
     study = rezone.Study(squares(1, 2, pop=[1]), squares(2))
-    assert measure_layer(study.overlay, layer).total.sum() == pytest.approx(people)
+    assert measure_layer(study.analysis.overlay, layer).total.sum() == pytest.approx(people)
 
 
 def test_advice_goes_by_the_zones_and_the_layers():
     small, large = squares(2), squares(2, 20)
-    assert "OpenStreetMap" in layer_advice(large, small, [])
-    assert "GHS-POP" in layer_advice(large, large, [])
-    assert "GHS-POP" in layer_advice(large, small, [rezone.Buildings(small)])
-    assert "WorldCover" in layer_advice(large, large, [rezone.Covariate(small)])
+    assert "OpenStreetMap" in layer_advice(typed(large), typed(small), [])
+    assert "GHS-POP" in layer_advice(typed(large), typed(large), [])
+    assert "GHS-POP" in layer_advice(typed(large), typed(small), ["buildings"])
+    assert "WorldCover" in layer_advice(typed(large), typed(large), ["covariate"])

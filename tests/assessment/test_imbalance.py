@@ -79,9 +79,11 @@ def test_poisson_counts_get_the_papers_figure():
 @pytest.mark.parametrize("name", demos.CATALOG)
 def test_on_the_demos_the_likely_error_is_near_the_truth_and_sentence_map_and_table_agree(name):
     study = demos.shared_demo(name)
-    overlay, column = study.overlay, study.choices.variables[0].name
-    values, truth = (zones.frame[column].to_numpy(float) for zones in (overlay.sources, overlay.targets))
-    for layer in study.choices.counting_layers:
+    overlay, column = study.analysis.overlay, study.analysis.variables[0].name
+    values, truth = (
+        zones[column].to_numpy(float) for zones in (study.analysis.data.source, study.analysis.data.target)
+    )
+    for layer in study.analysis.counting_layers:
         measure = measure_layer(overlay, layer)
         found = analyse(overlay, values, measure)
         true = true_errors(found, values, measure, truth)

@@ -41,7 +41,7 @@ def test_presenting_leaves_only_large_maps(visitor):
     legend, pane = (visitor.maps().locator(part).first.bounding_box() for part in (".rz-legend", ".rz-map"))
     assert legend["y"] + legend["height"] <= 720 and pane["height"] > 440
     visitor.page.keyboard.press("Escape")
-    expect(visitor.page.get_by_role("combobox", name="Figure")).to_be_visible()
+    expect(visitor.page.get_by_role("combobox", name="Variable")).to_be_visible()
 
 
 def test_save_restart_open(browser, visitor, tmp_path):

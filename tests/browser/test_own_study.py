@@ -45,7 +45,7 @@ def test_from_a_census_download_to_a_wards_percentage_and_median_and_back_after_
     table = page.get_by_test_id("data-grid-canvas").bounding_box()
     page.mouse.click(table["x"] + 70, table["y"] + 35 * 2.5)
     visitor.maps().wait_for_function("Rezone.view.selected === 1")
-    visitor.pick("Figure", "median amount")
+    visitor.pick("Variable", "median amount")
     expect(page.get_by_text("The survey's sampling accounts for")).to_contain_text("$36,667, likely")
     share = visitor.table("Profile of the chosen zone")["Less than $10,000, % of Total"]
     assert (share["Estimate"], share["All sources"]) == ("10.0%", "13.3%")

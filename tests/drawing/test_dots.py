@@ -5,6 +5,7 @@ from pytest import approx
 import rezone
 from rezone.drawing import dots, maps
 from rezone.drawing.outlines import from_world
+from rezone.result import scores_of
 from rezone.simulation.ancillary_toy import ancillary_toy
 from rezone.simulation.lab_maps import lab_view
 from worlds import CORNER, boxes, lines, points, strips
@@ -15,12 +16,12 @@ def moved(count=400, **choices):
 
 
 def pane_of(result):
-    return maps.answer_view(result._scores("pop"), maps.Look(dots=True)).panes[0]
+    return maps.answer_view(scores_of(result, "pop"), maps.Look(dots=True)).panes[0]
 
 
 def places(result):
     """In km."""
-    return ((from_world(result._overlay.plane, pane_of(result).dots) - CORNER) / 1000).T
+    return ((from_world(result.analysis.overlay.plane, pane_of(result).dots) - CORNER) / 1000).T
 
 
 @pytest.mark.parametrize(

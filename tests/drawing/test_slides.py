@@ -25,8 +25,8 @@ def test_a_plot_names_each_zone_inside_it(result):
 
 
 def test_a_slide_names_the_figure_its_finding_and_its_credit(result):
-    choices = replace(result._choices, title="Our wards", credit="The census")
-    view, wording = slide_of(result._overlay, choices)
+    analysis = result.analysis.changed(title="Our wards", credit="The census")
+    view, wording = slide_of(analysis)
     assert view.named and wording.title == "pop · Our wards"
     assert "highest in <b>East</b> (300) and lowest in $West$ (100)" in wording.sentence
     assert wording.credit.startswith("Data: The census. Places from GeoNames")
@@ -34,10 +34,10 @@ def test_a_slide_names_the_figure_its_finding_and_its_credit(result):
 
 
 def test_a_comparison_is_not_headed_by_a_difference(result):
-    area = result._choices.main_run
-    choices = replace(result._choices, runs=(area, replace(area, title="Again")), title="Our wards")
-    scene = Scene(choices.variables[0], tuple(Content("estimate", title) for title in choices.titled_runs))
-    view, wording = slide_of(result._overlay, choices, scene)
+    area = result.analysis.main_run
+    analysis = result.analysis.changed(runs=(area, replace(area, title="Again")), title="Our wards")
+    scene = Scene(analysis.variables[0], tuple(Content("estimate", title) for title in analysis.titled_runs))
+    view, wording = slide_of(analysis, scene)
     assert len(view.panes) == 2 and wording.title == "pop · Our wards" and "differ" not in wording.sentence
-    alone = slide_of(result._overlay, choices, replace(scene, shown=scene.shown[1:]))
+    alone = slide_of(analysis, replace(scene, shown=scene.shown[1:]))
     assert alone[0].named and "Estimates by Again," in alone[1].credit

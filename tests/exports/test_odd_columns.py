@@ -13,11 +13,10 @@ import pyarrow
 import pytest
 
 import rezone
-from rezone.allocation.choices import Run
 from rezone.errors import OutputError
 from rezone.exports import fitting, formats
-from rezone.variables.declaring import declare
-from worlds import export_of, strips, study_with
+from rezone.specification import Run
+from worlds import declare, export_of, strips, study_with
 
 ODD = {
     "blob": [b"\xff\x00", None],
@@ -108,7 +107,10 @@ def test_a_study_with_odd_columns_is_saved_and_opened(tmp_path):
     formats.save(export, [tmp_path / "o.rezone"])
     study = rezone.open_study(tmp_path / "o.rezone")
     assert list(study.run().estimates["pop"]) == [50, 350]
-    assert list(study.overlay.targets.frame.columns) == ["geometry", *(str(name) or "column" for name in ODD)]
+    assert list(study.analysis.data.target.frame.columns) == [
+        "geometry",
+        *(str(name) or "column" for name in ODD),
+    ]
     assert "'mixed'" in " ".join(formats.notices_for(export, ".rezone"))
 
 
@@ -117,7 +119,7 @@ def test_a_saved_layer_gains_no_column_from_its_index(tmp_path):
     formats.save(
         export_of(study_with(source, source, declare(["pop"]), [Run("area")])), [tmp_path / "o.rezone"]
     )
-    frame = rezone.open_study(tmp_path / "o.rezone").overlay.targets.frame
+    frame = rezone.open_study(tmp_path / "o.rezone").analysis.data.target.frame
     assert list(frame.columns) == ["pop", "geometry"] and list(frame.index) == [3, 8]
 
 

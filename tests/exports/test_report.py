@@ -60,7 +60,7 @@ def test_findings_table_and_profiles_are_written_out(report):
 def test_no_level_means_no_ranges(report):
     page = report(level=None)
     assert rows(page, 'id="zones"')[0] == ["Zone", "Estimate"]
-    assert rows(page, "<h3>East</h3>") == [["Figure", "Estimate", "All sources"], ["a", "38", "40"]]
+    assert rows(page, "<h3>East</h3>") == [["Variable", "Estimate", "All sources"], ["a", "38", "40"]]
     assert "Do not rely" not in page and "A range is" not in page
 
 

@@ -10,7 +10,6 @@ import rezone
 from rezone import open_study
 from rezone.allocation.running import move
 from rezone.cli import main
-from rezone.exports.saved_figures import migrated, read_figures
 from rezone.exports.saved_study import saved_bytes
 from rezone.inputs.opening.files import Upload
 from rezone.variables.variable import sums_of
@@ -30,6 +29,8 @@ def test_it_holds_only_open_formats(exported):
         "layer-2.parquet",
         "source.parquet",
         "study.json",
+        "table-1.original",
+        "table-1.parquet",
         "target.parquet",
     ]
 
@@ -47,39 +48,43 @@ def test_version_1_always_opens_whole(saved_again):
     """Never regenerate this fixture: it stands for the files that users have."""
     study = open_study(VERSION_1)
     if saved_again:
-        study = open_study(Upload("again.rezone", saved_bytes(study.overlay, study.choices)))
-    assert (study.choices.title, study.choices.credit, study.choices.target_words) == (
+        study = open_study(Upload("again.rezone", saved_bytes(study.analysis)))
+    assert (study.analysis.title, study.analysis.spec.credit, study.analysis.spec.target_words) == (
         "Two tracts",
         "Simulated.",
         "wards",
     )
-    assert [(each.name, each.kind) for each in study.choices.variables] == [
+    assert [(each.name, each.kind) for each in study.analysis.variables] == [
         ("pop", "count"),
         ("rain", "mean"),
         ("share", "ratio"),
         ("party", "category"),
     ]
-    assert [(layer.kind, layer.label) for layer in study.choices.layers] == [
+    assert [(layer.kind, layer.label) for layer in study.analysis.layers.values()] == [
         ("classes", "land"),
         ("lines", "roads"),
         ("points", "schools"),
         ("covariate", "homes"),
         ("indicator", "cars"),
     ]
-    assert list(study.choices.titled_runs) == ["Areal weighting", "Automatic", "By road", "Dasymetric"]
-    assert study.choices.runs[2].options == {"class_weights": {"main": 2}} and study.choices.truths == {
-        "pop": ("real",)
-    }
-    assert (study.choices.uncovered, study.choices.missing, study.choices.seed) == ("reallocate", "skip", 7)
+    assert list(study.analysis.titled_runs) == ["Areal weighting", "Automatic", "By road", "Dasymetric"]
+    assert study.analysis.runs[2].options == {"class_weights": {"main": 2}} and study.analysis.asked[
+        "pop"
+    ].truth == ("real",)
+    assert (study.analysis.spec.uncovered, study.analysis.spec.missing, study.analysis.spec.seed) == (
+        "reallocate",
+        "skip",
+        7,
+    )
     assert (
-        list(study.overlay.targets.labels) == ["North", "Süd"]
-        and "A remembered notice." in study.overlay.notices
+        list(study.analysis.overlay.targets.labels) == ["North", "Süd"]
+        and "A remembered notice." in study.analysis.data.notices
     )
     # The first tract's 100 people follow its homes, 3 to 1; all 300 of the second go to the second ward.
     assert list(study.run().estimates["pop"]) == approx([75, 325])
     assert [
-        move(study.overlay, study.choices, run, study.choices.variables[:1])[0].by_target.sum()
-        for run in study.choices.runs
+        move(study.analysis, run, study.analysis.variables[:1])[0].by_target.sum()
+        for run in study.analysis.runs
     ] == approx([400] * 4)
 
 
@@ -96,7 +101,7 @@ def altered(change=lambda manifest: None, without=None):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (lambda: altered(lambda m: m.update(version=3, source=None)), "newer Rezone.*Upgrade"),
+        (lambda: altered(lambda m: m.update(version=4, source=None)), "newer Rezone.*Upgrade"),
         (lambda: VERSION_1.read_bytes()[:-500], "damaged"),
         (lambda: altered(without="study.json"), "not a saved Rezone study"),
         (lambda: altered(without="target.parquet"), "damaged"),
@@ -113,29 +118,25 @@ def test_a_damaged_or_newer_file_is_refused(content, message):
 
 
 def test_version_1_moves_no_columns_together():
-    manifest = {
-        "version": 1,
-        "variables": [{"name": n, "kind": "count", "columns": [n], "truth": []} for n in "abc"],
-    }
-    assert sums_of(read_figures(migrated(manifest))["variables"]) == []
-    assert open_study(VERSION_1).choices.variables[1].base is None
+    analysis = open_study(VERSION_1).analysis
+    assert sums_of(analysis.variables) == [] and analysis.variables[1].base is None
 
 
 def test_version_2_always_opens_whole():
     """Never regenerate this fixture either."""
     study = open_study(VERSION_1.with_name("version-2.rezone"))
-    choices, result = study.choices, study.run()
+    analysis, result = study.analysis, study.run()
     figures = {"pop": 400, "young": 100, "old": 300, "pay": 25, "rain": 2, "share": 0.25, "age": 18}
     assert result.estimates.iloc[0, :-1].to_dict() == approx(figures)
     assert (result.margin("pop").item(), result.change("pop")["change"].item()) == approx((50, 200))
-    assert sums_of(choices.variables) == [("pop", ("young", "old"))]
-    styles = choices.styles(study.overlay)
+    assert sums_of(analysis.variables) == [("pop", ("young", "old"))]
+    styles = analysis.styles
     assert (styles["pop"].label, styles["young"].label, styles["pay"].format) == (
         "Residents",
         "Under 18",
         "£",
     )
-    assert choices.view == {"figure": "pay", "zone": 0, "breaks": "equal", "layers": ["houses"]}
-    assert [layer.kind for layer in choices.layers] == ["buildings"] and choices.main_run.options == {
-        "places": False
-    }
+    assert analysis.spec.view == {"variable": "pay", "zone": 0, "breaks": "equal", "layers": ["houses"]}
+    assert [layer.kind for layer in analysis.layers.values()] == [
+        "buildings"
+    ] and analysis.main_run.options == {"places": False}

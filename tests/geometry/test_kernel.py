@@ -163,7 +163,7 @@ def test_the_demos_need_no_compiler():
     program = (
         "import sys; from rezone import demos\n"
         "for s in map(demos.open_demo, demos.CATALOG):\n"
-        "  assert s.compare(s.choices.variables[0].name).estimates.shape[1] == 3\n"
+        "  assert s.compare(s.analysis.variables[0].name).estimates.shape[1] == 3\n"
         "assert 'numba' not in sys.modules and 'folium' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -1,16 +1,15 @@
 import pandas as pd
 
 import rezone
-from rezone.allocation.roles import guess_roles
-from rezone.common import origin
+from rezone.drafting.roles import guess_roles
 from rezone.inputs.opening.bundles import bundles
 from rezone.inputs.opening.files import Upload
+from rezone.table import Layer, Table
 from worlds import lines, strips
 
 
 def named(name, frame):
-    origin.remember(frame, name=name)
-    return frame
+    return (Layer if "geometry" in frame else Table)(frame, name=name)
 
 
 def test_parts_go_with_their_main_file():
@@ -43,7 +42,7 @@ def test_the_zones_that_a_table_joins_are_the_sources_however_they_are_named():
 
 def test_a_demos_files_are_told_apart():
     paths = sorted((rezone.DEMO_DATA / "nyc_homes").glob("*.gpkg"))
-    roles = guess_roles({path.stem: rezone.read_layer(path) for path in paths}, {})
+    roles = guess_roles({path.stem: named(path.name, rezone.read_layer(path)) for path in paths}, {})
     assert roles == {
         "source": "source",
         "target": "target",

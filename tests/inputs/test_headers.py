@@ -14,10 +14,9 @@ from pytest import approx
 
 import rezone
 from rezone.cli import main
-from rezone.common import origin
 from rezone.inputs.column_types import columns
 from rezone.inputs.opening.files import Upload
-from worlds import strips
+from worlds import notices_of, strips, typed
 
 
 def read(content, **how):
@@ -84,7 +83,7 @@ def test_a_marked_last_row_is_data():
 def test_a_table_with_no_header_loses_no_row(keys):
     table = read(f"{keys[0]},10,7\n{keys[1]},20,9")
     assert table.to_dict("list") == {"column 1": list(keys), "column 2": [10, 20], "column 3": [7, 9]}
-    assert "no header" in origin.recall(table, "notices")[0]
+    assert "no header" in notices_of(table)[0]
 
 
 def test_the_user_can_set_the_header_rows():
@@ -97,7 +96,7 @@ def test_the_user_can_set_the_header_rows():
 
 def test_a_column_is_found_despite_its_case_or_by_its_label_where_only_one_fits():
     table = read("id,POP,Homes,HOMES\nCode,All residents,Flats,Houses\nZ1,1,2,3")
-    assert [columns.name_of(table, name) for name in ("pop", "all residents", "Homes")] == [
+    assert [columns.name_of(typed(table), name) for name in ("pop", "all residents", "Homes")] == [
         "POP",
         "POP",
         "Homes",
@@ -162,7 +161,7 @@ def with_formula(*result):
 
 def test_formulas_count_only_once_they_are_calculated():
     assert list(with_formula(6)["b"]) == [5, 6]
-    values, notices = columns.numbers(with_formula("#DIV/0!"), "b")
+    values, notices = columns.numbers(typed(with_formula("#DIV/0!")), "b")
     assert list(values) == approx([5, np.nan], nan_ok=True) and "#DIV/0!" in notices[-1]
     book, stream = openpyxl.Workbook(), io.BytesIO()
     for row in (["id", "a", "b"], ["x", 1, "=B2"], ["y", 2, "=B3"]):

@@ -10,15 +10,15 @@ import pytest
 from pytest import approx
 
 import rezone
-from rezone.common import origin
 from rezone.inputs.opening.files import Upload
-from worlds import moved, strips
+from rezone.table import Table
+from worlds import moved, notices_of, strips
 
 BIG = 2**53 + 1  # the first whole number that a float cannot hold
 
 
 def notices(frame):
-    return " ".join(origin.recall(frame, "notices"))
+    return " ".join(notices_of(frame))
 
 
 def geojson(*properties, ids=None):
@@ -176,7 +176,7 @@ def test_a_row_counter_is_remembered_but_is_no_column(tmp_path):
     strips(0, 1, 2).to_file(tmp_path / "z.gpkg")
     layers = {("id", 0): geojson({}, {}, ids=[0, 1]), ("fid", 1): rezone.read_layer(tmp_path / "z.gpkg")}
     for expected, frame in layers.items():
-        assert list(frame.columns) == ["geometry"] and origin.recall(frame, "feature_id") == expected
+        assert list(frame.columns) == ["geometry"] and Table.from_frame(frame, "").row_id == expected
 
 
 def test_a_primary_key_and_a_parquet_index_are_kept(tmp_path):

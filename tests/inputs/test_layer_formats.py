@@ -16,11 +16,11 @@ import shapely
 from pytest import approx
 
 import rezone
-from rezone.common import origin
 from rezone.inputs.drivers import gdal
 from rezone.inputs.layers import layer_names
-from rezone.inputs.opening.files import File, Upload, are_one_layer
-from worlds import moved, squares, strips
+from rezone.inputs.opening.bundles import bundles
+from rezone.inputs.opening.files import File, Upload
+from worlds import moved, notices_of, squares, strips
 
 ZONES = strips(0, 2, 4, town=["Zürich", "Bern"], code=["01", "02"], pop=[100, 300])
 
@@ -35,7 +35,7 @@ def read(name, text, **how):
 
 
 def notices(frame):
-    return " ".join(origin.recall(frame, "notices"))
+    return " ".join(notices_of(frame))
 
 
 def uploads(folder):
@@ -124,9 +124,9 @@ def test_an_empty_cell_of_a_mid_is_not_zero():
 
 
 def test_the_parts_of_one_layer_may_be_dropped_in_turn():
-    assert are_one_layer(["a.TAB", "a.map", "A.id"]) and are_one_layer(["a.dbf", "a.shx"])
-    assert are_one_layer(["a.gpkg", "a.gpkg-wal"])
-    assert not are_one_layer(["a.shp", "a.tab"]) and not are_one_layer(["a.mif", "b.mid"])
+    together = ["a.TAB", "a.map", "A.id"], ["a.dbf", "a.shx"], ["a.gpkg", "a.gpkg-wal"]
+    for names in (*together, ["a.mif", "b.mid"]):
+        assert (len(bundles(Upload(name, b"") for name in names)) == 1) == (names in together)
 
 
 def ring(left, bottom, right, top):

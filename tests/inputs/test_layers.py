@@ -6,9 +6,8 @@ import shapely
 from pytest import approx
 
 import rezone
-from rezone.common import origin
 from rezone.inputs.opening.files import Upload
-from worlds import moved, points, said, strips
+from worlds import moved, notices_of, points, said, strips
 
 ZONES = strips(0, 2, 4, town=["Zürich", "Bern"], pop=[100, 300])
 
@@ -82,7 +81,7 @@ def test_a_messy_zipped_shapefile(tmp_path):
     }
     frame = rezone.read_layer(zipped(tmp_path / "z.ZIP", members | litter))
     check(frame)
-    assert [".shx" in notice or "cp1252" in notice for notice in origin.recall(frame, "notices")] == [
+    assert [".shx" in notice or "cp1252" in notice for notice in notices_of(frame)] == [
         True,
         True,
     ]

@@ -12,9 +12,9 @@ from pytest import approx
 import rezone
 from rezone.ancillary import raster as measuring
 from rezone.ancillary.measuring import measure_layer
+from rezone.inputs.opening.bundles import bundles
 from rezone.inputs.opening.files import Upload
 from rezone.inputs.rasters.raster import Raster, is_raster
-from rezone.inputs.rasters.raster_files import belong_together
 from worlds import CORNER, CRS, geotiff, overlay_of, said, strips
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
@@ -93,7 +93,7 @@ def test_formats_and_side_files_from_a_path_uploads_a_zip_and_a_saved_study(tmp_
         assert list(result.estimates["pop"]) == approx([750, 250])
         result.save(tmp_path / "s.rezone")
         assert list(rezone.open_study(tmp_path / "s.rezone").run().estimates["pop"]) == approx([750, 250])
-    assert belong_together([file.name for file in uploads(folder)])
+    assert len(bundles(uploads(folder))) == 1
 
 
 def test_an_img_is_sampled_for_drawing(tmp_path):

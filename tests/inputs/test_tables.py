@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 
 import rezone
-from rezone.common import origin
 from rezone.common.labels import as_text
 from rezone.inputs.column_types import columns
 from rezone.inputs.opening.files import Upload
+from worlds import notices_of, typed
 
 
 def read(content, **how):
@@ -21,7 +21,7 @@ def read(content, **how):
 
 
 def values(table, column="pop"):
-    return list(columns.numbers(table, column)[0])
+    return list(columns.numbers(typed(table), column)[0])
 
 
 def workbook(**sheets):
@@ -62,7 +62,7 @@ def test_a_table_reads_the_same_however_it_was_saved(content):
 
 
 def test_what_is_left_out_is_reported():
-    notices = " ".join(origin.recall(read("A title\n" + CLEAN + "Total,1254.5\nSource: me"), "notices"))
+    notices = " ".join(notices_of(read("A title\n" + CLEAN + "Total,1254.5\nSource: me")))
     assert all(words in notices for words in ("'A title'", "'Total'", "'Source: me'"))
 
 
@@ -84,7 +84,7 @@ def test_an_ambiguous_number_is_refused_until_the_mark_is_given():
 
 
 def test_words_and_codes_for_missing():
-    found, notices = columns.numbers(read("id,pop\na,N/A\nb,-\nc,-666666666\nd,\ne,-3"), "pop")
+    found, notices = columns.numbers(typed(read("id,pop\na,N/A\nb,-\nc,-666666666\nd,\ne,-3")), "pop")
     assert list(found) == approx([np.nan] * 4 + [-3], nan_ok=True)
     assert "3 values taken as missing: '-', '-666666666' and 'N/A'" in notices[-1]
 
@@ -185,7 +185,7 @@ def test_generated_tables_are_read_rightly_or_refused():
         content, truth = generated(rng)
         try:
             table = read(content)
-            found = dict(zip(columns.require(table, "id").map(as_text), values(table), strict=True))
+            found = dict(zip(columns.require(typed(table), "id").map(as_text), values(table), strict=True))
         except rezone.RezoneError:
             refused += 1
         else:

@@ -9,14 +9,14 @@ import rezone
 from rezone.cli import main
 from rezone.inputs.column_types import columns
 from rezone.inputs.opening.files import Upload
-from worlds import said, strips
+from worlds import said, strips, typed
 
 NAN = np.nan
 
 
 def read(*cells, **how):
     content = "zone;n\n" + "".join(f"Z{row};{cell}\n" for row, cell in enumerate(cells))
-    values, notices = columns.numbers(rezone.read_table(Upload("t.csv", content.encode()), **how), "n")
+    values, notices = columns.numbers(typed(rezone.read_table(Upload("t.csv", content.encode()), **how)), "n")
     return list(values), " ".join(notices)
 
 

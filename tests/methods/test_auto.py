@@ -8,11 +8,10 @@ from scipy.ndimage import gaussian_filter
 import rezone
 from rezone import demos
 from rezone.ancillary.measuring import measure_layer
-from rezone.inputs.cutting import cut
-from rezone.methods.auto.clues import clue_of
-from rezone.methods.auto.credence import weighed
-from rezone.methods.auto.surroundings import Surroundings
-from worlds import boxes, layer, moved, points, random_world, said, squares, strips
+from rezone.methods.auto.neighbourhood import Neighbourhood
+from rezone.methods.auto.predictors import predictor_of
+from rezone.methods.auto.priors import with_priors
+from worlds import boxes, layer, moved, overlay_of, points, random_world, said, squares, strips
 
 
 def simulated(seed, alpha, beta):
@@ -53,16 +52,16 @@ def test_a_layer_of_noise_costs_little_on_the_demos():
     for seed, name in enumerate(demos.CATALOG):
         study, rng = demos.open_demo(name), np.random.default_rng(seed)
         source, target, variable = (
-            study.overlay.sources.frame,
-            study.overlay.targets.frame,
-            study.choices.variables[0].name,
+            study.analysis.data.source.frame,
+            study.analysis.data.target.frame,
+            study.analysis.variables[0].name,
         )
         places = shapely.points(rng.uniform(source.total_bounds[:2], source.total_bounds[2:], (500, 2)))
         noise = rezone.Points(gpd.GeoDataFrame(geometry=places, crs=source.crs))
         study = rezone.Study(source, target[["geometry"]])
         clean, noisy = (
             mae(study.interpolate(counts=[variable], ancillary=layers).estimates[variable], target[variable])
-            for layers in (study.choices.layers, [*study.choices.layers, noise])
+            for layers in (study.analysis.layers.values(), [*study.analysis.layers.values(), noise])
         )
         ratios.append(noisy / clean)
     assert np.mean(ratios) < 1.03
@@ -70,14 +69,15 @@ def test_a_layer_of_noise_costs_little_on_the_demos():
 
 def test_a_layer_that_agrees_with_nothing_is_doubted_but_less_if_it_is_the_only_one():
     source, cells, _ = simulated(3, 0, 1)
-    overlay = cut(source, cells)
-    around = Surroundings(overlay.parts, overlay.part_centres, np.ones(36, bool))
+    overlay = overlay_of(source, cells)
+    around = Neighbourhood(overlay.parts, overlay.part_centres, np.ones(36, bool))
     found = [
-        clue_of(overlay, measure_layer(overlay, rezone.Covariate(cells, name))) for name in ("x", "noise")
+        predictor_of(overlay, measure_layer(overlay, rezone.Covariate(cells, name)))
+        for name in ("x", "noise")
     ]
-    useful, noise = weighed(found, None, around, source["pop"].to_numpy(float))
-    assert useful.credence == 1 and noise.credence < 0.2
-    assert noise.credence < weighed(found[1:], None, around, source["pop"].to_numpy(float))[0].credence < 1
+    useful, noise = with_priors(found, None, around, source["pop"].to_numpy(float))
+    assert useful.prior == 1 and noise.prior < 0.2
+    assert noise.prior < with_priors(found[1:], None, around, source["pop"].to_numpy(float))[0].prior < 1
 
 
 def test_the_targets_own_columns_are_never_read():

@@ -29,12 +29,12 @@ def test_estimate_and_error_match_the_textbook_equations_on_a_fine_grid():
     assert estimate.by_target[0] == approx(0.4 * solved[:8] @ DENSITIES, rel=0.005)
     assert estimate.by_target[0] < 0.4 * 25 * 0.95
     error = 0.4 * np.sqrt(covariance[8, 8] - solved @ wanted)
-    assert kriging_errors(estimate)["Standard error"].iloc[0] == approx(error, rel=0.1)
+    assert kriging_errors(estimate).frame["Standard error"].iloc[0] == approx(error, rel=0.1)
 
 
 def test_whole_sources_keep_their_figure_and_have_no_error():
     estimate = estimate_of(strips(*range(9), pop=DENSITIES), strips(0, 1, 4), "kriging")
-    assert kriging_errors(estimate).to_numpy() == approx(np.array([[10, 0], [60, 0]]), abs=1e-4)
+    assert kriging_errors(estimate).frame.to_numpy() == approx(np.array([[10, 0], [60, 0]]), abs=1e-4)
 
 
 def test_the_empirical_variogram_by_hand():

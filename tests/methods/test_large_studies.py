@@ -42,7 +42,7 @@ def test_a_sample_gives_nearly_the_same_and_keeps_every_promise(large):
     whole = rezone.interpolate(source, cells, counts=["pop"], ancillary=asked["ancillary"])
     large()
     sampled = rezone.interpolate(source, cells, **asked)
-    assert sampled._estimates["pop"].pilot and not sampled._estimates["rare"].pilot
+    assert sampled._estimate("pop").on_sample and not sampled._estimate("rare").on_sample
 
     errors = [np.abs(each.estimates["pop"] - truth.ravel()).mean() for each in (sampled, whole)]
     assert errors[0] == approx(errors[1], rel=0.03) and "homes" in sampled.explain("pop").summary

@@ -11,8 +11,7 @@ def app():
 
     def open_page(name, study=None):
         if study:
-            test.session_state["study"] = study
-            test.session_state["opened"] = id(study)
+            test.session_state["visitor"].show(study)
         test.switch_page(f"pages/{name}.py").run()
         assert not test.exception
         return test

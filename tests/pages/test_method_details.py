@@ -1,16 +1,14 @@
 from streamlit.testing.v1 import AppTest
 
-from rezone.allocation.presets import run_of
-from rezone.variables.declaring import declare
-from worlds import random_world, study_with
+from worlds import declare, random_world, run_of, study_with
 
 
 def page(study):
     from pages.widgets.methods import method_details
     from rezone.assessment.scores import score
 
-    for variable in study.choices.variables:
-        scores = score(study.overlay, study.choices, variable)
+    for variable in study.analysis.variables:
+        scores = score(study.analysis, variable)
         for title in scores.estimates:
             method_details.show(scores, title)
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -6,11 +7,9 @@ import rezone
 from pages.widgets import working
 from pages.widgets.frame import PAGES
 from rezone import demos
-from rezone.allocation.choices import Run
-from rezone.allocation.presets import run_of
+from rezone.specification import Run
 from rezone.study import changed
-from rezone.variables.declaring import declare
-from worlds import export_of, random_world, strips, study_with
+from worlds import declare, export_of, random_world, run_of, strips, study_with
 
 
 class KeptSlot:
@@ -53,9 +52,12 @@ def test_every_page_runs_on_every_demo(app, demo):
 @pytest.mark.usefixtures("few_rounds")
 @pytest.mark.parametrize("truth", [True, False])
 def test_every_kind_of_variable_with_every_method(app, shared_study, truth):
-    study = shared_study if truth else changed(shared_study, truths={})
-    for variable in study.choices.variables:
-        labelled(app("methods", study).selectbox, "Figure").select(variable.name).run()
+    variables = shared_study.analysis.spec.variables
+    study = changed(
+        shared_study, variables=tuple(each if truth else replace(each, truth=()) for each in variables)
+    )
+    for variable in study.analysis.variables:
+        labelled(app("methods", study).selectbox, "Variable").select(variable.name).run()
         for name in ("start", "results", "methods", "maps", "imbalance", "accuracy"):
             page = app(name)
             # Only the composite method lacks something: its two rates.
@@ -77,7 +79,7 @@ def test_the_table_of_zones_widens_for_a_figure_with_more_digits(app):
         return json.loads(page.dataframe[0].proto.columns)["Estimate"]["width"]
 
     narrow = width()
-    labelled(page.selectbox, "Figure").select("many").run()
+    labelled(page.selectbox, "Variable").select("many").run()
     assert width() > narrow + 50
 
 
@@ -89,19 +91,19 @@ def test_a_method_that_cannot_run_says_what_it_lacks(app):
 
 def test_methods_are_added_edited_and_removed(app):
     page = app("methods")
-    before = len(page.session_state["study"].choices.runs)
+    before = len(page.session_state["visitor"].study.analysis.runs)
     labelled(page.pills, "Need a count, points or roads").set_value("dasymetric").run()
     labelled(page.button, "Add").click().run()
     [box for box in page.selectbox if box.label == "Ancillary layer"][-1].select("named places").run()
-    assert list(page.session_state["study"].choices.titled_runs)[-1] == "Dasymetric · named places"
+    assert list(page.session_state["visitor"].study.analysis.titled_runs)[-1] == "Dasymetric · named places"
     labelled(page.button, "Remove").click().run()
     assert (
-        len(page.session_state["study"].choices.runs)
+        len(page.session_state["visitor"].study.analysis.runs)
         == before
-        == len(demos.shared_demo(demos.FIRST_DEMO).choices.runs)
+        == len(demos.shared_demo(demos.FIRST_DEMO).analysis.runs)
     )
     labelled(page.button, "Undo").click().run()
-    assert len(page.session_state["study"].choices.runs) == before + 1
+    assert len(page.session_state["visitor"].study.analysis.runs) == before + 1
 
 
 def test_cancelling_stops_one_run_until_it_is_resumed(app, monkeypatch):
@@ -116,7 +118,7 @@ def test_cancelling_stops_one_run_until_it_is_resumed(app, monkeypatch):
 
     page = app("export")
     assert not page.error and labelled(page.selectbox, "Estimates from").value == "Areal weighting"
-    assert list(export_of(page.session_state["study"]).scores[0].estimates) == [
+    assert list(export_of(page.session_state["visitor"].study).scores[0].estimates) == [
         "Areal weighting",
         "Point in zone",
     ]
@@ -124,24 +126,25 @@ def test_cancelling_stops_one_run_until_it_is_resumed(app, monkeypatch):
     assert ["Pycnophylactic was cancelled" in warning.value for warning in page.warning] == [True]
     labelled(page.button, "Resume").click().run()
     assert not any("cancelled" in warning.value for warning in page.warning)
-    assert page.session_state["study"].choices.main_run == slow
+    assert page.session_state["visitor"].study.analysis.main_run == slow
 
 
 def test_work_that_is_no_run_is_resumed_where_it_stopped(app):
     page = app("start")
-    page.session_state["stopped-page"] = "export"
-    page = app("export", study_of_every_kind())
+    page.session_state["visitor"].show(study_of_every_kind())
+    page.session_state["visitor"].notes["stopped-page"] = "export"
+    page = app("export")
     assert ["cancelled" in warning.value for warning in page.warning] == [True]
     labelled(page.button, "Resume").click().run()
     assert not page.warning and not page.error
 
 
 def test_with_no_layer_all_that_can_run_are_compared_and_imbalance_offers_the_places(app):
-    demo = demos.shared_demo("boston_houses")
-    bare = changed(demo, layers=(), runs=(Run("area"),), variables=demo.choices.variables[:1])
+    demo = demos.shared_demo("boston_houses").analysis
+    bare = study_with(demo.data.source.frame, demo.data.target.frame, demo.spec.variables[:1], [Run("area")])
     page = app("methods", bare)
     labelled(page.button, "Compare all that can run").click().run()
-    methods = {run.method for run in page.session_state["study"].choices.runs}
+    methods = {run.method for run in page.session_state["visitor"].study.analysis.runs}
     assert {"auto", "pycnophylactic"} <= methods and not methods & {"dasymetric", "composite", "em_gaussian"}
     assert not page.warning and not page.exception
     labelled(app("imbalance").button, "Try it with the built-in places").click().run()
@@ -154,11 +157,11 @@ def test_with_no_layer_all_that_can_run_are_compared_and_imbalance_offers_the_pl
 def test_one_click_loads_the_nine_configurations(app):
     page = app("methods", demos.shared_demo("liechtenstein_buildings"))
     labelled(page.button, "Load Zhang and Qiu's nine").click().run()
-    assert [title[:3] for title in page.session_state["study"].choices.titled_runs] == [
+    assert [title[:3] for title in page.session_state["visitor"].study.analysis.titled_runs] == [
         f"AI{n}" for n in range(1, 10)
     ]
     assert not page.warning and any("Average miss" in html.proto.body for html in page.get("html"))
-    study = page.session_state["study"]
+    study = page.session_state["visitor"].study
     best = study.compare("buildings").errors["MAE"].argmin()
     assert best and labelled(app("export").selectbox, "Estimates from").value.startswith(f"AI{best + 1}")
     assert labelled(app("maps").selectbox, "Map 2").value.startswith(f"AI{best + 1}")

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from rezone.allocation.choices import Run
 from rezone.assessment.measures import gini
 from rezone.simulation import published, regression_study, worlds
 from rezone.simulation.ancillary_toy import ancillary_toy
 from rezone.simulation.hard_targets import hard_targets, multiple_r
 from rezone.simulation.two_lands import expected_area_error, two_lands
+from rezone.specification import Run
 
 
 @pytest.mark.parametrize(("pattern", "columns"), [("even", [0, 1, 2, 3, 4]), ("uniform", [0, 1, 4])])
@@ -77,7 +77,7 @@ def test_the_corrected_error_of_the_piecewise_model():
         np.array([5.0, 5, 2, 2]),
     )
     simulated = layout.squared_errors(
-        Run("area"), worlds.poisson_draws(np.random.default_rng(0), rates, 200_000)
+        Run("area"), [], worlds.poisson_draws(np.random.default_rng(0), rates, 200_000)
     )
     assert expected_area_error(layout.overlay.parts, layout.by_piece(rates)) == approx(
         simulated.sum(), rel=0.01

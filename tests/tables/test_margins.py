@@ -7,7 +7,7 @@ from pytest import approx
 
 import rezone
 from rezone.variables.margins import pair_margins
-from worlds import said, squares, strips
+from worlds import said, squares, strips, typed
 
 THREE, ONE = strips(0, 1, 2, 3), strips(0, 3)
 HANDBOOK = THREE.assign(
@@ -77,7 +77,7 @@ def test_a_controlled_estimate_has_no_margin(mark):
 def test_pairs_by_name():
     pairs = {"B19013_001E": "B19013_001M", "pop": "pop_moe", "Estimate!!Total": "Margin of Error!!Total"}
     names = [*pairs, *pairs.values(), "B19013_001EA", "B19013_001MA", "room", "rooe"]
-    assert pair_margins(pd.DataFrame(columns=names)) == pairs
+    assert pair_margins(typed(pd.DataFrame(columns=names))) == pairs
 
 
 def test_bad_margins_are_named():

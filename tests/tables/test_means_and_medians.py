@@ -3,7 +3,6 @@ import pytest
 from pytest import approx
 
 import rezone
-from rezone.allocation.presets import run_of
 from rezone.variables.bins import propose_bins
 from worlds import points, random_world, said, strips
 
@@ -28,7 +27,7 @@ def test_a_mean_follows_its_base():
 )
 def test_each_source_keeps_its_weighted_mean(method):
     source, target, layers = random_world(3)
-    asked = {"method": method, "ancillary": run_of(method, layers).layers, "uncovered": "reallocate"}
+    asked = {"method": method, "ancillary": rezone.METHODS[method].usable(layers), "uncovered": "reallocate"}
     result = rezone.interpolate(source, target, counts=["pop"], means={"rain": "pop"}, **asked)
     pieces = result.crosswalk("rain").assign(people=result.crosswalk("pop")["value"]).query("people > 0")
     kept = pieces.groupby("source").apply(lambda each: np.average(each["value"], weights=each["people"]))

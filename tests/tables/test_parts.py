@@ -3,11 +3,10 @@ import pytest
 from pytest import approx
 
 import rezone
-from rezone.allocation.presets import run_of
 from rezone.exports.rounding import round_together
 from rezone.variables.sums import find_sums
 from rezone.variables.variable import Sum
-from worlds import random_world, said, strips
+from worlds import random_world, said, strips, typed
 
 CELLS = ["men_young", "men_old", "women_young", "women_old"]
 SUMS = {
@@ -59,7 +58,7 @@ def test_parts_add_up_and_each_source_keeps_each_figure(seed, method):
         counts=figures(table),
         method=method,
         options=options,
-        ancillary=run_of(method, layers).layers,
+        ancillary=rezone.METHODS[method].usable(layers),
         uncovered="reallocate",
     )
     assert_adds_up(result.estimates, abs=1e-6)
@@ -108,13 +107,13 @@ def test_rounding_by_hand():
 def test_sums_are_found_in_any_order_but_never_among_unrelated_columns():
     table = census(random_world(0)[0], 0)
     shuffled = list(np.random.default_rng(0).permutation(figures(table)))
-    found = find_sums(table[shuffled], shuffled)
+    found = find_sums(typed(table[shuffled]), shuffled)
     # Eleven columns, of which five are free: the four cells and the renters.
     assert len(found) == 6 and all(
         table[list(parts)].sum(axis=1).equals(table[total]) for total, parts in found
     )
     unrelated = table.assign(big=table["all"] * 2 + 17)
-    assert find_sums(unrelated, [*CELLS, "renting", "big"]) == []
+    assert find_sums(typed(unrelated), [*CELLS, "renting", "big"]) == []
 
 
 def test_an_offices_rounding_is_seen_through():

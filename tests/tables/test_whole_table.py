@@ -11,7 +11,7 @@ from census import census_files
 from rezone.cli import main
 from rezone.variables import proposals
 from rezone.variables.styles import Style
-from worlds import said, strips
+from worlds import said, strips, typed
 
 TOTAL, LOWEST, MEDIAN = "B19001_001E", "B19001_002E", "median amount"
 
@@ -111,7 +111,7 @@ def test_types_and_bases_are_guessed():
             "pop_moe": [9, 9],
         }
     )
-    found = {each.name: (each.kind, each.base and each.base.name) for each in proposals.all_figures(table)}
+    found = {each.name: (each.kind, each.base) for each in proposals.all_variables(typed(table))}
     assert found == {
         **dict.fromkeys(["pop", "households", "renting"], ("count", None)),
         **dict.fromkeys(["pct_renting", "mean_household_income"], ("mean", "households")),

@@ -6,7 +6,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.estimate import Account, Estimate
+from rezone.allocation.aggregate import Account
+from rezone.allocation.estimate import Estimate
 from rezone.common.arrays import Floats, divide
 from rezone.common.phrases import unused
 from rezone.geometry.zones import Zones
@@ -33,10 +34,10 @@ def by_target(targets: Zones, estimates: Sequence[Estimate]) -> gpd.GeoDataFrame
         for position, name in enumerate(estimate.values.classes):
             taken.append(unused(f"{estimate.variable.name}_{name}", taken))
             columns[taken[-1]] = estimate.class_shares[:, position].copy()
-    frame = targets.frame
-    shapes = unused(frame.active_geometry_name, taken)
-    columns[shapes] = frame.geometry.array.copy()
-    return gpd.GeoDataFrame(pd.DataFrame(columns, frame.index, copy=False), geometry=shapes, copy=False)
+    given = targets.given
+    shapes = unused(given.name, taken)
+    columns[shapes] = given.array.copy()
+    return gpd.GeoDataFrame(pd.DataFrame(columns, given.index, copy=False), geometry=shapes, copy=False)
 
 
 def by_piece(estimate: Estimate) -> pd.DataFrame:

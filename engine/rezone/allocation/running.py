@@ -3,62 +3,59 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
-from rezone.allocation.allocate import Allocation, allocate, combine
-from rezone.allocation.choices import Choices, Run
+from rezone.allocation.allocate import allocate
+from rezone.allocation.analysis import Analysis
+from rezone.allocation.crosswalk import combine
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.raking import raked
+from rezone.allocation.study_data import StudyData
 from rezone.ancillary.measuring import measure_layer
-from rezone.common.arrays import digest, divide
+from rezone.common.arrays import digest
 from rezone.common.progress import report, working_on
 from rezone.errors import Cancelled, MethodError
-from rezone.geometry.overlay import Overlay
 from rezone.methods.auto.method import AUTO
-from rezone.methods.auto.sampling import sample_of
-from rezone.methods.base import MethodInput
+from rezone.methods.base import MethodInput, Weights
 from rezone.methods.catalog import method_named
-from rezone.variables.values import Values, source_values, true_values
+from rezone.specification import (
+    Run,
+)
+from rezone.variables.values import Values
 from rezone.variables.variable import Family, Variable, with_dependencies
 
-_FEWEST_FOR_A_PILOT = 100  # sampled sources in which a variable is neither zero nor missing
+_FEWEST_IN_A_SAMPLE = 100  # sampled sources in which a variable is neither zero nor missing
 
 
-def check_figures(overlay: Overlay, choices: Choices) -> None:
-    """Read every variable and its target columns, so that a bad one is refused before a study is used."""
-    for variable in choices.variables:
-        source_values(overlay, variable)
-        if names := choices.truths.get(variable.name):
-            true_values(overlay, variable, names)
-        if name := choices.earlier.get(variable.name):
-            true_values(overlay, variable, [name])
-
-
-def move(overlay: Overlay, choices: Choices, run: Run, variables: Sequence[Variable]) -> list[Estimate]:
+def move(analysis: Analysis, run: Run, variables: Sequence[Variable]) -> list[Estimate]:
     """The variables' estimates by one run. A count that several of them need is moved once for all."""
-    if choices.is_cancelled(run):
+    if analysis.is_cancelled(run):
         raise Cancelled("It was cancelled.")
-    if lacking := choices.lacks(run):
+    if lacking := analysis.lacks(run):
         raise MethodError(lacking)
     with working_on(run):
-        mover = _Mover(overlay, choices, run)
+        mover = _Mover(analysis, analysis.data, run)
         return [mover.estimate(variable) for variable in variables]
 
 
 class _Mover:
-    """One run under one set of rules. What it makes is cached on the overlay."""
+    """One run under one set of rules. What it makes is cached with the data."""
 
-    def __init__(self, overlay: Overlay, choices: Choices, run: Run) -> None:
-        self.overlay, self.choices, self.run, self.method = overlay, choices, run, method_named(run.method)
-        self.options = self.method.settings(run.options)
-        self.key = digest(run.key, self.options, choices.uncovered, choices.missing, choices.seed)
+    def __init__(self, analysis: Analysis, data: StudyData, run: Run) -> None:
+        self.analysis, self.data, self.run, self.method = analysis, data, run, method_named(run.method)
+        self.overlay, self.spec, self.options = data.overlay, analysis.spec, self.method.settings(run.options)
+        layers = [layer.key for layer in analysis.usable_layers(run)]
+        self.key = digest(
+            run.method, self.options, layers, self.spec.uncovered, self.spec.missing, self.spec.seed
+        )
 
     def estimate(self, variable: Variable) -> Estimate:
-        return self.overlay.estimates.get((self.key, variable), lambda: self._estimate(variable))
+        return self.data.estimates.get((self.key, variable), lambda: self._estimate(variable))
 
     def _estimate(self, variable: Variable) -> Estimate:
-        values = source_values(self.overlay, variable)
+        values = self.data.values(variable)
         if variable.terms:
             return self._from_terms(variable, values)
         if variable.family is None:
@@ -68,53 +65,56 @@ class _Mover:
 
     def _allocated(self, variable: Variable, values: Values, base: Estimate | None) -> Estimate:
         """A variable as the method itself spreads it."""
-        overlay, method, choices = self.overlay, self.method, self.choices
+        overlay, method, spec = self.overlay, self.method, self.spec
         if variable.kind == "count" and not method.negative_counts and (negative := values.own < 0).any():
             raise MethodError(
                 f"'{variable.name}' is negative in {overlay.sources.named(negative)}, which the method "
                 f"'{method.name}' cannot model. Choose one that only shares out, such as 'area' or 'dasymetric'."
             )
         report(0, method.label)
-        whole = overlay.sampled.whole if overlay.sampled else overlay
-        measures = tuple(measure_layer(whole, layer) for layer in self.run.used_layers)
-        start, pilot = time.perf_counter(), self._pilot(variable)
-        blend = None if pilot is None else pilot.blend
-        given = MethodInput(
-            overlay, overlay.parts, measures, self.options, variable.column, choices.seed, blend
-        )
+        used = self.analysis.used_layers(self.run)
+        measures = tuple(measure_layer(self.data.whole.overlay, layer) for layer in used)
+        start, on_sample = time.perf_counter(), self._on_sample(variable)
+        blend = None if on_sample is None else on_sample.blend
+        given = MethodInput(overlay, overlay.parts, measures, self.options, variable.column, spec.seed, blend)
         below = None if base is None else base.allocation
-        allocation = allocate(method, given, variable.kind, values, below, choices.uncovered)
-        seconds = time.perf_counter() - start + (0 if base is None else base.seconds)
+        allocation, weights, by_area = allocate(method, given, variable, values, below, spec.uncovered)
         return Estimate(
             variable,
             values,
-            self.run,
-            method,
-            given,
             allocation,
-            choices.uncovered,
-            choices.missing,
-            seconds,
+            spec.missing,
             base,
-            pilot=pilot,
+            data=self.data,
+            run=self.run,
+            method=method,
+            given=given,
+            spare_layers=self.analysis.usable_layers(self.run)[len(used) :],
+            weights=weights,
+            by_area=by_area if base is None else by_area | base.by_area,
+            uncovered=spec.uncovered,
+            seconds=time.perf_counter() - start + (0 if base is None else base.seconds),
+            on_sample=on_sample,
         )
 
-    def _pilot(self, variable: Variable) -> Estimate | None:
+    def _on_sample(self, variable: Variable) -> Estimate | None:
         """In a large study, `auto`'s estimate on a sample of the sources, if that has enough of the variable."""
-        sample = sample_of(self.overlay, self.choices.seed) if self.method is AUTO else None
+        sample = self.data.sample(self.spec.seed) if self.method is AUTO else None
         if sample is None or variable.kind == "category":
             return None
         for each in with_dependencies([variable]):
-            if np.count_nonzero(np.nan_to_num(source_values(sample, each).own)) < _FEWEST_FOR_A_PILOT:
+            if np.count_nonzero(np.nan_to_num(sample.values(each).own)) < _FEWEST_IN_A_SAMPLE:
                 return None
-        return _Mover(sample, self.choices, self.run).estimate(variable)
+        return _Mover(self.analysis, sample, self.run).estimate(variable)
 
     def _from_terms(self, variable: Variable, values: Values) -> Estimate:
         """A ratio or a median, which is worked out from counts once they are moved."""
         terms = tuple(map(self.estimate, variable.terms))
         base = None if variable.base is None else self.estimate(variable.base)
-        below = None if base is None else base.allocation
-        allocation = combine(self.overlay.parts, variable, [each.allocation for each in terms], below)
+        allocation = combine([each.allocation for each in terms], None if base is None else base.allocation)
+        by_area = reduce(np.logical_or, [each.by_area for each in (*terms, base) if each is not None])
+        # A median has no weights of its own, and those of its first bin are not its own.
+        weights = terms[0].weights if base else Weights(allocation.amount, lacking=terms[0].weights.lacking)
         return replace(
             terms[0],
             variable=variable,
@@ -122,29 +122,31 @@ class _Mover:
             allocation=allocation,
             base=base,
             terms=terms,
-            guess=None,
-            pilot=self._pilot(variable),
+            weights=weights,
+            by_area=by_area,
+            unraked=None,
+            on_sample=self._on_sample(variable),
         )
 
     def _family(self, family: Family) -> dict[str, Estimate]:
-        return self.overlay.estimates.get((self.key, family), lambda: self._moved_together(family))
+        return self.data.estimates.get((self.key, family), lambda: self._moved_together(family))
 
     def _moved_together(self, family: Family) -> dict[str, Estimate]:
-        """Each count of a family, by its column: guessed as a share of its total, and then raked."""
-        guesses = {family.root.column: self.estimate(family.root)}
+        """Each count of a family, by its column: estimated as a share of its total, and then raked."""
+        unraked = {family.root.column: self.estimate(family.root)}
 
-        def guess(member: Variable) -> Estimate:
-            if member.column not in guesses:
-                values = source_values(self.overlay, member)
+        def as_share(member: Variable) -> Estimate:
+            if member.column not in unraked:
+                values = self.data.values(member)
                 assert member.base is not None and values.base is not None
                 # An office's rounding can leave a part above its total.
                 values = replace(values, base=np.maximum(values.base, np.nan_to_num(values.own)))
-                guesses[member.column] = self._allocated(member, values, guess(member.base))
-            return guesses[member.column]
+                unraked[member.column] = self._allocated(member, values, as_share(member.base))
+            return unraked[member.column]
 
-        members = [guess(family.member(column)) for column in family.columns]
+        members = [as_share(family.member(column)) for column in family.columns]
         if not self.method.keeps_totals:
-            return guesses
+            return unraked
         place, parts = {column: n for n, column in enumerate(family.columns)}, self.overlay.parts
         sums = [(place[total], [place[part] for part in each]) for total, each in family.sums]
         given = np.column_stack([member.values.own for member in members])
@@ -152,14 +154,14 @@ class _Mover:
         root_share = members[0].allocation.share
         amounts = raked(parts, amounts, root_share, given, sums)
 
-        def with_amounts(member: Estimate, column: int) -> Allocation:
-            amount = amounts[:, column].copy()
-            share = divide(amount, np.nan_to_num(given[:, column])[parts.source], root_share)
-            return replace(
-                member.allocation, amount=amount, share=share, by_area=members[0].allocation.by_area
-            )
-
         return {
-            member.variable.column: replace(member, allocation=with_amounts(member, column), guess=member)
+            member.variable.column: replace(
+                member,
+                allocation=member.allocation.with_amounts(
+                    amounts[:, column].copy(), given[:, column], root_share
+                ),
+                by_area=members[0].by_area,
+                unraked=member,
+            )
             for column, member in enumerate(members)
         }

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from rezone.ancillary.building_uses import Use
-from rezone.common import origin
 from rezone.common.arrays import Floats, Ints
-from rezone.common.labels import attributes
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
+from rezone.table import Table
 
 METRES_A_FLOOR = 3.0
 _METRES_A_FOOT = 0.3048
@@ -31,23 +30,23 @@ _USUAL_FLOORS = {Use.FLATS: 4.0, Use.MIXED: 3.0, Use.INDUSTRY: 1.0, Use.OUTBUILD
 _OTHERWISE = 2.0
 
 
-def floor_columns(frame: pd.DataFrame) -> list[str]:
+def floor_columns(table: Table) -> list[str]:
     """The columns that are named as floors, then those that are named as heights."""
-    names = attributes(frame)
+    names = table.columns
     return [name for pattern in (_FLOORS, _HEIGHT) for name in names if pattern.fullmatch(str(name))]
 
 
-def known_floors(frame: pd.DataFrame, column: str | None) -> tuple[Floats, list[str]]:
+def known_floors(table: Table, column: str | None) -> tuple[Floats, list[str]]:
     """Each building's floors, NaN where they are not given; and how each column that gave any was read."""
-    floors, read = np.full(len(frame), np.nan), []
-    for name in floor_columns(frame) if column is None else [columns.name_of(frame, column)]:
-        found, words = _read(frame[name], str(name))
+    floors, read = np.full(len(table.frame), np.nan), []
+    for name in floor_columns(table) if column is None else [columns.name_of(table, column)]:
+        found, words = _read(table[name], str(name))
         if (new := np.isnan(floors) & ~np.isnan(found)).any():
             floors[new] = found[new]
             read.append(words)
     if column is not None and not read:
         raise InputError(
-            f"Column '{column}' of {origin.file_of(frame, column)} holds neither floors nor heights. "
+            f"Column '{column}' of {table.file_of(column)} holds neither floors nor heights. "
             "Choose another column, or none."
         )
     return floors, read

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rezone.common.arrays import Floats, Ints
-from rezone.common.labels import attributes
+from rezone.table import Table
 
 
 class Use(IntEnum):
@@ -72,19 +72,19 @@ def use_of(text: str) -> Use:
     return next((use for use, pattern in _WORDS if re.search(pattern, words)), Use.UNKNOWN)
 
 
-def use_columns(frame: pd.DataFrame) -> list[str]:
+def use_columns(table: Table) -> list[str]:
     """The columns that are named as if they gave a building's use, the most exact first."""
-    names = attributes(frame)
+    names = table.columns
     return list(
         dict.fromkeys(n for pattern in _COLUMNS for n in names if re.fullmatch(pattern, str(n), re.I))
     )
 
 
-def uses_of(frame: pd.DataFrame) -> tuple[Ints, list[str]]:
+def uses_of(table: Table) -> tuple[Ints, list[str]]:
     """Each building's `Use`, and the columns that told any."""
-    uses, telling = np.full(len(frame), Use.UNKNOWN.value), []
-    for name in use_columns(frame):
-        code, distinct = pd.factorize(frame[name].astype(str))
+    uses, telling = np.full(len(table.frame), Use.UNKNOWN.value), []
+    for name in use_columns(table):
+        code, distinct = pd.factorize(table[name].astype(str))
         found = np.array([*map(use_of, distinct), Use.UNKNOWN])[code]
         new = (uses == Use.UNKNOWN) & (found != Use.UNKNOWN)
         if new.any():

@@ -8,15 +8,16 @@ from rezone.ancillary.kinds import Ancillary
 from rezone.common.arrays import Flags, Floats
 from rezone.common.phrases import counted, listing, quoted
 from rezone.geometry.zones import Zones
+from rezone.table import Table
 
 M2_A_KM2 = 1e6
 
 
-def living_space(layer: Ancillary, features: Zones) -> tuple[Floats, list[str]]:
+def living_space(layer: Ancillary, table: Table, features: Zones) -> tuple[Floats, list[str]]:
     """Each building's floor area that is likely to be lived in, in m²; and notices of what was assumed."""
     footprints = features.areas * M2_A_KM2
-    floors, floor_columns = known_floors(features.frame, layer.column)
-    uses, use_columns = uses_of(features.frame)
+    floors, floor_columns = known_floors(table, layer.column)
+    uses, use_columns = uses_of(table)
     space = footprints * with_likely_floors(floors, uses, footprints) * lived_in(uses, footprints, floors)
     notice = (
         f"In {layer.label}, each building counts by its footprint, floors and use. "

@@ -19,7 +19,10 @@ from rezone.inputs.rasters.raster import Raster
 
 @dataclass(frozen=True, eq=False)
 class Atoms:
-    """Levels are centred and scaled in `design`; `to_user_units` @ coefficients undoes that."""
+    """The atoms and their design matrix.
+
+    Levels are centred and scaled in `design`, and `to_user_units @ coefficients` undoes that.
+    """
 
     part: Ints
     area: Floats
@@ -61,7 +64,7 @@ def _fragments(
     if shapes is overlay.shapes:
         owner, area = measure.part, measure.amount
     elif isinstance(raster := measure.layer.data, Raster):
-        owner, area, value = raster_fragments(measure.layer, raster, shapes, overlay.plane)
+        owner, area, value, _ = raster_fragments(measure.layer, raster, shapes, overlay.plane)
         if not measure.is_indicator:
             value = np.searchsorted(np.array(measure.classes, float), value)
     else:
@@ -93,7 +96,7 @@ def _cut(shapes: Shapes, owner: Ints, share: Floats, feature: Ints, features: Sh
 
 
 def _design(part: Ints, area: Floats, values: dict[Measure, Floats]) -> Atoms:
-    """The first layer of classes has a term for each class, in place of an intercept."""
+    """Build the design matrix. The first layer of classes has a term for each class, in place of an intercept."""
     columns: dict[str, Floats] = {}
     intercepts = 0
     for measure, code in values.items():

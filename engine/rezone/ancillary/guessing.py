@@ -2,7 +2,6 @@
 
 import re
 
-import geopandas as gpd
 import numpy as np
 
 from rezone.ancillary.building_floors import floor_columns
@@ -10,12 +9,12 @@ from rezone.ancillary.buildings import M2_A_KM2
 from rezone.ancillary.kinds import KINDS, Ancillary
 from rezone.ancillary.legends import kinds_of_land
 from rezone.ancillary.products import product_of
-from rezone.common import limits, origin
-from rezone.common.labels import attributes
+from rezone.common import limits
 from rezone.geometry import repair
 from rezone.geometry.zones import typical_area
 from rezone.inputs.column_types import columns, guesses
 from rezone.inputs.rasters.raster import Raster
+from rezone.table import Layer
 
 VALUE_KINDS = ["classes", "covariate", "indicator"]  # what a raster, or one column of some zones, can be
 _BY_DIMENSION = {
@@ -36,39 +35,39 @@ _COUNTS = (
 )
 
 
-def guess_layer(data: gpd.GeoDataFrame | Raster) -> Ancillary:
+def guess_layer(data: Layer | Raster) -> Ancillary:
     """The layer as its likeliest kind, with its likeliest column."""
     kind = _guess_kind(data)
     return KINDS[kind](data, None if isinstance(data, Raster) else guess_column(data, kind))
 
 
-def possible_kinds(data: gpd.GeoDataFrame | Raster) -> list[str]:
+def possible_kinds(data: Layer | Raster) -> list[str]:
     """The kinds that such shapes can be."""
     if isinstance(data, Raster):
         return VALUE_KINDS
-    return _BY_DIMENSION.get(repair.main_dimension(data.geometry.to_numpy()), list(KINDS))
+    return _BY_DIMENSION.get(repair.main_dimension(data.frame.geometry.to_numpy()), list(KINDS))
 
 
-def kind_of_column(frame: gpd.GeoDataFrame, column: str) -> str:
+def kind_of_column(layer: Layer, column: str) -> str:
     """The kind of layer that one column of some zones makes."""
-    return {"count": "covariate", "mean": "indicator"}.get(guesses.guess_kind(frame, column), "classes")
+    return {"count": "covariate", "mean": "indicator"}.get(guesses.guess_kind(layer, column), "classes")
 
 
-def guess_column(frame: gpd.GeoDataFrame, kind: str) -> str | None:
+def guess_column(layer: Layer, kind: str) -> str | None:
     """The column to use if the layer is of this kind. Buildings find their own."""
     if kind == "buildings":
         return None
     if kind in ("classes", "lines"):
-        return _class_column(frame)
+        return _class_column(layer)
     if kind == "points":
-        return _named_count(frame)
-    figures = _figures(frame)
-    fitting = [name for name in figures if kind_of_column(frame, name) == kind]
-    named = _named_count(frame) if kind == "covariate" else None
-    return named or next(iter(fitting or figures or columns.numeric_columns(frame)), None)
+        return _named_count(layer)
+    figures = _figures(layer)
+    fitting = [name for name in figures if kind_of_column(layer, name) == kind]
+    named = _named_count(layer) if kind == "covariate" else None
+    return named or next(iter(fitting or figures or columns.numeric_columns(layer)), None)
 
 
-def _guess_kind(data: gpd.GeoDataFrame | Raster) -> str:
+def _guess_kind(data: Layer | Raster) -> str:
     if isinstance(data, Raster):
         if product := product_of(data):
             return product.kind
@@ -86,33 +85,33 @@ def _guess_kind(data: gpd.GeoDataFrame | Raster) -> str:
     return "covariate" if "covariate" in found else "indicator"
 
 
-def _are_footprints(frame: gpd.GeoDataFrame) -> bool:
-    names = [origin.recall(frame, "name", ""), *map(str, attributes(frame))]
-    called_so = bool(floor_columns(frame)) or any(map(_BUILDINGS.search, names))
-    return typical_area(frame) * M2_A_KM2 < (_LARGEST_FOOTPRINTS if called_so else _SURELY_FOOTPRINTS)
+def _are_footprints(layer: Layer) -> bool:
+    names = [layer.name, *map(str, layer.columns)]
+    called_so = bool(floor_columns(layer)) or any(map(_BUILDINGS.search, names))
+    return typical_area(layer) * M2_A_KM2 < (_LARGEST_FOOTPRINTS if called_so else _SURELY_FOOTPRINTS)
 
 
-def _figures(frame: gpd.GeoDataFrame) -> list[str]:
+def _figures(layer: Layer) -> list[str]:
     return [
         name
-        for name in columns.numeric_columns(frame)
+        for name in columns.numeric_columns(layer)
         if not (guesses.looks_like_a_code(name) or guesses.is_about_the_row(name))
     ]
 
 
-def _named_count(frame: gpd.GeoDataFrame) -> str | None:
-    figures = _figures(frame)
+def _named_count(layer: Layer) -> str | None:
+    figures = _figures(layer)
     named = (name for pattern in _COUNTS for name in figures if pattern.search(str(name)))
-    return next((name for name in named if kind_of_column(frame, name) == "covariate"), None)
+    return next((name for name in named if kind_of_column(layer, name) == "covariate"), None)
 
 
-def _class_column(frame: gpd.GeoDataFrame) -> str | None:
+def _class_column(layer: Layer) -> str | None:
     """The column that is named as a class, or else one whose values mostly name kinds of land."""
-    if named := guesses.guess_class(frame):
+    if named := guesses.guess_class(layer):
         return named
-    for name in attributes(frame):
-        if frame[name].astype(str).nunique() <= limits.CLASSES:
-            lands = kinds_of_land(columns.classes(frame, name)[1])
+    for name in layer.columns:
+        if layer[name].astype(str).nunique() <= limits.CLASSES:
+            lands = kinds_of_land(columns.classes(layer, name)[1])
             if lands and np.mean([land is not None for land in lands]) > 0.5:
                 return name
     return None

@@ -1,23 +1,23 @@
 """The six kinds of ancillary layer."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from pathlib import PurePath
 from typing import Any, ClassVar
 
-import geopandas as gpd
 import shapely
 
 from rezone.ancillary.building_floors import floor_columns
 from rezone.ancillary.building_uses import use_columns
-from rezone.common import origin
 from rezone.common.arrays import digest
 from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
-from rezone.inputs.layers import Layer, as_frame
+from rezone.inputs.layers import LayerLike, as_layer
 from rezone.inputs.rasters.raster import Raster, is_raster
+from rezone.table import Layer, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Ancillary:
     `crs` is used if the layer has none of its own.
     """
 
-    layer: Layer | Raster = field(repr=False)
+    layer: LayerLike | Layer | Raster = field(repr=False)
     column: str | None = None
     _: KW_ONLY
     name: str | None = None
@@ -38,20 +38,26 @@ class Ancillary:
     meaning: ClassVar[str]
 
     @cached_property
-    def data(self) -> gpd.GeoDataFrame | Raster:
+    def data(self) -> Layer | Raster:
         if isinstance(self.layer, Raster):
             return self.layer
-        if is_raster(self.layer):
+        if not isinstance(self.layer, Layer) and is_raster(self.layer):
             return Raster.of(self.layer, self.crs)
-        return as_frame(self.layer, f"the {self.kind} layer", self.crs)
+        return as_layer(self.layer, f"the {self.kind} layer", self.crs)
+
+    @cached_property
+    def file_name(self) -> str:
+        """The name of its file, found without reading that."""
+        if isinstance(self.layer, str | os.PathLike) and not os.path.isdir(self.layer):
+            return PurePath(self.layer).name
+        return self.data.name
 
     @cached_property
     def label(self) -> str:
         if self.name:
             return self.name
-        file = self.data.name if isinstance(self.data, Raster) else origin.recall(self.data, "name")
-        stem = self.kind if file == f"the {self.kind} layer" else PurePath(file).stem
-        return f"{stem} ({self.column})" if self.column else stem
+        is_nameless = self.file_name == f"the {self.kind} layer"
+        return default_name(self.kind if is_nameless else self.file_name, self.column)
 
     @cached_property
     def key(self) -> str:
@@ -66,17 +72,17 @@ class Ancillary:
         """The same for layers of the same shapes, whatever their columns. A raster has none."""
         data = self.data
         assert not isinstance(data, Raster)
-        shapes = data.geometry.to_numpy()
+        shapes = data.frame.geometry.to_numpy()
         outline = (
             shapely.get_coordinates(shapes),
             shapely.get_num_coordinates(shapes),
             shapely.get_type_id(shapes),
         )
-        return digest(data.crs and data.crs.srs, *outline)
+        return digest(data.frame.crs and data.frame.crs.srs, *outline)
 
-    def _values(self, frame: gpd.GeoDataFrame) -> list[Any]:
+    def _values(self, table: Table) -> list[Any]:
         """All that is read from the layer's columns."""
-        return [None if self.column is None else columns.require(frame, self.column).to_numpy()]
+        return [None if self.column is None else columns.require(table, self.column).to_numpy()]
 
 
 class Classes(Ancillary):
@@ -226,9 +232,9 @@ class Buildings(Ancillary):
     kind = "buildings"
     meaning = "footprints, which count by their floors and use"
 
-    def _values(self, frame: gpd.GeoDataFrame) -> list[Any]:
-        names = [*floor_columns(frame), *use_columns(frame)]
-        return [*super()._values(frame), *names, *(frame[name].to_numpy() for name in names)]
+    def _values(self, table: Table) -> list[Any]:
+        names = [*floor_columns(table), *use_columns(table)]
+        return [*super()._values(table), *names, *(table[name].to_numpy() for name in names)]
 
 
 KINDS: dict[str, type[Ancillary]] = {
@@ -240,12 +246,17 @@ KINDS: dict[str, type[Ancillary]] = {
 COUNT_KINDS = ("covariate", "buildings", "points", "lines")
 
 
+def default_name(file: str, column: str | None) -> str:
+    """What results call a layer that the user did not name."""
+    return f"{PurePath(file).stem} ({column})" if column else PurePath(file).stem
+
+
 def distinctly_named(layers: Sequence[Ancillary]) -> tuple[Ancillary, ...]:
     """The layers, numbered where two have the same label."""
     named: list[Ancillary] = []
     for layer in layers:
         label = unused(layer.label, (other.label for other in named), "{name} {n}")
-        named.append(layer if label == layer.label else replace(layer, layer=layer.data, name=label))
+        named.append(layer if label == layer.label else replace(layer, name=label))
     return tuple(named)
 
 

@@ -30,18 +30,18 @@ _WORDS = (
 
 @dataclass(frozen=True)
 class Legend:
-    """A standard set of codes. Some codes are taken for it if it has them all, and they are telling enough."""
+    """A standard set of class codes. A layer matches it if it has only these codes, and a distinctive one."""
 
     lands: tuple[tuple[str, Land], ...]
-    telling: str  # one of the codes must be like this
+    marker: str  # a pattern that at least one of the codes must match
     fewest: int = 4
 
     def land(self, code: str) -> Land | None:
         return next((land for pattern, land in self.lands if re.fullmatch(pattern, code)), None)
 
     def fits(self, codes: Sequence[str]) -> bool:
-        telling = any(re.fullmatch(self.telling, code) for code in codes)
-        return telling and len(codes) >= self.fewest and all(map(self.land, codes))
+        has_marker = any(re.fullmatch(self.marker, code) for code in codes)
+        return has_marker and len(codes) >= self.fewest and all(map(self.land, codes))
 
 
 _CORINE = Legend(
@@ -51,7 +51,7 @@ _CORINE = Legend(
         (r"(1[34]|2[1-4]|3[1-3])[1-5]", Land.OPEN),
         (r"[45][12][1-3]", Land.WATER),
     ),
-    telling=r"11[12]",
+    marker=r"11[12]",
 )
 # The US National Land Cover Database.
 _NLCD = Legend(
@@ -61,14 +61,14 @@ _NLCD = Legend(
         (r"31|4[123]|5[12]|7[1-4]|8[12]", Land.OPEN),
         (r"1[12]|9[05]", Land.WATER),
     ),
-    telling=r"2[234]",
+    marker=r"2[234]",
 )
 # 10 trees, 20 shrubs, 30 grass, 40 crops, 50 built-up, 60 bare, 70 snow, 80 water, 90 wetland, 95 mangroves, 100 moss.
 WORLDCOVER = Legend(
-    ((r"50", Land.HOMES), (r"[123467]0|100", Land.OPEN), (r"80|9[05]", Land.WATER)), telling=r"50", fewest=3
+    ((r"50", Land.HOMES), (r"[123467]0|100", Land.OPEN), (r"80|9[05]", Land.WATER)), marker=r"50", fewest=3
 )
 # Degrees of urbanisation: 10 water, 11 and 12 thinly settled, 13 villages, 21 to 23 suburbs and towns, 30 cities.
-SMOD = Legend(((r"13|2[123]|30", Land.HOMES), (r"1[12]", Land.OPEN), (r"10", Land.WATER)), telling=r"21|30")
+SMOD = Legend(((r"13|2[123]|30", Land.HOMES), (r"1[12]", Land.OPEN), (r"10", Land.WATER)), marker=r"21|30")
 # Anyone might number five classes so.
 _OWN_NUMBERING = {"10", "20", "30", "40", "50"}
 

@@ -7,23 +7,24 @@ import shapely
 from rezone.ancillary import osm_tags
 from rezone.ancillary.building_uses import Use, uses_of
 from rezone.ancillary.kinds import Ancillary, Buildings, Classes, Lines
-from rezone.common import origin
 from rezone.common.arrays import Shapes
 from rezone.common.phrases import listing
 from rezone.errors import CrsError, InputError
 from rezone.geometry import globe, repair
-from rezone.geometry.crs import DEGREES, describe_extent, extent
+from rezone.geometry.crs import DEGREES, extent
 from rezone.geometry.validity import make_valid
 from rezone.geometry.zones import Zones, prepare
 from rezone.inputs.drivers import osm_file
-from rezone.inputs.layers import Layer, as_frame
-from rezone.inputs.opening.files import Files, gather, written
+from rezone.inputs.layers import LayerLike, as_layer
+from rezone.inputs.opening.files import Files, gather, paths_of
+from rezone.table import Layer, Table
 
 CREDIT = "© OpenStreetMap contributors, ODbL"
+LAYER_NAMES = ("buildings", "roads", "land use")
 _LEAST_COVERED = 0.95  # of a source; bounds that were rounded may shave off the rest
 
 
-def osm_layers(file: Files, source: Layer) -> list[Ancillary]:
+def osm_layers(file: Files, source: LayerLike) -> list[Ancillary]:
     """The buildings, roads and land use of an OpenStreetMap extract, as far as they lie under the sources.
 
     They come in that order, as Buildings, Lines and Classes; one of which there is nothing is left out.
@@ -45,10 +46,19 @@ def osm_layers(file: Files, source: Layer) -> list[Ancillary]:
     ...     print(error)
     There is no file new-york.osm.pbf. Check the path.
     """
+    return [
+        type(layer)(data.to_frame(), layer.column, name=layer.name)
+        for layer in read_extract(file, as_layer(source, "the sources")).values()
+        if isinstance(data := layer.data, Layer)
+    ]
+
+
+def read_extract(file: Files, source: Layer) -> dict[str, Ancillary]:
+    """The layers that `osm_layers` gives, each by its name among `LAYER_NAMES`."""
     files = gather(file)
     if len(files) > 1:
         raise InputError("Give one OpenStreetMap extract at a time, with no other file.")
-    sources, name = prepare(as_frame(source, "the sources"), "source"), files[0].name.name
+    sources, name = prepare(source, "source"), files[0].name.name
     shapes = _in_degrees(sources)
     with osm_file.opened(files[0]) as extract:
         areas = extract.under(shapes, "multipolygons", ["building", *osm_tags.LAND_TAGS])
@@ -64,7 +74,7 @@ def osm_layers(file: Files, source: Layer) -> list[Ancillary]:
     if not any(len(frame) for _, frame, _, _ in found):
         raise InputError(
             f"{name} has no buildings, roads or land use under the sources, whose extent is "
-            f"{describe_extent(sources.frame)}. Download an extract that covers them; if this one does, "
+            f"{sources.extent}. Download an extract that covers them; if this one does, "
             "sort it as published extracts are (osmium sort)."
         )
     notices = [
@@ -73,13 +83,11 @@ def osm_layers(file: Files, source: Layer) -> list[Ancillary]:
     ]
     if absent := [words for _, frame, _, words in found if not len(frame)]:
         notices.append(f"{name} has no {listing(absent, last='or')} under the sources.")
-    layers: list[Ancillary] = []
-    recipe = origin.call("osm_layers", written(file), "source")
+    layers: dict[str, Ancillary] = {}
     for kind, frame, column, words in found:
         if len(frame):
-            frame = frame.reset_index(drop=True)
-            origin.remember(frame, name=f"{name} ({words})", notices=notices, recipe=recipe, item=len(layers))
-            layers.append(kind(frame, column, name=f"OSM {words}"))
+            data = Layer(frame.reset_index(drop=True), name=f"{name} ({words})", paths=paths_of(files))
+            layers[words] = kind(data.with_notices(*notices), column, name=f"OSM {words}")
     return layers
 
 
@@ -121,7 +129,7 @@ def _buildings(areas: gpd.GeoDataFrame, land: gpd.GeoDataFrame) -> gpd.GeoDataFr
     )
     around = np.full(len(shapes), None, object)
     around[building] = workplaces["use"].to_numpy()[site]
-    around[uses_of(buildings)[0] != Use.UNKNOWN] = None
+    around[uses_of(Table(buildings, name="the buildings"))[0] != Use.UNKNOWN] = None
     return buildings.assign(land_use=around).astype({"land_use": "str"})[~shapely.is_empty(shapes)]
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rezone.common import origin
 from rezone.common.arrays import Floats
 from rezone.geometry.crs import DEGREES, extent, transformer
 from rezone.geometry.overlay import Overlay
@@ -44,7 +43,7 @@ def places_of(overlay: Overlay) -> Places:
 def places_near(sources: Zones) -> Places:
     """The same, for sources that have no targets yet."""
     plane = sources.plane
-    if not plane.on_earth or origin.recall(sources.frame, "simulated"):
+    if not plane.on_earth or sources.simulated:
         return Places(np.zeros(0, object), np.zeros((0, 2)), np.zeros(0))
     bounds = extent(sources.shapes) + np.array([-1, -1, 1, 1]) * _REACH_KM / plane.km
     longitude, latitude = (_world()[name].to_numpy() / STEPS_PER_DEGREE for name in ("longitude", "latitude"))

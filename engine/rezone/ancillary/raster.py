@@ -9,7 +9,7 @@ import shapely
 from rezone.ancillary.kinds import Ancillary, Buildings, Classes, Covariate, Lines, Points
 from rezone.ancillary.measure import Measure, gap_notices
 from rezone.ancillary.products import named_product, product_notices
-from rezone.ancillary.raster_codes import Screen
+from rezone.ancillary.raster_codes import NoDataScreen
 from rezone.common import limits
 from rezone.common.arrays import Floats, Ints, Shapes, divide, sum_by
 from rezone.common.labels import as_text
@@ -17,16 +17,17 @@ from rezone.common.progress import report
 from rezone.errors import InputError
 from rezone.geometry import globe, repair
 from rezone.geometry.cells import cell_coverage, look_up
-from rezone.geometry.crs import describe_extent, extent, transformer
+from rezone.geometry.crs import extent, transformer
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.plane import Plane
 from rezone.geometry.validity import make_valid
 from rezone.inputs.rasters.raster import Grid, Raster, Window
 
 WINDOW = 2048
-# Up to so many cells, a doubtful code is judged by all of a raster; beyond, by its part under the sources.
+# A possible no-data code is compared with all of a raster up to this many cells, and with only the part under the
+# sources beyond that.
 _SURVEYED_WHOLE = 16_000_000
-_LEVELS = 256  # a part's cells are pooled into at most so many fragments a window, each with its exact mean
+_LEVELS = 256  # in each window, a part's cells are pooled into at most this many fragments
 
 
 def measure_raster(layer: Ancillary, raster: Raster, overlay: Overlay) -> Measure:
@@ -35,17 +36,17 @@ def measure_raster(layer: Ancillary, raster: Raster, overlay: Overlay) -> Measur
             f"{raster.name} is a raster, not {layer.kind}. Use it as classes, a covariate or an indicator."
         )
     parts = overlay.parts
-    part, area, value, said = _fragments(layer, raster, overlay.shapes, overlay.plane)
+    part, area, value, screened = raster_fragments(layer, raster, overlay.shapes, overlay.plane)
     if not len(part):
         raise InputError(
-            f"{raster.name} has no data over the sources, whose extent is {describe_extent(overlay.sources.frame)}. "
+            f"{raster.name} has no data over the sources, whose extent is {overlay.sources.extent}. "
             "Check that it shows the same place, and that its coordinate system (CRS) is right."
         )
     crs, assumed = raster.settled
     notices = [
         *assumed,
         *overlay.plane.datum_notices(crs, raster.name),
-        *said,
+        *screened,
         *product_notices(layer, raster),
     ]
     code, classes = np.zeros(len(part), int), [layer.label]
@@ -57,28 +58,14 @@ def measure_raster(layer: Ancillary, raster: Raster, overlay: Overlay) -> Measur
         codes, code = np.unique(value, return_inverse=True)
         _check_classes(codes, raster)
         classes = [as_text(each) for each in codes.tolist()]
-    return Measure(
-        layer,
-        parts,
-        part,
-        area / np.maximum(divide(mapped, parts.area), 1)[part],
-        code,
-        classes,
-        value,
-        notices,
-    )
+    area = area / np.maximum(divide(mapped, parts.area), 1)[part]
+    return Measure(layer, parts, part, area, code, classes, value, notices)
 
 
 def raster_fragments(
     layer: Ancillary, raster: Raster, shapes: Shapes, plane: Plane
-) -> tuple[Ints, Floats, Floats]:
-    """Shape, area in km² and value. A covariate's value is its count per km²."""
-    return _fragments(layer, raster, shapes, plane)[:3]
-
-
-def _fragments(
-    layer: Ancillary, raster: Raster, shapes: Shapes, plane: Plane
 ) -> tuple[Ints, Floats, Floats, list[str]]:
+    """The shape, area in km² and value of each fragment, and notices. A covariate's value is its count per km²."""
     found = [(np.zeros(0, int), np.zeros(0), np.zeros(0))]
     product = named_product(raster)
     per_km2 = product.per_km2 if product else None
@@ -121,7 +108,7 @@ def sample(layer: Ancillary, raster: Raster, places: Floats, plane: Plane) -> Fl
 
 
 def _in_cells(shapes: Shapes, plane: Plane, raster: Raster, grid: Grid) -> Shapes:
-    """With x the column and y the row."""
+    """The shapes in the raster's pixel coordinates, with x the column and y the row."""
     crs = raster.settled[0]
     moved, inverse = shapes, np.array(tuple(~grid.transform)).reshape(3, 3)[:2]
     if crs != plane.crs:
@@ -187,7 +174,7 @@ def _windows(raster: Raster, grid: Grid, shapes: Shapes) -> list[tuple[Window, I
 
 
 class _Band:
-    """The band that a layer names, read in its true units and without codes; thinned to `shape`, if given."""
+    """A layer's band, read with its scale and offset and without no-data codes; resampled to `shape`, if given."""
 
     def __init__(
         self,
@@ -208,7 +195,7 @@ class _Band:
         if shape is None and grid.width * grid.height <= _SURVEYED_WHOLE:
             windows = [((0, grid.height), (0, grid.width))]
         dtype, classes = grid.dataset.dtypes[number - 1], isinstance(layer, Classes)
-        self.screen = Screen(raster.name, dtype, classes, lambda: map(self._stored, windows))
+        self.screen = NoDataScreen(raster.name, dtype, classes, lambda: map(self._stored, windows))
 
     def _stored(self, window: Window) -> Floats:
         values = self._read(window)
@@ -259,12 +246,9 @@ def _pooled(
         level = (divide(value - value.min(), np.ptp(value)) * (_LEVELS - 1)).astype(int)
     keys, fragment = np.unique(shape * _LEVELS + level, return_inverse=True)
     total = sum_by(fragment, area, len(keys))
-    mean = (
-        codes[keys % _LEVELS]
-        if isinstance(layer, Classes)
-        else divide(sum_by(fragment, area * value, len(keys)), total)
-    )
-    return keys // _LEVELS, total, mean
+    if isinstance(layer, Classes):
+        return keys // _LEVELS, total, codes[keys % _LEVELS]
+    return keys // _LEVELS, total, divide(sum_by(fragment, area * value, len(keys)), total)
 
 
 def _check_classes(codes: Floats, raster: Raster) -> None:

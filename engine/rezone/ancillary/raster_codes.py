@@ -1,4 +1,4 @@
-"""Cells that mean 'no data' though the raster does not say so, and values that may."""
+"""Finding the values of a raster that mean 'no data' although the file does not declare them."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -20,24 +20,24 @@ def _in_either_precision(codes: list[float]) -> Floats:
     return np.unique(np.r_[codes, np.array(codes, "float32")])
 
 
-# No count or level is ever one of the first; the second are codes only where they stand apart.
+# No real count or level is ever a certain code. A possible code counts only if it is far from the real values.
 _CERTAIN = _in_either_precision([*_WIDE_LIMITS, *_CENSUS])
 _POSSIBLE = _in_either_precision([*_NARROW_LIMITS, *_NINES, *np.negative(_NINES), -99.0, -999.9, -9999.9])
 _LEAST_CODE = np.abs(_POSSIBLE).min()
 # How many times the most extreme real value a code must be. The limit of the raster's own type needs less,
 # so that 255 stands apart from percentages.
 _APART, _APART_AT_LIMIT = 5, 2
-# Among nothing but zeros, a number up to this marks the cells of a mask.
+# If all other cells are zero, a number up to this is the value of a mask and not a code.
 _LARGEST_MARK = 999
 # A repeated value is suspect if the gap before it is so many times the size of all the others.
 _FAR = 10
 _BYTE = 255
 
 
-class Screen:
-    """Finds the codes in one band, and keeps what there is to say of the cells under the sources.
+class NoDataScreen:
+    """Finds the no-data codes in one band, and collects notices about the cells under the sources.
 
-    `survey` gives the stored numbers by which a doubtful code is judged. It is called only if one turns up.
+    `survey` yields the stored values that a possible code is compared with. It is called only if one turns up.
     """
 
     def __init__(self, name: str, dtype: str, classes: bool, survey: Callable[[], Iterable[Floats]]) -> None:
@@ -83,7 +83,7 @@ class Screen:
         return codes
 
     def note(self, values: Floats, coded: Flags) -> None:
-        """Take account of some cells under the sources, each given once."""
+        """Record the codes and the extreme values among some cells under the sources. Give each cell only once."""
         self._dropped.update(dict(zip(*np.unique(values[coded], return_counts=True), strict=True)))
         real = values[~coded & ~np.isnan(values)]
         if self._classes or not len(real):

@@ -1,6 +1,5 @@
 """Measuring layers of polygons, lines and points."""
 
-import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -18,16 +17,17 @@ from rezone.geometry.locate import Located, locate, locate_polygons
 from rezone.geometry.overlay import Overlay, no_overlap
 from rezone.geometry.zones import Zones, prepare
 from rezone.inputs.column_types import columns
+from rezone.table import Layer
 
 NO_CLASS = "(no class)"
 # A footprint below this share of a typical zone is placed by its centre: few are cut, and those even out.
 _SMALL_FOOTPRINT = 0.001
 
 
-def measure_vector(layer: Ancillary, frame: gpd.GeoDataFrame, overlay: Overlay) -> Measure:
-    dimension = _dimension(layer, frame)
-    features = prepare(frame, f"{layer.kind} feature", overlay.plane, dimension=dimension)
-    shapes, notices = features.shapes, list(features.notices)
+def measure_vector(layer: Ancillary, data: Layer, overlay: Overlay) -> Measure:
+    dimension = _dimension(layer, data)
+    features = prepare(data, f"{layer.kind} feature", overlay.plane, dimension=dimension)
+    shapes, notices = features.shapes, [*data.notices, *features.notices]
     if isinstance(layer, Buildings):
         found = _locate_footprints(overlay, features)
     else:
@@ -45,23 +45,23 @@ def measure_vector(layer: Ancillary, frame: gpd.GeoDataFrame, overlay: Overlay) 
     code, classes, level = np.zeros(len(shapes), int), [layer.label], np.zeros(len(shapes))
     if isinstance(layer, Classes | Lines):
         amount = size
-        if _counts_along_lines(layer, frame):
+        if _counts_along_lines(layer, data):
             notices.append(
                 f"{layer.label} has too many different numbers to be classes, so its lines count by their length. "
                 "If the numbers are houses, use the method 'network' with its option 'houses'."
             )
         elif layer.column is not None:
-            code, classes = columns.classes(frame, layer.column)
+            code, classes = columns.classes(data, layer.column)
             if (code < 0).any():
                 code, classes = np.where(code < 0, len(classes), code), [*classes, NO_CLASS]
     elif isinstance(layer, Buildings):
-        amount, assumed = living_space(layer, features)
+        amount, assumed = living_space(layer, data, features)
         notices += assumed
     elif isinstance(layer, Indicator):
-        level = _values(layer, features, notices, "left out")
+        level = _values(layer, data, features, notices, "left out")
         amount, level = np.where(np.isnan(level), 0, size), np.nan_to_num(level)
     else:
-        amount = np.nan_to_num(_values(layer, features, notices, "taken as zero"))
+        amount = np.nan_to_num(_values(layer, data, features, notices, "taken as zero"))
         level = divide(amount, size)
 
     held = found.share * amount[found.item]
@@ -89,11 +89,11 @@ def measure_vector(layer: Ancillary, frame: gpd.GeoDataFrame, overlay: Overlay) 
     )
 
 
-def _counts_along_lines(layer: Ancillary, frame: gpd.GeoDataFrame) -> bool:
+def _counts_along_lines(layer: Ancillary, data: Layer) -> bool:
     """Whether the column of a layer of lines holds more different numbers than there can be classes."""
     if not isinstance(layer, Lines) or layer.column is None:
         return False
-    values = columns.require(frame, layer.column)
+    values = columns.require(data, layer.column)
     return values.dtype.kind in "iuf" and values.nunique() > limits.CLASSES
 
 
@@ -105,11 +105,12 @@ def _nearby(overlay: Overlay, shapes: Shapes) -> bool:
     )
 
 
-def _dimension(layer: Ancillary, frame: gpd.GeoDataFrame) -> int:
+def _dimension(layer: Ancillary, data: Layer) -> int:
     if isinstance(layer, Lines):
         return repair.LINES
     on_points = (
-        isinstance(layer, Covariate) and repair.main_dimension(frame.geometry.to_numpy()) == repair.POINTS
+        isinstance(layer, Covariate)
+        and repair.main_dimension(data.frame.geometry.to_numpy()) == repair.POINTS
     )
     return repair.POINTS if on_points or isinstance(layer, Points) else repair.POLYGONS
 
@@ -138,15 +139,15 @@ def _locate(overlay: Overlay, shapes: Shapes, areas: Floats, dimension: int) -> 
     return Located(item, part, share / np.bincount(owner)[item])
 
 
-def _values(layer: Ancillary, features: Zones, notices: list[str], gaps_are: str) -> Floats:
+def _values(layer: Ancillary, data: Layer, features: Zones, notices: list[str], gaps_are: str) -> Floats:
     if layer.column is None:
         if isinstance(layer, Points):
             return shapely.get_num_coordinates(features.shapes).astype(float)
         raise InputError(
             f"The {layer.kind} {features.name} needs a column of numbers. "
-            f"Choose one of: {quoted(columns.numeric_columns(features.frame), last='or')}."
+            f"Choose one of: {quoted(columns.numeric_columns(data), last='or')}."
         )
-    values, read = columns.numbers(features.frame, layer.column)
+    values, read = columns.numbers(data, layer.column)
     notices += read
     if (gaps := np.isnan(values)).any():
         notices.append(f"In {features.name}, {features.named(gaps)} had no '{layer.column}', {gaps_are}.")

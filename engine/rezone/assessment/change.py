@@ -7,7 +7,6 @@ import numpy as np
 from rezone.allocation.estimate import Estimate
 from rezone.assessment.intervals import LEVEL, has_interval, interval
 from rezone.common.arrays import Floats
-from rezone.variables.values import true_values
 
 _ROUNDING = 1e-9  # of the figure
 
@@ -23,7 +22,7 @@ class Change(NamedTuple):
 
 def change_since(estimate: Estimate, column: str, level: float = LEVEL) -> Change:
     """The estimate less the targets' own `column`, which is taken to be exact."""
-    earlier = true_values(estimate.overlay, estimate.variable, [column]).own
+    earlier = estimate.data.target_values(estimate.variable, [column]).own
     change = estimate.by_target - earlier
     if not has_interval(estimate):
         return Change(earlier, change, np.full(len(change), np.nan))

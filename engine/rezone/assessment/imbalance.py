@@ -16,8 +16,8 @@ from rezone.common.arrays import Floats, divide
 from rezone.errors import MethodError
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.parts import Parts
-from rezone.methods.auto.clues import built_in_places
 from rezone.methods.auto.merging import nearest
+from rezone.methods.auto.predictors import built_in_places
 from rezone.methods.base import Fit
 from rezone.methods.regression import additive_terms, fit_additive
 

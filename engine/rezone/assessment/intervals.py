@@ -8,11 +8,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from rezone.allocation.allocate import hard_bounds
+from rezone.allocation.crosswalk import hard_bounds
 from rezone.allocation.estimate import Estimate
 from rezone.assessment.sampling import Z_90, has_margin, known_margin
 from rezone.assessment.validation import Trials, validate
-from rezone.common.arrays import Floats, divide
+from rezone.common.arrays import Floats, divide, wholeness
 from rezone.errors import InputError, MethodError
 from rezone.geometry.parts import WHOLE
 from rezone.variables.bins import parts_below, quantile
@@ -188,9 +188,7 @@ def _count_reach(estimate: Estimate, trials: Trials, area_share: Floats, level: 
     spread = _count_spread(counts[parts.source], _mixed(share, area_share), float(np.nanmean(counts)))
     reach = pull * _at_level(errors, level) * spread * fineness[parts.source]
     # Only whole things, such as people, fall by chance; tonnes or shares of a budget have no such unit.
-    if np.nansum(counts % 1):
-        return reach
-    binomial = np.sqrt(counts[parts.source] * np.clip(share * (1 - share), 0, 1))
+    binomial = np.sqrt(wholeness(counts) * counts[parts.source] * np.clip(share * (1 - share), 0, 1))
     return np.hypot(reach, NormalDist().inv_cdf((1 + level) / 2) * binomial)
 
 
@@ -219,8 +217,9 @@ def _average_reach(estimate: Estimate, trials: Trials, area_share: Floats, level
     own, usual = _averaged(estimate)
     share = _mixed(parts.shares(size), area_share)
     reach = _at_level(errors, level) * spread(own, share, size)
-    if is_share and not np.nansum(estimate.terms[0].values.own % 1):
-        binomial = np.sqrt(np.clip(own * (1 - own) * (1 - share), 0, 1) / (size + 1))
+    if is_share:
+        whole = wholeness(estimate.terms[0].values.own)
+        binomial = np.sqrt(whole * np.clip(own * (1 - own) * (1 - share), 0, 1) / (size + 1))
         reach = np.hypot(reach, NormalDist().inv_cdf((1 + level) / 2) * binomial)
     if estimate.base is not None or estimate.terms:
         # How much of the target comes from each source is uncertain too.
@@ -247,5 +246,5 @@ def _possible(estimate: Estimate) -> tuple[Floats | float, Floats | float]:
     if (values.own < 0).any() or (
         estimate.variable.kind == "ratio" and values.base is not None and (values.base < 0).any()
     ):
-        return -np.inf, np.inf
-    return 0, np.inf
+        return -np.inf, estimate.variable.ceiling
+    return 0, estimate.variable.ceiling

@@ -1,4 +1,4 @@
-"""What `auto` gained in its own tests, and from which layers."""
+"""What `auto` gained in cross-validation, and from which layers."""
 
 from typing import NamedTuple
 
@@ -9,23 +9,23 @@ from rezone.methods.base import Blend
 _CLEAR_GAIN = 0.05
 # and the candidates that use it have this much of the blend.
 REAL_WEIGHT = 0.1
-# Splitting merged sources is easier than splitting real ones. In real studies, the ratio of errors on the targets
-# is about that of the tests to this power.
+# Splitting merged sources is easier than splitting real ones. In real studies, the ratio of errors on the targets is
+# about the cross-validated ratio raised to this power.
 _CARRIED_OVER = 0.6
 
 
 class LayerGain(NamedTuple):
     helped: bool
-    error_alone: float  # the least with this layer and no other, as a share of the plainest candidate's
+    error_alone: float  # the least error with only this layer, as a share of the baseline's
 
 
 def relative_errors(blend: Blend) -> Floats:
-    """Each entry's error ÷ that of the plainest."""
+    """Each candidate's errors divided by that of the baseline, which is the first candidate without smoothing."""
     return divide(blend.errors, blend.errors[0, 0], 1.0)
 
 
 def expected_gain(blend: Blend) -> float:
-    """The share of the plainest candidate's error that the blend can be expected to save on the targets."""
+    """The share of the baseline's error that the blend can be expected to save on the targets."""
     return 1 - float(divide(blend.error, blend.errors[0, 0], 1.0)) ** _CARRIED_OVER
 
 

@@ -7,14 +7,14 @@ from rezone.methods.fitting import binomial_deviance, poisson_deviance
 
 
 def percentage_errors(estimate: Floats, truth: Floats) -> Floats:
-    """APE, relative to the truth; NaN where the truth is zero."""
+    """The absolute percentage error (APE) of each estimate; NaN where the truth is zero."""
     return 100 * divide(np.abs(estimate - truth), np.abs(truth), np.nan)
 
 
 def error_measures(
     estimate: Floats, truth: Floats, kind: str, trials: Floats | None = None
 ) -> dict[str, float]:
-    """Over the targets that have both values. `trials` is the true denominator of a ratio, if known."""
+    """Error measures over the targets that have both values. `trials` is a ratio's true denominator, if known."""
     both = ~np.isnan(estimate) & ~np.isnan(truth)
     estimate, truth = estimate[both], truth[both]
     if not both.any():

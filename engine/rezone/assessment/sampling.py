@@ -5,21 +5,21 @@ They take the sources' errors as independent, and grow less exact as more are su
 
 import numpy as np
 
-from rezone.allocation.allocate import is_proportion
-from rezone.allocation.estimate import Estimate
+from rezone.allocation.aggregate import Aggregate
 from rezone.common.arrays import Floats, divide
 from rezone.errors import InputError
 from rezone.variables.bins import quantile
+from rezone.variables.values import is_proportion
 
 Z_90 = 1.645  # a published margin ÷ its standard error
 
 
-def has_margin(estimate: Estimate) -> bool:
+def has_margin(estimate: Aggregate) -> bool:
     """A ratio needs its numerator's margin, and a median those of its bins. A count with none is taken as exact."""
     return estimate.values.margin is not None or any(map(has_margin, estimate.terms))
 
 
-def margin(estimate: Estimate) -> Floats:
+def margin(estimate: Aggregate) -> Floats:
     """The 90% margin of each target's figure; NaN where that of one of its sources is missing."""
     if not has_margin(estimate):
         raise InputError(
@@ -35,7 +35,7 @@ def margin(estimate: Estimate) -> Floats:
     return np.where(_lacks_a_margin(estimate) | np.isnan(estimate.by_target), np.nan, found)
 
 
-def known_margin(estimate: Estimate) -> Floats:
+def known_margin(estimate: Aggregate) -> Floats:
     """The margin from the sources that have one. A median's is that of the share below it."""
     if estimate.variable.kind == "ratio":
         return _of_ratio(estimate)
@@ -47,7 +47,7 @@ def known_margin(estimate: Estimate) -> Floats:
     return _of_count(estimate, given) if estimate.variable.kind == "count" else _of_mean(estimate, given)
 
 
-def _lacks_a_margin(estimate: Estimate) -> Floats:
+def _lacks_a_margin(estimate: Aggregate) -> Floats:
     lacks = np.zeros(estimate.parts.targets, bool)
     if estimate.values.margin is not None:
         gaps = np.isnan(estimate.values.margin)[estimate.parts.source]
@@ -59,7 +59,7 @@ def _lacks_a_margin(estimate: Estimate) -> Floats:
     return lacks
 
 
-def _of_count(estimate: Estimate, given: Floats) -> Floats:
+def _of_count(estimate: Aggregate, given: Floats) -> Floats:
     """√Σ(share × margin)². Of the sources whose estimate is zero, only the largest such margin counts."""
     parts = estimate.parts
     carried, zero = estimate.allocation.share * given, (estimate.values.own == 0)[parts.source]
@@ -68,13 +68,13 @@ def _of_count(estimate: Estimate, given: Floats) -> Floats:
     return np.sqrt(estimate.total((carried * ~zero) ** 2) + largest**2)
 
 
-def _of_mean(estimate: Estimate, given: Floats) -> Floats:
+def _of_mean(estimate: Aggregate, given: Floats) -> Floats:
     """√Σ(weight × margin)², with each source's weight in the target taken as known."""
     weight = estimate.weight_in_target
     return divide(np.sqrt(estimate.total((weight * given) ** 2)), estimate.total(weight), np.nan)
 
 
-def _of_ratio(estimate: Estimate) -> Floats:
+def _of_ratio(estimate: Aggregate) -> Floats:
     """√(Mx² ∓ R²My²) ÷ Y: less for a proportion, unless that is negative, and plus for any other ratio."""
     assert estimate.base is not None and estimate.values.base is not None
     top, bottom = (
@@ -87,7 +87,7 @@ def _of_ratio(estimate: Estimate) -> Floats:
     return divide(np.sqrt(squares), np.abs(estimate.total(estimate.weight_in_target)), np.nan)
 
 
-def _of_share_below(estimate: Estimate) -> Floats:
+def _of_share_below(estimate: Aggregate) -> Floats:
     """An error in a bin on either side of the median moves the share below it by half that error."""
     margins = np.column_stack([known_margin(term) for term in estimate.terms])
     return divide(np.linalg.norm(margins, axis=1) / 2, estimate.bins.sum(axis=1), np.nan)

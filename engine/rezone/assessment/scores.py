@@ -7,18 +7,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.choices import Choices, Run
+from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
-from rezone.assessment.intervals import interval
+from rezone.assessment.intervals import has_interval, interval
 from rezone.assessment.measures import error_measures
 from rezone.assessment.validation import validate
 from rezone.common.arrays import Floats
 from rezone.common.progress import raised_by_listener
 from rezone.errors import MethodError, RezoneError
 from rezone.geometry.overlay import Overlay
-from rezone.variables.styles import Style, with_styles
-from rezone.variables.values import Values, source_values, true_values
+from rezone.variables.styles import Style, StyledTable
+from rezone.variables.values import Values
 from rezone.variables.variable import Variable
 
 _log = logging.getLogger(__name__)
@@ -33,8 +33,7 @@ _ROUNDING_SLACK = 1e-9
 class Scores:
     """One variable's estimates by several runs, with their errors. Runs go by their titles."""
 
-    overlay: Overlay
-    choices: Choices
+    analysis: Analysis
     variable: Variable
     estimates: dict[str, Estimate]
     failures: dict[str, RezoneError]  # why each other run gave none
@@ -44,45 +43,58 @@ class Scores:
     def is_numeric(self) -> bool:
         return self.variable.kind != "category"
 
-    @cached_property
+    @property
+    def overlay(self) -> Overlay:
+        return self.analysis.overlay
+
+    @property
     def style(self) -> Style:
-        return self.choices.styles(self.overlay).get(self.variable.name) or self.choices.style(
-            self.overlay, self.variable
-        )
+        return self.analysis.styles[self.variable.name]
 
     @property
     def main(self) -> Estimate:
         """The estimate that is handed out. If its run failed, that failure is raised."""
-        if self.choices.main_title in self.failures:
-            raise self.failures[self.choices.main_title]
-        return self.estimates[self.choices.main_title]
+        if self.analysis.main_title in self.failures:
+            raise self.failures[self.analysis.main_title]
+        return self.estimates[self.analysis.main_title]
+
+    def checked(self) -> "Scores":
+        """If no run gave an estimate, the first failure is raised."""
+        if not self.estimates:
+            raise next(iter(self.failures.values()))
+        return self
 
     @property
     def earlier(self) -> str | None:
         """The targets' column that holds this figure for another year."""
-        return self.choices.earlier.get(self.variable.name) if self.is_numeric else None
+        return self.analysis.asked[self.variable.name].earlier if self.is_numeric else None
 
     @property
     def sources(self) -> Values:
-        return source_values(self.overlay, self.variable)
+        return self.analysis.data.values(self.variable)
 
     @cached_property
     def source_figures(self) -> Floats:
-        return self.sources.figure(self.variable.kind)
+        return self.sources.shown(self.variable.kind)
 
     @cached_property
     def true_figures(self) -> Floats:
         """The figure in each target; NaN throughout if there is no truth."""
         if self.truth is None:
             return np.full(len(self.overlay.targets), np.nan)
-        return self.truth.figure(self.variable.kind)
+        return self.truth.shown(self.variable.kind)
+
+    @property
+    def ranged(self) -> list[str]:
+        """The titles of the runs whose estimates have ranges."""
+        return [title for title, estimate in self.estimates.items() if has_interval(estimate)]
 
     @property
     def leading(self) -> list[str]:
         """The titles of the baseline and of the run to set beside it, as far as they ran."""
         baseline = [title for title, each in self.estimates.items() if each.method.name == "area"][:1]
         others = [title for title in self.estimates if title not in baseline]
-        others.sort(key=lambda title: title != self.choices.main_title)
+        others.sort(key=lambda title: title != self.analysis.main_title)
         return [*baseline, *others][:2]
 
     @cached_property
@@ -94,11 +106,11 @@ class Scores:
             title: error_measures(each.by_target, self.true_figures, self.variable.kind, self.truth.base)
             for title, each in self.estimates.items()
         }
-        return self.with_units(pd.DataFrame.from_dict(rows, orient="index").rename_axis("Method"))
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Method")
 
-    def with_units(self, table: pd.DataFrame) -> pd.DataFrame:
+    def with_units(self, table: pd.DataFrame) -> StyledTable:
         """A table of errors, in which those that have the figure's unit are shown in it."""
-        return with_styles(table, dict.fromkeys(("MAE", "RMSE", "Validation error"), self.style.for_gaps))
+        return StyledTable(table, dict.fromkeys(("MAE", "RMSE", "Validation error"), self.style.for_gaps))
 
     def ranking(self) -> pd.DataFrame:
         """The runs by their errors on merged sources, beside their true ranks if there is a truth."""
@@ -109,7 +121,7 @@ class Scores:
         if "MAE" in self.errors:
             table["MAE"] = self.errors["MAE"]
             table["True rank"] = _rank(self.errors["MAE"])
-        return self.with_units(table.sort_values("Estimated rank"))
+        return table.sort_values("Estimated rank")
 
     def held(self, title: str) -> float:
         """The share of true values that lie in one run's intervals; NaN if none is known."""
@@ -136,18 +148,25 @@ def _rank(errors: pd.Series) -> pd.Series:
     return errors.round(_TIE_DIGITS).rank(method="min")
 
 
-def best_run(scores: Scores) -> Run:
-    """The run with the least error: against the truth if there is one, and else in validation."""
-    if len(scores.estimates) < 2 or not scores.is_numeric:
-        return scores.choices.titled_runs[next(iter(scores.estimates), scores.choices.main_title)]
-    errors = scores.errors["MAE"] if "MAE" in scores.errors else scores.ranking()["Validation error"]
-    return scores.choices.titled_runs[errors.fillna(np.inf).idxmin()]
+def with_main_run(analysis: Analysis) -> Analysis:
+    """The analysis with its best run, if neither the user's preference nor `auto` makes one the main run.
+
+    That has the least error on the first variable: against the truth if there is one, and else in validation.
+    """
+    main = analysis.main_run
+    if len(analysis.runs) < 2 or main == analysis.spec.preferred or main.method == "auto":
+        return analysis
+    scores = score(analysis, analysis.variables[0])
+    title = next(iter(scores.estimates), analysis.main_title)
+    if len(scores.estimates) > 1 and scores.is_numeric:
+        errors = scores.errors["MAE"] if "MAE" in scores.errors else scores.ranking()["Validation error"]
+        title = errors.fillna(np.inf).idxmin()
+    return replace(analysis, best=analysis.titled_runs[title])
 
 
-def main_scores(overlay: Overlay, choices: Choices, variable: Variable) -> Scores:
+def main_scores(analysis: Analysis, variable: Variable) -> Scores:
     """The scores of the main run alone, under its own title."""
-    main = replace(choices.main_run, title=choices.main_title)
-    return score(overlay, replace(choices, runs=(main,)), variable)
+    return score(analysis.only(analysis.main_title), variable)
 
 
 def _as_failure(error: Exception, method: str) -> RezoneError:
@@ -157,17 +176,17 @@ def _as_failure(error: Exception, method: str) -> RezoneError:
     return MethodError(f"It failed through a fault in Rezone ({type(error).__name__}). Try another method.")
 
 
-def score(overlay: Overlay, choices: Choices, variable: Variable) -> Scores:
+def score(analysis: Analysis, variable: Variable) -> Scores:
     """Make every run on one variable. One that fails is listed with its reason, and the others go on."""
     estimates: dict[str, Estimate] = {}
     failures: dict[str, RezoneError] = {}
-    for title, run in choices.titled_runs.items():
+    for title, run in analysis.titled_runs.items():
         try:
-            (estimates[title],) = move(overlay, choices, run, [variable])
+            (estimates[title],) = move(analysis, run, [variable])
         except Exception as error:
             if raised_by_listener(error):
                 raise
             failures[title] = _as_failure(error, run.method)
-    names = choices.truths.get(variable.name)
-    truth = true_values(overlay, variable, names) if names else None
-    return Scores(overlay, choices, variable, estimates, failures, truth)
+    names = analysis.asked[variable.name].truth
+    truth = analysis.data.target_values(variable, names) if names else None
+    return Scores(analysis, variable, estimates, failures, truth)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from rezone.allocation.allocate import hard_bounds
+from rezone.allocation.crosswalk import hard_bounds
 from rezone.allocation.estimate import Estimate
 from rezone.common.arrays import Floats, Ints, divide, sum_by
 from rezone.geometry.overlay import Overlay

@@ -4,7 +4,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from rezone.allocation.allocate import Allocation, allocate, combine
+from rezone.allocation.allocate import allocate
+from rezone.allocation.crosswalk import Allocation, combine
 from rezone.allocation.estimate import Estimate
 from rezone.common.arrays import Flags, Floats, divide
 from rezone.common.progress import report, working_on
@@ -47,8 +48,8 @@ def validate(estimate: Estimate, whole: bool = False) -> Trials | None:
     """
     if estimate.variable.kind == "category":
         return None
-    if estimate.pilot is not None and not whole:
-        estimate = estimate.pilot
+    if estimate.on_sample is not None and not whole:
+        estimate = estimate.on_sample
     with working_on(estimate.run):
         return estimate.assessments.get("trials", lambda: _trials(estimate))
 
@@ -72,7 +73,7 @@ def _one_round(estimate: Estimate, merged: Round) -> Floats:
     parts, kind, actual = (
         estimate.parts,
         estimate.variable.kind,
-        estimate.values.figure(estimate.variable.kind),
+        estimate.values.shown(estimate.variable.kind),
     )
     back = _split_back(estimate, merged)
     if kind == "count" or back.base is None:
@@ -89,7 +90,7 @@ def _one_round(estimate: Estimate, merged: Round) -> Floats:
         true_bins = np.column_stack([term.values.own for term in estimate.terms])
         miss = _share(below, bins) - _share(below, true_bins)
     else:
-        miss, whole = figure - actual, _merged_values(estimate, merged).figure(kind)[merged.group]
+        miss, whole = figure - actual, _merged_values(estimate, merged).shown(kind)[merged.group]
     area_share = divide(parts.source_areas, merged.totals(parts.source_areas)[merged.group])
     return np.array([figure, actual, miss, share, area_share, whole, size])[:, merged.tested]
 
@@ -103,22 +104,20 @@ def _split_back(estimate: Estimate, merged: Round) -> Allocation:
 
     A part of a total is tested as it was before raking, so that it need not wait for all the others.
     """
-    estimate = estimate.guess or estimate
+    estimate = estimate.unraked or estimate
 
     def split() -> Allocation:
         base = None if estimate.base is None else _split_back(estimate.base, merged)
         parts = merged.parts(estimate.parts)
         if estimate.terms:
-            return combine(
-                parts, estimate.variable, [_split_back(term, merged) for term in estimate.terms], base
-            )
+            return combine([_split_back(term, merged) for term in estimate.terms], base)
         # `auto` keeps the blend that it chose; its candidates are fitted anew.
         given = replace(estimate.given, parts=parts, blend=estimate.blend)
         return allocate(
-            estimate.method, given, estimate.variable.kind, _merged_values(estimate, merged), base
-        )
+            estimate.method, given, estimate.variable, _merged_values(estimate, merged), base
+        ).allocation
 
-    return estimate.overlay.trials.get((estimate.identity, merged), split)
+    return estimate.data.trials.get((estimate.identity, merged), split)
 
 
 def _merged_values(estimate: Estimate, merged: Round) -> Values:

@@ -1,18 +1,19 @@
 """`rezone run` and `rezone compare`."""
 
 import argparse
-import warnings
 from collections.abc import Sequence
 
+from rezone.allocation.analysis import Analysis
 from rezone.assessment.intervals import check_level
+from rezone.assessment.scores import score, with_main_run
 from rezone.cli import terminal
 from rezone.cli.parser import COMMANDS, parser_of
-from rezone.cli.reading import input_paths, study_from
+from rezone.cli.reading import analysis_from, named_files
 from rezone.common.phrases import quoted
-from rezone.errors import InputError, OutputError
+from rezone.comparison import Comparison
+from rezone.errors import InputError
 from rezone.exports.export import Export
-from rezone.exports.formats import format_of, save
-from rezone.study import Study
+from rezone.exports.formats import check_output, save
 from rezone.words.sentences import result_headline
 
 _SHOWN_ZONES = 20
@@ -25,10 +26,10 @@ def perform(command: str, words: Sequence[str]) -> None:
     given = parser_of(command).parse_intermixed_args(words)
     _check_outputs(given)
     with terminal.explaining_errors(), terminal.progress_bar():
-        study = study_from(given)
+        analysis = with_main_run(analysis_from(given))
         level = None if given.no_intervals else given.level
-        export = Export(study.overlay, study.choices, level, given.round)
-        printed, notices = _compare(study) if command == "compare" else _run(study, export, given)
+        export = Export(analysis, level, given.round)
+        printed, notices = _compare(analysis) if command == "compare" else _run(export, given)
         notices += save(export, given.out)
     terminal.show(printed, notices)
 
@@ -36,41 +37,38 @@ def perform(command: str, words: Sequence[str]) -> None:
 def _check_outputs(given: argparse.Namespace) -> None:
     """Before any work is done."""
     for path in given.out:
-        format_of(path)
-        if path.resolve() in input_paths(given):
-            raise OutputError(f"{path} is one of the inputs, and would be overwritten. Choose another name.")
+        check_output(path, named_files(given))
     check_level(given.level)
 
 
-def _run(study: Study, export: Export, given: argparse.Namespace) -> tuple[list[str], list[str]]:
+def _run(export: Export, given: argparse.Namespace) -> tuple[list[str], list[str]]:
     """The paragraphs to print, and the notices."""
-    notices = study.run().notices
+    notices = list(export.notices)
     if given.out:
         return [], notices
     table = export.by_zone()
-    printed = [result_headline(study.overlay, study.choices), terminal.as_text(table.head(_SHOWN_ZONES))]
-    if len(table) > _SHOWN_ZONES:
+    printed = [result_headline(export.analysis), terminal.as_text(table.head(_SHOWN_ZONES))]
+    if len(table.frame) > _SHOWN_ZONES:
         printed.append(
-            f"These are the first {_SHOWN_ZONES} of {len(table):,} zones. --out FILE.csv writes all."
+            f"These are the first {_SHOWN_ZONES} of {len(table.frame):,} zones. --out FILE.csv writes all."
         )
     return printed, notices
 
 
-def _compare(study: Study) -> tuple[list[str], list[str]]:
+def _compare(analysis: Analysis) -> tuple[list[str], list[str]]:
     """The paragraphs to print, and the notices."""
     printed, notices = [], []
-    for variable in study.choices.variables:
-        # A method that cannot run is among the notices as well.
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            comparison = study.compare(variable.name)
+    for variable in analysis.variables:
+        scores = score(analysis, variable).checked()
+        comparison = Comparison(scores)
         notices += comparison.notices
         if variable.kind != "category":
             ranking = comparison.ranking[["Validation error", "Estimated rank"]]
             heading = f"'{variable.name}': the methods by their average miss on merged sources, best first"
-            printed.append(f"{heading}\n{terminal.as_text(ranking)}")
+            printed.append(f"{heading}\n{terminal.as_text(scores.with_units(ranking))}")
         elif comparison.errors.empty:
             notices.append(f"'{variable.name}' is a category, so only --truth can tell the methods apart.")
         if not comparison.errors.empty:
             heading = f"'{variable.name}': errors against the truth (MAE is the average miss)"
-            printed.append(f"{heading}\n{terminal.as_text(comparison.errors)}")
+            printed.append(f"{heading}\n{terminal.as_text(scores.with_units(comparison.errors))}")
     return printed, list(dict.fromkeys(notices))

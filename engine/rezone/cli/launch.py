@@ -25,8 +25,8 @@ def dashboard_command(options: Sequence[str]) -> list[str]:
 
 
 def _prepare_first_page() -> None:
-    study = demos.shared_demo(demos.FIRST_DEMO)
-    maps.opening_view(score(study.overlay, study.choices, study.choices.variables[0])).packed()
+    analysis = demos.shared_demo(demos.FIRST_DEMO).analysis
+    maps.opening_view(score(analysis, analysis.variables[0])).packed()
     # The libraries and the demo stay for good, and each full collection would stall all visitors to go over them.
     gc.freeze()
 

@@ -1,65 +1,63 @@
-"""From the arguments of a command to its study."""
+"""From the arguments of a command to its specification, and so to its study."""
 
 import argparse
 import json
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
-
-from rezone.allocation.choices import Choices, Run
-from rezone.allocation.presets import beside_baseline, starting_runs
-from rezone.ancillary.kinds import KINDS, Ancillary, distinctly_named
-from rezone.ancillary.osm import osm_layers
-from rezone.cli.figures import figures_from
+from rezone.allocation.analysis import Analysis
+from rezone.ancillary.kinds import KINDS, default_name
 from rezone.cli.parser import parser_of
-from rezone.common.labels import Naming
+from rezone.cli.variables import with_flagged_variables
+from rezone.common.phrases import unused
 from rezone.errors import InputError
-from rezone.inputs import grids
-from rezone.inputs.cutting import cut_by_id, title_of
-from rezone.inputs.joining.joins import join_table
-from rezone.inputs.layers import read_layer
-from rezone.inputs.rasters.raster import is_raster
-from rezone.inputs.tables import read_table, row_numbers
+from rezone.exports.saved_study import read_saved
+from rezone.inputs.tables import row_numbers
+from rezone.loading.input_file import InputFile
+from rezone.loading.load import TABLES_OF, Side, bare_zones, extract_layers, layer_data
 from rezone.methods.catalog import METHODS, method_named
-from rezone.study import Study, open_study, study_of
+from rezone.methods.presets import beside_baseline
+from rezone.specification import Input, Join, LayerSpec, Reading, Role, Run, Specification, Targets
 
 _WITH_A_SAVED_STUDY = ("source", "out", "level", "no_intervals", "round")
 
 
-def input_paths(given: argparse.Namespace) -> set[Path]:
+def named_files(given: argparse.Namespace) -> set[Path]:
+    """The files that the flags name, before any is read."""
     read = [given.source, given.target, given.table, given.target_table, *given.osm]
     read += [_file_and_column(text)[0] for kind in KINDS for text in getattr(given, kind)]
-    return {Path(name.partition("::")[0]).resolve() for name in read if name}
+    return {Path(name.partition("::")[0]) for name in read if name}
 
 
-def study_from(given: argparse.Namespace) -> Study:
+def analysis_from(given: argparse.Namespace) -> Analysis:
     """The saved study that the arguments name, or the one that they describe."""
     if given.target is None:
         return _saved(given)
-    methods = _methods(given)
-    source = _joined(_layer(given.source, given), given, "")
-    target = _joined(_target(given, source), given, "target_")
-    figures = figures_from(given, source)
-    layers = distinctly_named(
-        [_ancillary(kind, text, given, target) for kind in KINDS for text in getattr(given, kind)]
-        + [layer for file in given.osm for layer in osm_layers(file, source)]
-    )
-    runs = tuple(Run(name, options, layers) for name, options in methods.items()) or starting_runs(layers)
-    choices = Choices(
-        title=title_of(source, target),
-        **figures,
-        runs=beside_baseline(runs[0]) if given.command == "run" else runs,
-        preferred=runs[0] if given.command == "run" else None,
+    runs, inputs = _runs(given), _Inputs(given)
+    inputs.add(given.source, "source", id_column=given.source_id)
+    inputs.add_table("source", "")
+    inputs.add_targets()
+    inputs.add_table("target", "target_")
+    spec = with_flagged_variables(given, inputs.spec, inputs.files)
+    layers = inputs.add_layers()
+    # Of several that are compared, the files that are written hold `auto`'s estimates, or else the first's.
+    preferred = next((run for run in runs if run.method == "auto"), runs[0]) if runs else None
+    spec = replace(
+        spec,
+        inputs=inputs.spec.inputs,
         layers=layers,
+        runs=beside_baseline(runs[0]) if given.command == "run" else runs,
+        preferred=preferred,
         uncovered=given.uncovered,
         missing=given.missing,
         seed=given.seed,
     )
-    return study_of(cut_by_id(source, target, Naming(given.source_id), Naming(given.target_id)), choices)
+    return Analysis.of(spec, inputs.files)
 
 
-def _saved(given: argparse.Namespace) -> Study:
+def _saved(given: argparse.Namespace) -> Analysis:
     if not given.source.lower().endswith(".rezone"):
         raise InputError(
             "the target is missing. Give SOURCE and TARGET, or one saved study ending in .rezone."
@@ -68,10 +66,114 @@ def _saved(given: argparse.Namespace) -> Study:
     for name, value in vars(given).items():
         if value != defaults[name] and name not in _WITH_A_SAVED_STUDY:
             raise InputError(f"a saved study holds its own choices. Leave out --{name.replace('_', '-')}.")
-    return open_study(given.source)
+    return read_saved(given.source)
 
 
-def _methods(given: argparse.Namespace) -> dict[str, dict[str, Any]]:
+class _Inputs:
+    """The inputs that the flags name, gathered one by one into `spec` and `files`."""
+
+    def __init__(self, given: argparse.Namespace) -> None:
+        self._given, self.spec, self.files = given, Specification(), dict[str, InputFile]()
+        self._file_at = cache(InputFile)  # so that a file which serves twice is read once
+
+    def add(self, text: str, role: Role, rows: str | None = None, **more: Any) -> Input:
+        """The input FILE or FILE::LAYER, with its rows of headings if it is a table."""
+        given, (path, _, layer) = self._given, text.partition("::")
+        header_rows, codes = (
+            None if rows is None else row_numbers(rows),
+            tuple(map(str.strip, given.missing_code)),
+        )
+        reading = Reading(
+            layer or None, given.crs, given.encoding, given.decimal, header_rows, codes, given.dash_is_zero
+        )
+        file = Path(path).name
+        name = unused(f"{file} ({layer})" if layer else file, self.files, "{name} {n}")
+        self.files[name] = self._file_at(path)
+        self.spec = replace(self.spec, inputs=(*self.spec.inputs, Input(name, file, role, reading, **more)))
+        return self.spec.inputs[-1]
+
+    def add_targets(self) -> None:
+        way, _, rest = self._given.target.partition(":")
+        targets = Targets()
+        if way == "bands":
+            file, _, distances = rest.rpartition(":")
+            self.add(file or rest, "band features")
+            targets = Targets(way, distances=tuple(map(_json_or_text, distances.split(","))))
+        elif way == "h3":
+            targets = Targets(way, resolution=_json_or_text(rest))
+        elif way in ("square", "hexagon"):
+            targets = Targets(way, width=_json_or_text(rest))
+        else:
+            self.add(self._given.target, "target", id_column=self._given.target_id)
+        self.spec = replace(self.spec, targets=replace(targets, id_column=self._given.target_id or "id"))
+
+    def add_table(self, side: Side, prefix: str) -> None:
+        """The table that the flags of this prefix describe, if they name one."""
+        flags = {
+            name: getattr(self._given, prefix + name) for name in ("on", "header_rows", "where", "spread")
+        }
+        if (file := getattr(self._given, f"{prefix}table")) is None:
+            if stray := [name for name, value in flags.items() if value]:
+                flag, needed = (f"--{prefix}{name}".replace("_", "-") for name in (stray[0], "table"))
+                raise InputError(f"{flag} is given with no table to join. Add {needed}.")
+            return
+        of_zones = bare_zones(self.spec, self.files, side).columns
+        table = self.add(file, TABLES_OF[side], flags["header_rows"])
+        on, table_on = flags["on"], ""
+        if on is not None and on not in of_zones:
+            on, _, table_on = on.partition("=")
+        present = [*of_zones, *self.files[table.name].table(table.reading).columns]
+        join = Join(
+            _key(on, present), _key(table_on, present), _where(flags["where"]), tuple(flags["spread"]) or None
+        )
+        self.spec = replace(self.spec, inputs=(*self.spec.inputs[:-1], replace(table, join=join)))
+
+    def add_layers(self) -> tuple[LayerSpec, ...]:
+        layers: list[LayerSpec] = []
+
+        def append(name: str, kind: str, column: str | None, given: Input | None) -> None:
+            name = unused(name, [each.name for each in layers], "{name} {n}")
+            layers.append(LayerSpec(name, kind, column, None if given is None else given.name))
+
+        for kind in KINDS:
+            for file, column in map(_file_and_column, getattr(self._given, kind)):
+                given = None if file == self._given.target else self.add(file, "layer")
+                data = (
+                    layer_data(self.spec, self.files, given)
+                    if given
+                    else bare_zones(self.spec, self.files, "target")
+                )
+                append(default_name(data.name, column), kind, column, given)
+        for path in self._given.osm:
+            for part, layer in extract_layers(self.spec, self.files, self._file_at(path)).items():
+                append(layer.label, layer.kind, layer.column, self.add(f"{path}::{part}", "layer"))
+        return tuple(layers)
+
+
+def _key(text: str | None, present: list[str]) -> tuple[str, ...] | None:
+    if not text:
+        return None
+    return (text,) if text in present else tuple(text.split("+"))
+
+
+def _where(texts: list[str]) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    where: dict[str, tuple[str, ...]] = {}
+    for text in texts:
+        column, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--where needs COLUMN=VALUE, not '{text}'.")
+        where[column] = (*where.get(column, ()), value.strip())
+    return tuple(where.items())
+
+
+def _file_and_column(text: str) -> tuple[str, str | None]:
+    # A "#" may be part of the path or of the column's name, so the file that exists decides.
+    cuts = [at for at, letter in enumerate(text + "#") if letter == "#"]
+    cut = next((at for at in reversed(cuts) if Path(text[:at].partition("::")[0]).exists()), cuts[0])
+    return text[:cut], text[cut + 1 :] or None
+
+
+def _runs(given: argparse.Namespace) -> tuple[Run, ...]:
     """The methods that were named, each with those of the options that are its own."""
     names = [given.method] if given.command == "run" else ",".join(given.method).replace(",", " ").split()
     methods: dict[str, dict[str, Any]] = {method_named(name).name: {} for name in names}
@@ -85,76 +187,7 @@ def _methods(given: argparse.Namespace) -> dict[str, dict[str, Any]]:
             methods[owner].update([_option(owner, text)])
     for name, options in methods.items():
         METHODS[name].settings(options)
-    return methods
-
-
-def _layer(text: str, given: argparse.Namespace) -> gpd.GeoDataFrame:
-    path, _, layer = text.partition("::")
-    return read_layer(path, layer=layer or None, crs=given.crs, **_how_to_read(given))
-
-
-def _how_to_read(given: argparse.Namespace) -> dict[str, Any]:
-    return {
-        "encoding": given.encoding,
-        "decimal": given.decimal,
-        "missing_codes": given.missing_code,
-        "dash_is_zero": given.dash_is_zero,
-    }
-
-
-def _joined(zones: gpd.GeoDataFrame, given: argparse.Namespace, prefix: str) -> gpd.GeoDataFrame:
-    """The zones with the table that the flags of this prefix describe."""
-    flags = {name: getattr(given, prefix + name) for name in ("on", "header_rows", "where", "spread")}
-    file = getattr(given, f"{prefix}table")
-    if file is None:
-        if stray := [name for name, value in flags.items() if value]:
-            flag, needed = (f"--{prefix}{name}".replace("_", "-") for name in (stray[0], "table"))
-            raise InputError(f"{flag} is given with no table to join. Add {needed}.")
-        return zones
-    path, _, sheet = file.partition("::")
-    rows = None if flags["header_rows"] is None else row_numbers(flags["header_rows"])
-    table = read_table(path, sheet=sheet or None, header_rows=rows, **_how_to_read(given))
-    on, table_on = flags["on"], ""
-    if on is not None and on not in zones.columns:
-        on, _, table_on = on.partition("=")
-    where: dict[str, list[str]] = {}
-    for text in flags["where"]:
-        column, equals, value = text.partition("=")
-        if not equals:
-            raise InputError(f"--where needs COLUMN=VALUE, not '{text}'.")
-        where.setdefault(column, []).append(value)
-    keys = [_key(text, [*zones.columns, *table.columns]) for text in (on, table_on)]
-    return join_table(zones, table, on=keys[0], table_on=keys[1], where=where, spread=flags["spread"] or None)
-
-
-def _key(text: str | None, present: list[str]) -> str | list[str] | None:
-    if not text:
-        return None
-    return text if text in present or "+" not in text else text.split("+")
-
-
-def _target(given: argparse.Namespace, source: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    kind, _, rest = given.target.partition(":")
-    if kind == "bands":
-        file, _, distances = rest.rpartition(":")
-        return grids.distance_bands(_layer(file or rest, given), map(_json_or_text, distances.split(",")))
-    if kind in grids.GRIDS:
-        return grids.GRIDS[kind](source, _json_or_text(rest))
-    return _layer(given.target, given)
-
-
-def _ancillary(kind: str, text: str, given: argparse.Namespace, target: gpd.GeoDataFrame) -> Ancillary:
-    file, column = _file_and_column(text)
-    if file == given.target:
-        return KINDS[kind](target, column)
-    return KINDS[kind](file if is_raster(file) else _layer(file, given), column, crs=given.crs)
-
-
-def _file_and_column(text: str) -> tuple[str, str | None]:
-    # A "#" may be part of the path or of the column's name, so the file that exists decides.
-    cuts = [at for at, letter in enumerate(text + "#") if letter == "#"]
-    cut = next((at for at in reversed(cuts) if Path(text[:at].partition("::")[0]).exists()), cuts[0])
-    return text[:cut], text[cut + 1 :] or None
+    return tuple(Run(name, options) for name, options in methods.items())
 
 
 def _option(method: str, text: str) -> tuple[str, Any]:

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from rezone.common.phrases import number
 from rezone.common.progress import reporting
 from rezone.errors import RezoneError
-from rezone.variables.styles import Style, styles_in
+from rezone.variables.styles import Style, StyledTable
 
 PATIENCE_SECONDS = 1.0  # shorter work shows no bar
 _WIDTH = 120
@@ -44,7 +44,7 @@ def explaining_errors() -> Iterator[None]:
         raise
 
 
-def as_text(table: pd.DataFrame) -> str:
+def as_text(shown: StyledTable) -> str:
     def cell(value: object, style: Style | None) -> str:
         if pd.isna(value):
             return "-"
@@ -54,7 +54,7 @@ def as_text(table: pd.DataFrame) -> str:
             return style.text(value)
         return "infinite" if abs(value) == float("inf") else number(value)
 
-    styles = styles_in(table)
+    table, styles = shown.frame, shown.styles
     cells = table.astype(object).apply(
         lambda column: column.map(partial(cell, style=styles.get(column.name)))
     )

@@ -12,6 +12,8 @@ Flags = NDArray[Any] | Any  # NumPy types `.any(axis=…)` as an array or a sing
 Shapes = NDArray[Any]  # of shapely geometries
 
 TINY = 1e-300  # changes no real number, but keeps zero out of a logarithm or a denominator
+_FAR_FROM_WHOLE = 0.1  # a mean distance from whole numbers; that of fractions which fall anywhere is 0.25
+_ROUNDING = 1e-6
 
 
 def sum_by(group: Ints, values: Floats, size: int) -> Floats:
@@ -42,6 +44,21 @@ def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:
     return np.repeat(np.arange(len(left)), counts[left]), order[
         ranges((np.cumsum(counts) - counts)[left], counts[left])
     ]
+
+
+def wholeness(values: Floats) -> float:
+    """How far the values are whole numbers: 1 if all are, and 0 if they are no nearer than any others would be.
+
+    It changes only a little when a value does. Zeros and gaps tell nothing either way.
+    """
+    sizes = np.abs(values[np.isfinite(values)])
+    weights, distances = np.minimum(sizes, 1), np.abs(sizes - np.maximum(np.round(sizes), 1))
+    return max(0.0, 1 - float(divide(weights @ distances, weights.sum())) / _FAR_FROM_WHOLE)
+
+
+def are_whole(values: Floats) -> bool:
+    """Whether the values are whole numbers, but for a computer's rounding."""
+    return wholeness(values) > 1 - _ROUNDING
 
 
 def digest(*contents: object) -> str:

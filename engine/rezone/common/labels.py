@@ -1,23 +1,11 @@
 """What a frame's columns and rows are called, as text."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 ID_NAME = re.compile(r"geo_?id|fips|(^|_)id$|code|cd$|^ward|^zip|^zcta|^tract|^key$|^zone$", re.I)
-
-
-@dataclass(frozen=True)
-class Naming:
-    """The columns that identify zones and that name them for people."""
-
-    id: str | None = None
-    name: str | None = None
-
-
-UNNAMED = Naming()
 
 
 def attributes(frame: pd.DataFrame) -> list[str]:
@@ -42,9 +30,8 @@ def as_text(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
 
 
-def labels(frame: pd.DataFrame, column: str | None) -> np.ndarray:
-    """A column, or with None the index, as text. A row with no value goes by its number."""
-    values = frame.index.to_flat_index() if column is None else frame[column]
+def labels(values: pd.Series | pd.Index) -> np.ndarray:
+    """Ids or names as text. A row with no value goes by its number."""
     if values.dtype == "str" or values.dtype.kind in "iu":
         text = values.astype("str").str.strip().to_numpy(object, copy=True)
     else:

@@ -9,6 +9,20 @@ from pathlib import Path
 from rezone.errors import OutputError
 
 
+def check_writable(path: Path) -> None:
+    """Find out whether a file can be written, by making an empty one beside it."""
+    if not path.parent.is_dir() or path.is_dir():
+        raise OutputError(f"{path} cannot be written. Name a file in a folder that exists.")
+    try:
+        trial = _beside(path, "part")
+        trial.touch(exist_ok=False)
+        trial.unlink()
+    except OSError as error:
+        raise OutputError(
+            f"{path} cannot be written: {error.strerror or error}. Choose another place."
+        ) from None
+
+
 def write_whole(contents: dict[Path, bytes]) -> None:
     """Write all the files or none: if one cannot be replaced, those before it are put back."""
     drafts = {path: _beside(path, "part") for path in contents}

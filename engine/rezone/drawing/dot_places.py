@@ -18,16 +18,17 @@ from rezone.geometry.parts import WHOLE
 from rezone.inputs.rasters.raster import Raster
 from rezone.methods.base import class_values
 from rezone.methods.dasymetric import BINARY, NETWORK, guess_inhabited
+from rezone.methods.fitting import nonnegative_least_squares
 from rezone.methods.regression import CLASS_REGRESSION
 
-# A dot takes one of so many even places, by a field's values. Only if all are empty does it go on to more.
+# A dot's place is drawn from this many uniform places, weighted by a field. If all have no weight, more are tried.
 _CANDIDATES = (12, 24, 96)
-_EXACT = 1e-6  # a fit that misses by less than this share of the weights has found the method's own formula
+_EXACT = 1e-6  # a fit with a smaller relative error has recovered the method's own formula
 # Dots on one point would hide each other, so they scatter by this share of the width of the point's land.
 _AROUND_POINT = 0.15
 
 
-class _Guide(NamedTuple):
+class _LayerRates(NamedTuple):
     """A layer that a method followed, and what a unit of each of its classes counts for."""
 
     measure: Measure
@@ -39,26 +40,26 @@ def place(estimate: Estimate, part: Ints, rng: np.random.Generator) -> Floats:
     overlay = estimate.overlay
     if estimate.surface:
         return _by_field(overlay, part, estimate.surface.at, rng)
-    even, guides = _guides(estimate)
-    odds = np.column_stack([even, *(guide.measure.by_class @ guide.rates for guide in guides)])
-    followed, places = _one_of_each_row(odds[part], rng), np.full((len(part), 2), np.nan)
-    for number, guide in enumerate(guides, 1):
+    even, layers = _layer_rates(estimate)
+    weights = np.column_stack([even, *(layer.measure.by_class @ layer.rates for layer in layers)])
+    followed, places = _one_of_each_row(weights[part], rng), np.full((len(part), 2), np.nan)
+    for number, layer in enumerate(layers, 1):
         if (own := followed == number).any():
-            places[own] = _on_layer(overlay, guide, part[own], rng)
+            places[own] = _on_layer(overlay, layer, part[own], rng)
     rest = np.isnan(places).any(axis=1)
     places[rest] = scatter.in_polygons(overlay.shapes, part[rest], rng)
     return places
 
 
-def _guides(estimate: Estimate) -> tuple[Floats, list[_Guide]]:
+def _layer_rates(estimate: Estimate) -> tuple[Floats, list[_LayerRates]]:
     """The weight that lies evenly in each part, and the layers that explain the rest.
 
     Methods give only a weight for each part, so the rates are found by fitting the layers to those weights.
     That is exact where the weight is a sum over layers and classes, and else the nearest such sum.
     """
-    if followed := estimate.guess or estimate.base:
-        return _guides(followed)
-    area, weight = estimate.parts.area, estimate.allocation.weights.weight
+    if followed := estimate.unraked or estimate.base:
+        return _layer_rates(followed)
+    area, weight = estimate.parts.area, estimate.weights.weight
     measures = [measure for measure in estimate.given.measures if not measure.is_indicator]
     if blend := estimate.blend:
         measures = [measure for measure in measures if weight_of(blend, measure.label) >= REAL_WEIGHT]
@@ -66,15 +67,15 @@ def _guides(estimate: Estimate) -> tuple[Floats, list[_Guide]]:
     if not measures:
         return area, []
     if (stated := _stated_rates(estimate)) is not None:
-        return np.zeros(len(area)), [_Guide(estimate.given.measure, stated)]
+        return np.zeros(len(area)), [_LayerRates(estimate.given.measure, stated)]
     terms = np.hstack([measure.by_class for measure in measures])
-    rates, miss = _fit(terms, weight, area)
+    rates, error = _fit(terms, weight, area)
     per_area = 0.0
-    if miss > _EXACT:
+    if error > _EXACT:
         with_area = _fit(np.column_stack([area, terms]), weight, area)[0]
         per_area, rates = with_area[0], with_area[1:]
     ends = np.cumsum([len(measure.classes) for measure in measures])
-    return per_area * area, list(map(_Guide, measures, np.split(rates, ends[:-1])))
+    return per_area * area, list(map(_LayerRates, measures, np.split(rates, ends[:-1])))
 
 
 def _stated_rates(estimate: Estimate) -> Floats | None:
@@ -93,21 +94,17 @@ def _stated_rates(estimate: Estimate) -> Floats | None:
 
 
 def _fit(terms: Floats, weight: Floats, area: Floats) -> tuple[Floats, float]:
-    """The rates, none negative, that best give the weights, and the share by which they miss."""
-    from scipy.optimize import nnls
-
-    # Otherwise the largest parts alone would decide.
-    trust = divide(1.0, np.sqrt(area))
-    terms, weight = terms * trust[:, None], weight * trust
-    size = np.linalg.norm(terms, axis=0)
-    rates, miss = nnls(divide(terms, size), divide(weight, float(np.linalg.norm(weight))))
-    return divide(rates, size), float(miss)
+    """The non-negative rates that best reproduce the weights, and the fit's relative error."""
+    # Without this scaling, the largest parts would dominate the fit.
+    scale = divide(1.0, np.sqrt(area))
+    terms, weight = terms * scale[:, None], weight * scale
+    return nonnegative_least_squares(terms, divide(weight, float(np.linalg.norm(weight))))
 
 
-def _one_of_each_row(odds: Floats, rng: np.random.Generator) -> Ints:
-    """A column for each row, drawn by its odds; the first if all are zero."""
-    steps = odds.cumsum(axis=1)
-    return (steps < rng.random((len(odds), 1)) * steps[:, -1:]).sum(axis=1)
+def _one_of_each_row(weights: Floats, rng: np.random.Generator) -> Ints:
+    """A column for each row, drawn in proportion to its weights; the first if all are zero."""
+    steps = weights.cumsum(axis=1)
+    return (steps < rng.random((len(weights), 1)) * steps[:, -1:]).sum(axis=1)
 
 
 def _by_field(
@@ -119,19 +116,19 @@ def _by_field(
         if not len(wanted):
             break
         tries = scatter.in_polygons(overlay.shapes, np.repeat(part[wanted], count), rng)
-        odds = np.fmax(field(tries), 0).reshape(-1, count)
-        places[wanted] = tries[count * np.arange(len(wanted)) + _one_of_each_row(odds, rng)]
-        wanted = wanted[~odds.any(axis=1)]
+        weights = np.fmax(field(tries), 0).reshape(-1, count)
+        places[wanted] = tries[count * np.arange(len(wanted)) + _one_of_each_row(weights, rng)]
+        wanted = wanted[~weights.any(axis=1)]
     return places
 
 
-def _on_layer(overlay: Overlay, guide: _Guide, part: Ints, rng: np.random.Generator) -> Floats:
+def _on_layer(overlay: Overlay, layer: _LayerRates, part: Ints, rng: np.random.Generator) -> Floats:
     """Places on a layer's features or cells; NaN where a feature only touches its part."""
-    measure, data = guide.measure, guide.measure.layer.data
+    measure, data = layer.measure, layer.measure.layer.data
     if isinstance(data, Raster):
-        return _by_field(overlay, part, lambda xy: _raster_odds(overlay, guide, data, xy), rng)
+        return _by_field(overlay, part, lambda xy: _raster_weights(overlay, layer, data, xy), rng)
     assert measure.shapes is not None and measure.feature is not None and measure.feature_amount is not None
-    fragment = scatter.choose(measure.part, measure.amount * guide.rates[measure.code], part, rng)
+    fragment = scatter.choose(measure.part, measure.amount * layer.rates[measure.code], part, rng)
     used, owner = np.unique(fragment, return_inverse=True)
     feature = measure.feature[used]
     shapes, dimension = measure.shapes[feature], repair.main_dimension(measure.shapes)
@@ -151,11 +148,11 @@ def _on_layer(overlay: Overlay, guide: _Guide, part: Ints, rng: np.random.Genera
     return scatter.around(centres, _AROUND_POINT * width, overlay.shapes, part, rng)
 
 
-def _raster_odds(overlay: Overlay, guide: _Guide, raster: Raster, places: Floats) -> Floats:
+def _raster_weights(overlay: Overlay, layer: _LayerRates, raster: Raster, places: Floats) -> Floats:
     """A covariate's value at each place, or the rate of the class there."""
-    values = sample(guide.measure.layer, raster, places, overlay.plane)
-    if guide.measure.layer.kind != "classes":
+    values = sample(layer.measure.layer, raster, places, overlay.plane)
+    if layer.measure.layer.kind != "classes":
         return values
-    codes = np.array(guide.measure.classes, float)
+    codes = np.array(layer.measure.classes, float)
     nearest = np.minimum(np.searchsorted(codes, values), len(codes) - 1)
-    return np.where(codes[nearest] == values, guide.rates[nearest], 0)
+    return np.where(codes[nearest] == values, layer.rates[nearest], 0)

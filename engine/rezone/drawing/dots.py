@@ -14,7 +14,7 @@ from rezone.geometry import scatter
 from rezone.geometry.plane import Plane
 from rezone.variables.styles import Style
 
-MOST_DOTS = 10_000  # in a pane. More would run together, and it bounds the work however many zones there are
+MOST_DOTS = 10_000  # in a pane; more would run together, and this bounds the work for any number of zones
 _ROUND = (1, 2, 5, 10)
 _GROUND, _DOT = "#ffffff", "#0c2c84"
 
@@ -42,7 +42,7 @@ def dot_scale(value: float, style: Style) -> Scale:
 def even_dots(plane: Plane, shapes: Shapes, counts: Floats, value: float, seed: int) -> Floats:
     """Dots on the world's square, lying evenly in each shape."""
     rng = np.random.default_rng(seed)
-    owner = _deal(np.nan_to_num(counts) / value, np.arange(len(counts)), rng)
+    owner = _apportion(np.nan_to_num(counts) / value, np.arange(len(counts)), rng)
     return _in_world(plane, scatter.in_polygons(shapes, owner, rng))
 
 
@@ -52,17 +52,17 @@ def estimate_dots(estimate: Estimate, value: float, seed: int) -> Floats:
     shown = parts.counted & ~parts.outside & (parts.area > 0)
     shown[parts.pieces] &= ~estimate.blank[parts.target[parts.pieces]]
     amount = np.where(shown, np.fmax(estimate.allocation.amount, 0), 0)
-    part = _deal(amount / value, parts.target, rng)
+    part = _apportion(amount / value, parts.target, rng)
     return _in_world(estimate.overlay.plane, place(estimate, part, rng))
 
 
-def _deal(due: Floats, zone: Ints, rng: np.random.Generator) -> Ints:
-    """The owner of each dot. Fractions are carried on, so every owner, every zone and the whole are within one dot."""
+def _apportion(due: Floats, zone: Ints, rng: np.random.Generator) -> Ints:
+    """The owner of each dot, by systematic sampling, so every owner, every zone and the total are within one dot."""
     zones, zone = np.unique(zone, return_inverse=True)
     # In their own order, the cells of a grid would get their dots in stripes.
     order = np.argsort(rng.permutation(len(zones))[zone], kind="stable")
-    dealt = np.floor(np.cumsum(due[order]) + rng.random()).astype(int)
-    return np.repeat(order, np.diff(dealt, prepend=0))
+    so_far = np.floor(np.cumsum(due[order]) + rng.random()).astype(int)
+    return np.repeat(order, np.diff(so_far, prepend=0))
 
 
 def _in_world(plane: Plane, places: Floats) -> Floats:

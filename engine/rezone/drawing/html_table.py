@@ -8,17 +8,18 @@ import numpy as np
 import pandas as pd
 
 from rezone.common.phrases import number
-from rezone.variables.styles import Style, styles_in
+from rezone.variables.styles import Style, StyledTable
 
 
 def html_table(
-    table: pd.DataFrame,
+    given: StyledTable | pd.DataFrame,
     *,
     name: str,
     lowest_wins: Collection[str] = (),
     meanings: Mapping[str, str] | None = None,
 ) -> str:
     """The index becomes the row headings. In the `lowest_wins` columns, the best value is marked."""
+    table, styles = StyledTable.of(given).frame, StyledTable.of(given).styles
     numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in table.dtypes]
     head = [f'<th scope="col">{escape(str(table.index.name or ""))}</th>']
     for column, right in zip(table.columns, numeric, strict=True):
@@ -26,7 +27,7 @@ def html_table(
         text = f'<abbr title="{escape(meaning)}">{text}</abbr>' if meaning else text
         head.append(f'<th scope="col" class="{"number" * right}">{text}</th>')
     best = {column: table[column].min() for column in lowest_wins if column in table and len(table) > 1}
-    rows, styles = [], styles_in(table)
+    rows = []
     for label, values in zip(table.index, table.itertuples(index=False), strict=True):
         cells = [
             _cell(value, best.get(column), styles.get(column))

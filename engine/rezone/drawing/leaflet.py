@@ -50,7 +50,7 @@ def base_map(leaflet_url: str = "", assets_url: str = "") -> folium.Map:
 
 
 def colouring(view: View) -> folium.FeatureGroup:
-    """What is shown, apart from the map, so that changing it keeps the pan and zoom."""
+    """The view as a layer of its own, so that changing it keeps the map's pan and zoom."""
     group = folium.FeatureGroup()
     group.add_child(_Show(view))
     return group

@@ -1,4 +1,4 @@
-"""Names on a still map: those of zones, inside them, and those of places, for bearings."""
+"""Labels on a still map: the names of zones, written inside them, and the names of places for orientation."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +27,7 @@ _MOST_PLACES = 10
 _PRECISION = 0.02  # of a zone's breadth: how nearly its roomiest spot is found
 _DARK = 0.49  # on a darker colour than this, white letters are easier to read
 _LUMINANCE = (0.3, 0.59, 0.11)  # of red, green and blue
-_INK, _QUIET = "#1c2730", "#36424c"
+INK, _QUIET = "#1c2730", "#36424c"
 
 
 def letter(axes: "Axes", view: View, scale: float) -> None:
@@ -100,7 +100,7 @@ class _Sheet:
         layouts = [[name], _on_two_lines(name)]
         if _extent([name], size=_SIZE)[0] > _SPILL * 2 * radius:
             layouts.reverse()
-        colours = ("white", "#14202bb0") if np.dot(to_rgb(under), _LUMINANCE) < _DARK else (_INK, "#ffffffc0")
+        colours = ("white", "#14202bb0") if np.dot(to_rgb(under), _LUMINANCE) < _DARK else (INK, "#ffffffc0")
         for lines in layouts:
             extent = _extent(lines, size=_SIZE)
             if extent[0] > _SPILL * room or extent[1] > room:

@@ -15,7 +15,8 @@ from rezone.ancillary.raster import sample
 from rezone.assessment.change import change_since
 from rezone.assessment.intervals import has_interval, interval, reliability
 from rezone.assessment.scores import Scores
-from rezone.common.arrays import Floats, digest, divide
+from rezone.assessment.split_zones import FACTORS
+from rezone.common.arrays import Floats, are_whole, digest, divide
 from rezone.drawing import dots, scales
 from rezone.drawing.outlines import Mesh, Outline, to_world
 from rezone.drawing.scales import Breaks, Scale
@@ -135,7 +136,7 @@ def opening_view(scores: Scores) -> View:
 def answer_view(scores: Scores, look: Look = PLAIN, selected: int | None = None) -> View:
     """One map of the main run's estimates, with the zones' names, and places if it has no street map."""
     overlay = scores.overlay
-    view = side_by_side(scores, [Content("estimate", scores.choices.main_title)], look, selected)
+    view = side_by_side(scores, [Content("estimate", scores.analysis.main_title)], look, selected)
     places = () if look.base_map else bearings(overlay.plane, places_of(overlay))
     return replace(view, named=True, places=places)
 
@@ -191,7 +192,7 @@ def _dot_panes(scores: Scores, shown: Sequence[Content], intervals: bool) -> dic
     counts = [pane.values for pane in panes.values()]
     if not panes or any((each < 0).any() for each in (scores.source_figures, *counts)):
         return {}
-    value = dots.dot_value(counts, whole=not np.nan_to_num(scores.source_figures % 1).any())
+    value = dots.dot_value(counts, whole=are_whole(scores.source_figures))
     scale = dots.dot_scale(value, scores.style)
     return {
         content: replace(pane, scale=scale, dots=_dots(scores, content, pane.values, value))
@@ -201,7 +202,7 @@ def _dot_panes(scores: Scores, shown: Sequence[Content], intervals: bool) -> dic
 
 def _dots(scores: Scores, content: Content, counts: Floats, value: float) -> Floats:
     """A pane's dots: by the method's weights for an estimate, and else even."""
-    overlay, seed = scores.overlay, scores.choices.seed
+    overlay, seed = scores.overlay, scores.analysis.spec.seed
     if content.kind == "estimate":
         estimate = scores.estimates[content.method]
         return estimate.assessments.get(
@@ -279,10 +280,10 @@ def plain_pane(title: str, outline: Outline, colour: str) -> Pane:
 
 def _layer_overlay(overlay: Overlay, layer: Ancillary, colour: str) -> Pane:
     measure = measure_layer(overlay, layer)
-    if isinstance(layer.data, Raster):
+    if isinstance(raster := layer.data, Raster):
         mesh, plane = Mesh.over(outline_of(overlay, overlay.sources)), overlay.plane
         values = overlay.cache.get(
-            ("sample", layer.key), lambda: sample(layer, layer.data, mesh.centres(plane), plane)
+            ("sample", layer.key), lambda: sample(layer, raster, mesh.centres(plane), plane)
         )
         if layer.kind != "classes":
             return Pane(layer.label, mesh, values, scales.sequential(layer.label, values, ramp=scales.WARM))
@@ -312,10 +313,10 @@ def zone_view(overlay: Overlay, zones: Zones, panes: Sequence[tuple[str, Floats,
     )
 
 
-def factor_view(overlay: Overlay, table: pd.DataFrame, factors: Sequence[str]) -> View:
+def factor_view(overlay: Overlay, table: pd.DataFrame) -> View:
     """Maps by target, each with its own legend."""
     ramps = (scales.WARM, scales.SEQUENTIAL, scales.ORANGE)
-    columns = {name: table[name].to_numpy(float) for name in factors}
+    columns = {name: table[name].to_numpy(float) for name in FACTORS}
     # Slivers leave a share of 99.99%, which should not get a colour of its own.
     columns = {name: values.round() if name.endswith("%") else values for name, values in columns.items()}
     panes = [

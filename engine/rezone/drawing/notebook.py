@@ -7,13 +7,14 @@ import pandas as pd
 
 from rezone.common.phrases import counted
 from rezone.drawing.html_table import html_table
+from rezone.variables.styles import StyledTable
 
 _MOST_ROWS = 10
 
 
 def summary(
     sentence: str,
-    tables: Mapping[str, pd.DataFrame],
+    tables: Mapping[str, StyledTable | pd.DataFrame],
     notices: Sequence[str],
     meanings: Mapping[str, str] | None = None,
     most_rows: int = _MOST_ROWS,
@@ -21,9 +22,10 @@ def summary(
     """A sentence, the first rows of each table that has any, and the notices folded away."""
     parts = [f"<p>{escape(sentence)}</p>"]
     for name, table in tables.items():
-        if table.empty:
+        rows = StyledTable.of(table).frame
+        if rows.empty:
             continue
-        extent = f" (the first {most_rows} of {len(table):,} rows)" if len(table) > most_rows else ""
+        extent = f" (the first {most_rows} of {len(rows):,} rows)" if len(rows) > most_rows else ""
         parts.append(f"<p><b>{escape(name)}</b>{extent}</p>")
         parts.append(html_table(table.head(most_rows), name=name, meanings=meanings))
     if notices:

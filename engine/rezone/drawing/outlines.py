@@ -1,4 +1,4 @@
-"""Shapes as the map script draws them: whole-number steps on the Web Mercator square."""
+"""Shapes as the map script draws them: in Web Mercator, snapped to a grid and delta-encoded."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +15,7 @@ from rezone.geometry.plane import Plane
 _EQUATOR_METRES = 40_075_016.686
 _FINEST = 2**21  # steps across a layer
 _MOST_VERTICES = 1_500_000
+_MESH_PIXELS = 400  # along the longer side
 
 
 def to_world(plane: Plane, xy: Floats) -> Floats:
@@ -134,9 +135,9 @@ class Mesh:
     rows: int
 
     @classmethod
-    def over(cls, outline: Outline, most: int = 400) -> "Mesh":
+    def over(cls, outline: Outline) -> "Mesh":
         west, north, east, south = outline.bounds
-        step = max(east - west, south - north) / most
+        step = max(east - west, south - north) / _MESH_PIXELS
         return cls(
             (west, north), step, int(np.ceil((east - west) / step)), int(np.ceil((south - north) / step))
         )

@@ -21,6 +21,6 @@ def pack_array(values: Floats, dtype: str) -> str:
 
 
 def pack_figures(values: Floats) -> dict[str, object]:
-    """Numbers that people will read, for `Rezone.figures`: in single precision only if no shown digit is lost."""
+    """Pack numbers for `Rezone.figures`. Single precision is used only if it loses no digit that is shown."""
     single = not (np.abs(values[np.isfinite(values)]) >= _LARGEST_SINGLE).any()
     return {"single": single, "bytes": pack_array(values, "<f4" if single else "<f8")}

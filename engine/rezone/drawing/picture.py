@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rezone.drawing.lettering import letter
+from rezone.drawing.lettering import INK, letter
 from rezone.drawing.outlines import Mesh, Outline
 from rezone.drawing.scales import NO_DATA, Scale
 from rezone.drawing.view import Pane, View
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 # Lengths are in points.
 _MARGIN = 24
-_LINE = 1.3  # the height of a line, in sizes of its type
+_LINE = 1.3  # the height of a line, as a multiple of the font size
 _LETTER = 0.56  # the width of an average letter, likewise
 _BOLD_LETTER = 0.64
 _TITLE_SIZE, _SENTENCE_SIZE, _LEGEND_SIZE, _CREDIT_SIZE = 20, 13, 11, 7.5
@@ -37,9 +37,8 @@ _MOST_IN_A_ROW = 5
 _MOST_BORDERS = 5000  # more zones than this would be all border and no colour
 _BORDER = "#8c98a2d9"  # a middle grey shows on the darkest colour and on the lightest
 _QUIET = "#52606b"
-_INK = "#1c2730"
 _HATCHED: dict[str, Any] = {"facecolor": "white", "hatch": "////", "edgecolor": "#70767c"}
-_TEXT: dict[str, Any] = {"parse_math": False, "color": _INK}  # users' dollar signs are not formulas
+_TEXT: dict[str, Any] = {"parse_math": False, "color": INK}  # users' dollar signs are not formulas
 _DRAWING = threading.Lock()  # matplotlib's font cache is not safe between threads
 
 
@@ -119,7 +118,7 @@ def _write(figure: "Slide", wording: Wording) -> _Box:
 
 
 def _scale(view: View, width: float, height: float) -> float:
-    """The points to a unit of the world at which the study fills a box."""
+    """The scale, in points per unit of the world, at which the study fills a box."""
     west, north, east, south = view.frame.bounds
     return min(width / (east - west), height / (south - north)) / _HEADROOM
 

@@ -79,11 +79,11 @@ def _natural_edges(values: Floats, classes: int) -> Floats:
     running = (np.r_[0, np.cumsum(counts * centred**power)] for power in range(3))
     # Row i, column j: the class that holds levels[i:j].
     size, total, squares = (sums - sums[:, None] for sums in running)
-    scatter = np.where(size > 0, squares - total**2 / np.maximum(size, 1), np.inf)
-    # least[j] is the least scatter of levels[:j] in the classes so far; each turn adds one class.
-    least, starts = scatter[0], []
+    within = np.where(size > 0, squares - total**2 / np.maximum(size, 1), np.inf)
+    # least[j] is the least sum of squares of levels[:j] in the classes so far. Each turn adds one class.
+    least, starts = within[0], []
     for _ in range(min(classes, len(levels)) - 1):
-        trials = least[:, None] + scatter
+        trials = least[:, None] + within
         starts.append(trials.argmin(axis=0))
         least = trials.min(axis=0)
     tops, end = [], len(levels)

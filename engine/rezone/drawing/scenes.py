@@ -2,33 +2,27 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
-from rezone.allocation.choices import Choices
+from rezone.allocation.analysis import Analysis
 from rezone.ancillary import osm, places
 from rezone.ancillary.kinds import Ancillary
 from rezone.assessment.layer_gains import weight_of
 from rezone.assessment.scores import Scores, main_scores, score
-from rezone.common import origin
 from rezone.common.phrases import listing
 from rezone.drawing import maps
 from rezone.drawing.picture import Wording
 from rezone.drawing.view import View
-from rezone.geometry.overlay import Overlay
+from rezone.table import Layer
 from rezone.words.findings import findings
 from rezone.words.sentences import headline
 
 
-def slide_of(overlay: Overlay, choices: Choices, scene: maps.Scene | None = None) -> tuple[View, Wording]:
+def slide_of(analysis: Analysis, scene: maps.Scene | None = None) -> tuple[View, Wording]:
     """A scene's maps and words; by default, the labelled map of the first figure."""
     if scene is None:
-        return answer_slide(main_scores(overlay, choices, choices.variables[0]))
+        return answer_slide(main_scores(analysis, analysis.variables[0]))
     if [content.kind for content in scene.shown] == ["estimate"]:
-        title = scene.shown[0].method
-        run = replace(choices.titled_runs[title], title=title)
-        alone = replace(choices, runs=(run,), preferred=None)
-        return answer_slide(score(overlay, alone, scene.variable), scene.look)
-    scores = score(overlay, choices, scene.variable)
+        return answer_slide(score(analysis.only(scene.shown[0].method), scene.variable), scene.look)
+    scores = score(analysis, scene.variable)
     view = maps.side_by_side(scores, scene.shown, scene.look)
     # With no truth, a sentence on two methods could only say how far apart they are.
     methods = scene.methods or scores.leading
@@ -41,12 +35,12 @@ def answer_slide(scores: Scores, look: maps.Look = maps.PLAIN) -> tuple[View, Wo
     finding = findings(scores)[0]
     # A picture has no street map, so it always has the places.
     view = maps.answer_view(scores, replace(look, base_map=False, intervals=False))
-    return view, Wording(_title(scores), finding, _credit(scores, [scores.choices.main_title], view, look))
+    return view, Wording(_title(scores), finding, _credit(scores, [scores.analysis.main_title], view, look))
 
 
 def _title(scores: Scores) -> str:
     """The figure's label and the study's title; only one of them if it says it all."""
-    label, title = scores.style.label, scores.choices.title
+    label, title = scores.style.label, scores.analysis.title
     if not title:
         return label
     if title.casefold().startswith(f"{label.casefold()} in "):
@@ -55,15 +49,15 @@ def _title(scores: Scores) -> str:
 
 
 def _is_from_openstreetmap(layer: Ancillary) -> bool:
-    notices = origin.recall(layer.data, "notices") if isinstance(layer.data, pd.DataFrame) else ()
+    notices = layer.data.notices if isinstance(layer.data, Layer) else ()
     return any(osm.CREDIT in notice for notice in notices)
 
 
 def _credit(scores: Scores, methods: list[str], view: View, look: maps.Look) -> str:
-    credit, said = scores.choices.credit, []
+    credit, said = scores.analysis.spec.credit, []
     if credit:
         said.append(f"Data: {credit.rstrip('.')}.")
-    layers = [*scores.choices.layers, *look.layers]
+    layers = [*scores.analysis.layers.values(), *look.layers]
     if "OpenStreetMap" not in credit and any(_is_from_openstreetmap(layer) for layer in layers):
         said.append(f"Layers {osm.CREDIT}.")
     blends = [scores.estimates[title].blend for title in methods]

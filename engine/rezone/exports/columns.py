@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.choices import Choices
+from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.frames import class_names, readable
 from rezone.assessment.change import change_since
@@ -17,7 +17,7 @@ from rezone.common.arrays import Floats
 from rezone.common.phrases import unused
 from rezone.exports.rounding import round_together
 from rezone.geometry.zones import Zones
-from rezone.variables.styles import Style, with_styles
+from rezone.variables.styles import Style, StyledTable
 from rezone.variables.variable import sums_of
 from rezone.words.meanings import CHANGES
 
@@ -31,13 +31,13 @@ class Column(NamedTuple):
 
 
 def columns_of(
-    estimates: Sequence[Estimate], choices: Choices, level: float | None, whole_numbers: bool = False
+    estimates: Sequence[Estimate], analysis: Analysis, level: float | None, whole_numbers: bool = False
 ) -> list[Column]:
     """Each figure's own column, and then those that go with it. Figures have the first claim to a name."""
-    styles, counts = choices.styles(estimates[0].overlay), {}
+    styles, counts = analysis.styles, {}
     if whole_numbers:
         exact = {each.variable.name: each.by_target for each in estimates if each.variable.kind == "count"}
-        counts = round_together(exact, sums_of(choices.variables))
+        counts = round_together(exact, sums_of(analysis.variables))
     taken, columns = list(styles), []
     for estimate in estimates:
         name = estimate.variable.name
@@ -48,22 +48,22 @@ def columns_of(
             *_classes(estimate, styles[name]),
             *_doubts(estimate, styles[name], level, rounded is not None),
         ]
-        if name in choices.earlier:
-            beside += _change(estimate, styles[name], choices.earlier[name], level, rounded)
+        if earlier := analysis.asked[name].earlier:
+            beside += _change(estimate, styles[name], earlier, level, rounded)
         for ending, style, values in beside:
             taken.append(unused(f"{name}_{ending}", taken))
             columns.append(Column(taken[-1], style, values))
     return columns
 
 
-def for_people(columns: Sequence[Column], targets: Zones) -> pd.DataFrame:
+def for_people(columns: Sequence[Column], targets: Zones) -> StyledTable:
     """A table with labels for headings and formats for numbers, and the targets' names as its index."""
     shown: dict[str, Column] = {}
     for column in columns:
         shown[unused(column.style.label, shown, "{name} ({n})")] = column
     table = pd.DataFrame({label: each.values for label, each in shown.items()})
     table.index = pd.Index(targets.labels, name="Zone")
-    return with_styles(table, {label: each.style for label, each in shown.items()})
+    return StyledTable(table, {label: each.style for label, each in shown.items()})
 
 
 def _headed(style: Style, what: str) -> Style:

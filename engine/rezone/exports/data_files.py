@@ -15,6 +15,7 @@ from rezone.exports import fitting
 from rezone.geometry.globe import for_geojson
 from rezone.inputs.drivers.geoparquet import SAVED_AS_READ
 
+LAYER_NAME = "estimates"
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -69,7 +70,7 @@ def geojson_bytes(frame: gpd.GeoDataFrame) -> bytes:
     return _through_gdal(for_geojson(frame), "GeoJSON", COORDINATE_PRECISION=9)
 
 
-def geoparquet_bytes(frame: gpd.GeoDataFrame) -> bytes:
+def geoparquet_bytes(frame: pd.DataFrame) -> bytes:
     frame, stream = fitting.fit(frame, fitting.GEOPARQUET)[0], io.BytesIO()
     if not frame.index.equals(pd.RangeIndex(len(frame))):
         frame.attrs = {SAVED_AS_READ: True}
@@ -80,5 +81,5 @@ def geoparquet_bytes(frame: gpd.GeoDataFrame) -> bytes:
 def _through_gdal(frame: gpd.GeoDataFrame, driver: str, **options: object) -> bytes:
     with tempfile.TemporaryDirectory(prefix="rezone-") as folder:
         path = Path(folder) / f"estimates.{driver.lower()}"
-        pyogrio.write_dataframe(frame, path, "estimates", driver, layer_options=options)
+        pyogrio.write_dataframe(frame, path, LAYER_NAME, driver, layer_options=options)
         return path.read_bytes()

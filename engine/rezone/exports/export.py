@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rezone.allocation import frames
-from rezone.allocation.choices import Choices
+from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
 from rezone.assessment.intervals import LEVEL
@@ -20,6 +20,7 @@ from rezone.drawing.scenes import slide_of
 from rezone.exports.columns import Column, columns_of, for_people
 from rezone.exports.data_files import beside_own_columns
 from rezone.geometry.overlay import Overlay
+from rezone.variables.styles import StyledTable
 from rezone.words.notices import result_notices
 from rezone.words.settings import settings_table
 
@@ -28,28 +29,31 @@ from rezone.words.settings import settings_table
 class Export:
     """A study's main run, and how its estimates are handed out. Every format is made from one."""
 
-    overlay: Overlay
-    choices: Choices
+    analysis: Analysis
     level: float | None = LEVEL  # of the intervals; None leaves them out
     whole_numbers: bool = False
     scene: maps.Scene | None = None  # what pictures show; by default, the first variable's labelled map
 
+    @property
+    def overlay(self) -> Overlay:
+        return self.analysis.overlay
+
     @cached_property
     def estimates(self) -> list[Estimate]:
-        return move(self.overlay, self.choices, self.choices.main_run, self.choices.variables)
+        return move(self.analysis, self.analysis.main_run, self.analysis.variables)
 
     @cached_property
     def notices(self) -> list[str]:
-        return result_notices(self.overlay, self.estimates)
+        return result_notices(self.estimates)
 
     @cached_property
     def scores(self) -> list[Scores]:
-        return [score(self.overlay, self.choices, variable) for variable in self.choices.variables]
+        return [score(self.analysis, variable) for variable in self.analysis.variables]
 
     @cached_property
     def columns(self) -> list[Column]:
         """Each variable, followed by the ends of its interval, its margin and its change."""
-        return columns_of(self.estimates, self.choices, self.level, self.whole_numbers)
+        return columns_of(self.estimates, self.analysis, self.level, self.whole_numbers)
 
     @cached_property
     def figures(self) -> pd.DataFrame:
@@ -60,12 +64,12 @@ class Export:
     @cached_property
     def layer(self) -> gpd.GeoDataFrame:
         """The figures, beside the targets' own columns and shapes."""
-        targets = self.overlay.targets
+        targets = self.analysis.data.target.frame
         added = {name: column.array for name, column in self.figures.items()}
-        added[unused("coverage", [*added, *targets.frame.columns])] = self.overlay.coverage
-        return beside_own_columns(targets.frame, targets.crs, added)
+        added[unused("coverage", [*added, *targets.columns])] = self.overlay.coverage
+        return beside_own_columns(targets, self.overlay.targets.crs, added)
 
-    def by_zone(self) -> pd.DataFrame:
+    def by_zone(self) -> StyledTable:
         """The same for people: with the figures' labels and formats, and the targets' names as the index."""
         return for_people(self.columns, self.overlay.targets)
 
@@ -76,7 +80,7 @@ class Export:
 
     def picture(self, kind: str) -> bytes:
         """The scene as a slide, in 'png' or 'svg'."""
-        return picture(*slide_of(self.overlay, self.choices, self.scene), kind)
+        return picture(*slide_of(self.analysis, self.scene), kind)
 
     def settings(self) -> pd.DataFrame:
-        return settings_table(self.overlay, self.choices, self.level, self.whole_numbers)
+        return settings_table(self.analysis, self.level, self.whole_numbers)

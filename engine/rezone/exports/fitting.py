@@ -1,4 +1,4 @@
-"""Columns made fit for a format: one that it cannot hold becomes text or is left out, with a notice."""
+"""Converting columns to what a format can hold. Any other column becomes text or is left out, with a notice."""
 
 import io
 import json
@@ -20,10 +20,10 @@ _NUMBERS = ("integer", "floating", "mixed-integer-float", "boolean")  # as panda
 
 @dataclass(frozen=True)
 class Room:
-    """What a format can hold."""
+    """The limits of an output format: the types, the number of columns and the length of text that it can hold."""
 
     label: str
-    holds: Callable[[pd.Series], pd.Series | None]  # a column in a type that it takes, or None
+    holds: Callable[[pd.Series], pd.Series | None]  # converts a column to a supported type, or returns None
     most_columns: int | None = None
     longest_text: int | None = None
     ignores_case: bool = False  # in columns' names
@@ -120,7 +120,7 @@ def _for_json(value: Any) -> Any:
 
 
 def _storable(text: str) -> str:
-    """Text without the two things that end or break a C string in UTF-8."""
+    """The text with NUL characters and lone surrogates replaced, since a C string in UTF-8 can hold neither."""
     return text.encode(errors="replace").decode().replace("\0", "\ufffd")
 
 
@@ -146,7 +146,7 @@ def _plain(values: pd.Series) -> pd.Series:
 
 
 def _in_text(values: pd.Series) -> pd.Series | None:
-    """What has a natural spelling, as all but nested and binary values have."""
+    """The column for CSV; None if it has nested or binary values, or text that cannot be stored."""
     values = _plain(values)
     if values.dtype == object and any(
         isinstance(value, _NESTED + _BINARY) or (isinstance(value, str) and value != _storable(value))
@@ -157,13 +157,13 @@ def _in_text(values: pd.Series) -> pd.Series | None:
 
 
 def _in_cells(values: pd.Series) -> pd.Series | None:
-    """Numbers and text. A date is written as it reads."""
+    """The column for Excel; None unless it holds numbers, text or dates."""
     values = _plain(values)
     return values if values.dtype == "str" or values.dtype.kind in "biufM" else None
 
 
 def _in_fields(values: pd.Series) -> pd.Series | None:
-    """The types of GDAL's fields."""
+    """The column in one of GDAL's field types; None if none can hold it."""
     values = _plain(values)
     if values.dtype == "str":
         return None if values.str.contains("\0", regex=False).any() else values
@@ -180,7 +180,7 @@ def _in_json(values: pd.Series) -> pd.Series | None:
 
 
 def _in_parquet(values: pd.Series) -> pd.Series | None:
-    """Whatever Arrow can write and read again."""
+    """The column for Parquet; None if Arrow cannot write it and read it back."""
     import pyarrow
 
     if isinstance(values.dtype, pd.SparseDtype):

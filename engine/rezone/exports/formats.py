@@ -1,13 +1,16 @@
 """The table of output formats."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
+import pyogrio
 
 from rezone.common.phrases import listing
-from rezone.common.writing import write_whole
+from rezone.common.writing import check_writable, write_whole
 from rezone.errors import OutputError
 from rezone.exports import data_files, fitting
 from rezone.exports.export import Export
@@ -17,6 +20,7 @@ from rezone.exports.report import report_bytes
 from rezone.exports.saved_study import saved_bytes
 from rezone.exports.script import script
 from rezone.exports.workbook import workbook_bytes
+from rezone.loading.load import input_paths
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ FORMATS = {
         "study.rezone",
         "Saved study",
         "The layers, figures and methods. Open it on the Data page.",
-        lambda export: saved_bytes(export.overlay, export.choices),
+        lambda export: saved_bytes(export.analysis),
         saved_notices,
     ),
     ".py": Format(
@@ -100,12 +104,32 @@ FORMATS = {
 }
 
 
-def format_of(path: Path) -> Format:
-    """The format that a path's ending names. It is also checked that the file can be written there."""
-    kind = _named(path.name)
-    if not path.parent.is_dir() or path.is_dir():
-        raise OutputError(f"{path} cannot be written. Name a file in a folder that exists.")
-    return kind
+def check_output(path: Path, inputs: Collection[Path]) -> None:
+    """Refuse, before any work is done, an output that has no known format, is an input or cannot be written."""
+    _named(path.name)
+    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        raise _is_an_input(path)
+    check_writable(path)
+
+
+def _is_an_input(path: Path) -> OutputError:
+    return OutputError(f"{path} is one of the inputs, and would be overwritten. Choose another name.")
+
+
+def _holds_the_zones(path: Path, export: Export) -> bool:
+    """Whether a GeoPackage has the sources or the targets among its layers. A program may have read it itself."""
+    if path.suffix.lower() != ".gpkg" or not path.is_file():
+        return False
+    with suppress(RuntimeError):  # it is no GeoPackage, so it has no layers to lose
+        for name, kind in pyogrio.list_layers(path):
+            if kind and name != data_files.LAYER_NAME:
+                held = pyogrio.read_info(path, layer=name, force_total_bounds=True)
+                for zones in (export.overlay.sources.given, export.overlay.targets.given):
+                    if held["features"] == len(zones) and np.allclose(
+                        held["total_bounds"], zones.total_bounds
+                    ):
+                        return True
+    return False
 
 
 def _named(name: str) -> Format:
@@ -122,6 +146,10 @@ def notices_for(export: Export, ending: str) -> list[str]:
 
 def save(export: Export, paths: Sequence[Path]) -> list[str]:
     """Write a file for each path, in the format of its ending: all, or none. Gives the formats' notices."""
-    formats = {path: format_of(path) for path in paths}
+    for path in paths:
+        check_output(path, input_paths(export.analysis.files))
+        if _holds_the_zones(path, export):
+            raise _is_an_input(path)
+    formats = {path: _named(path.name) for path in paths}
     write_whole({path: kind.render(export) for path, kind in formats.items()})
     return list(dict.fromkeys(notice for kind in formats.values() for notice in kind.notices(export)))

@@ -53,8 +53,8 @@ def self_contained(raster: Raster) -> bytes:
         cells = grid.width * grid.height * count
         limits.check(cells, limits.RASTER_CELLS, raster.name, "cells", "Cut it down before saving the study.")
         layout = {"width": grid.width, "height": grid.height, "count": count, "transform": grid.transform}
-        # Whole numbers keep their type, by whose limits codes are judged. They may have no value to spare
-        # for no data, so one band gets a mask; several can only share a value.
+        # Integers keep their type, since its limits help to detect no-data codes. They may have no value to spare for
+        # no data, so a single band gets a mask, and several bands must share one value.
         masked, blank = count == 1 and dtype.kind in "iu", grid.nodata[0]
         if masked:
             blank = 0

@@ -11,7 +11,7 @@ from rezone.drawing.packing import pack
 from rezone.drawing.standalone import page_with_maps
 from rezone.exports.export import Export
 from rezone.exports.report_checks import checks, terms
-from rezone.exports.report_figures import figures_of
+from rezone.exports.report_variables import figures_of
 from rezone.variables.variable import Variable
 from rezone.words.findings import findings, improvement
 from rezone.words.profiles import whole_heading
@@ -34,7 +34,7 @@ def report_bytes(export: Export) -> bytes:
         [maps.answer_view(each, look) for each in scores],
         ["tables.css", "report.css"],
         ["report_figures.js", "report_table.js", "report.js"],
-        choices=export.choices,
+        analysis=export.analysis,
         today=date.today().isoformat(),
         sources=len(export.overlay.sources),
         names=names,
@@ -55,10 +55,10 @@ def report_bytes(export: Export) -> bytes:
 
 
 def _main_scores(export: Export) -> list[Scores]:
-    scores, variables = [], export.choices.variables
+    scores, variables = [], export.analysis.variables
     for done, variable in enumerate(variables):
         report(done / len(variables), "Writing the report")
-        scores.append(main_scores(export.overlay, export.choices, variable))
+        scores.append(main_scores(export.analysis, variable))
     return scores
 
 

@@ -1,4 +1,4 @@
-"""Whole numbers that keep each column's total, and keep parts adding up to theirs."""
+"""Controlled rounding: whole numbers that keep each column's total, and keep parts adding up to their totals."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,7 @@ import numpy as np
 from rezone.common.arrays import Floats
 from rezone.variables.variable import Sum
 
-_DIGITS = 6  # beyond these a figure is the computer's rounding
+_DIGITS = 6  # further decimals are floating-point noise
 
 
 def round_keeping_total(values: Floats) -> Floats:
@@ -65,7 +65,7 @@ def _round_table(table: Floats, row_totals: Floats) -> Floats:
 
 
 def _fit_rows(table: Floats, totals: Floats) -> Floats:
-    """The nearest whole numbers, moved by one at a time where that errs least until each row has its total."""
+    """Round to the nearest whole numbers, then adjust the cells that err least until each row has its total."""
     rounded = np.round(table)
     while (rows := np.flatnonzero(totals != rounded.sum(axis=1))).size:
         step = np.sign(totals - rounded.sum(axis=1))[rows, None]
@@ -75,7 +75,7 @@ def _fit_rows(table: Floats, totals: Floats) -> Floats:
 
 
 def _fit_columns(table: Floats, rounded: Floats, totals: Floats) -> Floats:
-    """Ones moved within rows, from columns that are over their total to those that are under it."""
+    """Move units within rows, from columns that are over their total to those that are under it."""
     while (surplus := rounded.sum(axis=0) - totals).any():
         over, under = surplus.argmax(), surplus.argmin()
         gain = _gain(table[:, over], rounded[:, over], -1) + _gain(table[:, under], rounded[:, under], 1)
@@ -86,6 +86,6 @@ def _fit_columns(table: Floats, rounded: Floats, totals: Floats) -> Floats:
 
 
 def _gain(exact: Floats, rounded: Floats, step: Floats | int) -> Floats:
-    """How much a cell wants a step up or down. A zero stays zero, and no count turns negative, if that can be."""
+    """How much a step up or down improves a cell. Changing a zero or making a count negative is penalised."""
     barred = (exact == 0) | ((rounded + step < 0) & (exact > 0))
     return step * (exact - rounded) - barred * (2 + np.abs(exact - rounded).max(initial=0)) * 2

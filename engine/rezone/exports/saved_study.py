@@ -1,100 +1,125 @@
-"""The .rezone file: a zip of JSON, GeoParquet and GeoTIFF. docs/saved-studies.md gives the format."""
+"""The .rezone file: a zip of a specification and its inputs. docs/saved-studies.md gives the format."""
 
 import io
 import json
+import operator
 import zipfile
-from collections.abc import Mapping
-from dataclasses import asdict, replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
-import geopandas as gpd
+import msgspec
 
-from rezone.allocation.choices import Choices, Run
-from rezone.allocation.running import check_figures
-from rezone.ancillary.kinds import KINDS, Ancillary
-from rezone.common import origin
-from rezone.common.labels import Naming
+from rezone.allocation.analysis import Analysis
+from rezone.ancillary.kinds import KINDS
 from rezone.errors import InputError
 from rezone.exports.data_files import geoparquet_bytes
 from rezone.exports.geotiff import self_contained
-from rezone.exports.saved_figures import figures_entry, migrated, read_figures, text_of
-from rezone.geometry.overlay import Overlay
-from rezone.inputs.cutting import cut
-from rezone.inputs.layers import read_layer
+from rezone.exports.migrations import migrated
+from rezone.inputs.column_types.columns import ambiguous_columns
+from rezone.inputs.column_types.numerals import as_ambiguous
+from rezone.inputs.drivers.geoparquet import read_plain_table
+from rezone.inputs.drivers.osm_file import is_extract
+from rezone.inputs.layers import open_layer
 from rezone.inputs.opening.files import File, Files, Upload, gather, unzipped
-from rezone.inputs.rasters.raster import Raster, is_raster
+from rezone.inputs.rasters.raster import Raster
+from rezone.loading.input_file import InputFile
+from rezone.loading.load import TABLES_OF, layer_data, used_inputs
 from rezone.methods.catalog import method_named
+from rezone.specification import Input, Reading, Run, Specification
+from rezone.table import Layer, Schema, Table
+from rezone.variables.declaring import check_variables
 
-FORMAT, VERSION, MANIFEST = "rezone-study", 2, "study.json"
-_COLUMN_FACTS = ("file", "label", "sign")
-_RULES = ("uncovered", "missing", "seed")
-_WORDS = ("title", "credit", "source_words", "target_words")
-
-
-def member_name(position: int, layer: Ancillary) -> str:
-    return f"layer-{position + 1}.{'tif' if isinstance(layer.data, Raster) else 'parquet'}"
+FORMAT, VERSION, MANIFEST = "rezone-study", 3, "study.json"
 
 
-def saved_bytes(overlay: Overlay, choices: Choices) -> bytes:
-    members: dict[str, bytes] = {}
+@dataclass(frozen=True)
+class Stored:
+    """Where one input is in the archive, and what is known of it."""
 
-    def keep(file: str, data: gpd.GeoDataFrame | Raster) -> dict[str, Any]:
-        if isinstance(data, Raster):
-            members[file] = self_contained(data)
-            return {"file": file, "origin": data.name, "crs": data.given_crs and data.settled[0].to_wkt()}
-        members[file] = geoparquet_bytes(data)
-        facts = {fact: list(origin.recall(data, fact)) for fact in ("notices", "ambiguous")}
-        simulated = {"simulated": True} if origin.recall(data, "simulated") else {}
-        labels = {str(name): _kept_facts(about) for name, about in origin.recall(data, "columns", {}).items()}
-        return {"file": file, "origin": origin.recall(data, "name"), **facts, "columns": labels} | simulated
+    member: str
+    schema: Schema
+    ambiguous: tuple[str, ...] = ()  # the columns that could be read by either decimal mark
+    original: str | None = None  # for a table, the member that holds its file as it was given
 
-    manifest = {
-        "format": FORMAT,
-        "version": VERSION,
-        **{name: getattr(choices, name) for name in _WORDS},
-        **{
-            zones.noun: keep(f"{zones.noun}.parquet", zones.frame) | asdict(zones.naming)
-            for zones in (overlay.sources, overlay.targets)
-        },
-        "layers": [
-            keep(member_name(position, layer), layer.data)
-            | {"kind": layer.kind, "column": layer.column, "name": layer.label}
-            for position, layer in enumerate(choices.layers)
-        ],
-        **figures_entry(choices),
-        "runs": [
-            {
-                "method": run.method,
-                "options": dict(run.options),
-                "layers": [choices.layers.index(each) for each in run.layers],
-                "title": run.title,
-            }
-            for run in choices.runs
-        ],
-        "main_run": list(choices.titled_runs).index(choices.main_title),
-        **{name: getattr(choices, name) for name in _RULES},
-        "view": dict(choices.view),
-    }
+
+@dataclass(frozen=True)
+class Manifest:
+    format: str
+    version: int
+    title: str  # as it is shown, so that studies can be listed without being opened
+    specification: Specification
+    stored: Mapping[str, Stored]  # by the inputs' names
+
+
+def contents_of(analysis: Analysis) -> dict[Input, Table | Raster]:
+    """What is saved of each input: what was read from it, before it is joined or repaired."""
+
+    def content(given: Input) -> Table | Raster:
+        file = analysis.files[given.name]
+        if given.role in TABLES_OF.values():
+            return file.table(given.reading)
+        if file.is_raster or is_extract(file.files):
+            return layer_data(analysis.spec, analysis.files, given)
+        return file.as_written(given.reading)
+
+    return {given: content(given) for given in used_inputs(analysis.spec)}
+
+
+def saved_bytes(analysis: Analysis) -> bytes:
+    members, stored = dict[str, bytes](), dict[str, Stored]()
+    for given, content in contents_of(analysis).items():
+        stem = str(given.role)
+        if stem not in ("source", "target"):
+            stem = "table" if given.role in TABLES_OF.values() else "layer"
+            stem += f"-{1 + sum(each.member.startswith(stem) for each in stored.values())}"
+        if isinstance(content, Raster):
+            stored[given.name] = Stored(f"{stem}.tif", Schema(name=content.name))
+            members[f"{stem}.tif"] = self_contained(content)
+            continue
+        members[f"{stem}.parquet"], original = geoparquet_bytes(content.frame), None
+        if not isinstance(content, Layer) and (files := analysis.files[given.name].files):
+            members[original := f"{stem}.original"] = gather(files)[0].read()
+        schema, ambiguous = replace(Schema(**content.schema()), paths=()), ambiguous_columns(content)
+        stored[given.name] = Stored(f"{stem}.parquet", schema, tuple(map(str, ambiguous)), original)
+    manifest = Manifest(FORMAT, VERSION, analysis.title, _as_saved(analysis), stored)
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(MANIFEST, json.dumps(manifest, indent=2))
-        for name, content in members.items():
-            archive.writestr(name, content)
+        archive.writestr(
+            MANIFEST, msgspec.json.format(msgspec.json.encode(manifest, enc_hook=operator.index))
+        )
+        for name, member in members.items():
+            archive.writestr(name, member)
     return stream.getvalue()
 
 
-def _kept_facts(about: Mapping[str, Any]) -> dict[str, str]:
-    return {fact: text_of(about[fact]) for fact in _COLUMN_FACTS if about.get(fact)}
+def _as_saved(analysis: Analysis) -> Specification:
+    """The specification with its runs written out, and with nothing that JSON cannot hold."""
+    spec = analysis.spec.with_columns_renamed(str)
+    return replace(
+        spec,
+        inputs=tuple(used_inputs(spec)),
+        runs=tuple(map(_checked, analysis.runs)),
+        preferred=spec.preferred and _checked(spec.preferred),
+        cancelled=(),
+    )
 
 
-def read_saved(files: Files) -> tuple[Overlay, Choices]:
-    """The two halves of a saved study. All of it is read and checked before anything is returned."""
+def _checked(run: Run) -> Run:
+    declared = {option.name: option for option in method_named(run.method).options}
+    return replace(run, options={name: declared[name].checked(value) for name, value in run.options.items()})
+
+
+@contextmanager
+def _opened(files: Files) -> Iterator[tuple[Manifest, dict[str, File]]]:
+    """A saved study's manifest, in today's format, and its members. Any fault in them is reported as damage."""
     file = gather(files)[0]
     name = file.name.name
     with unzipped(file) as listed:
         members = {str(member.name): member for member in listed}
         try:
-            manifest = json.loads(members[MANIFEST].read()) if MANIFEST in members else {}
+            manifest: dict[str, Any] = json.loads(members[MANIFEST].read()) if MANIFEST in members else {}
             if manifest.get("format") != FORMAT:
                 raise InputError(
                     f"{name} is not a saved Rezone study. Choose a .rezone file made on the Export page."
@@ -104,63 +129,47 @@ def read_saved(files: Files) -> tuple[Overlay, Choices]:
                     f"{name} was saved by a newer Rezone, in format {manifest['version']}; this one reads up to "
                     f"format {VERSION}. Upgrade Rezone to open it."
                 )
-            return _contents(migrated(manifest), members)
-        except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+            yield msgspec.convert(migrated(manifest), Manifest), members
+        except (
+            LookupError,
+            TypeError,
+            ValueError,
+            AttributeError,
+            RecursionError,
+            msgspec.MsgspecError,
+        ) as error:
             raise InputError(
                 f"{name} is damaged: a part of it is missing or wrong. Use another copy."
             ) from error
 
 
-def _contents(manifest: Mapping[str, Any], members: Mapping[str, File]) -> tuple[Overlay, Choices]:
-    def load(entry: Mapping[str, Any]) -> Any:
-        upload = Upload(text_of(entry["file"]), members[entry["file"]].read())
-        if is_raster(upload):
-            return replace(
-                Raster.of(replace(upload, name=text_of(entry["origin"])), entry["crs"]), recipe=None
-            )
-        frame = read_layer(upload)
-        facts = {fact: list(map(text_of, entry[fact])) for fact in ("notices", "ambiguous")}
-        origin.remember(
-            frame, name=text_of(entry["origin"]), recipe=None, simulated=bool(entry.get("simulated")), **facts
+def saved_title(files: Files) -> str:
+    with _opened(files) as (manifest, _):
+        return manifest.title
+
+
+def read_saved(files: Files) -> Analysis:
+    """A saved study. All of it is read and checked before anything is returned."""
+    with _opened(files) as (manifest, members):
+        spec = manifest.specification
+        if not spec.runs or not {layer.kind for layer in spec.layers} <= KINDS.keys():
+            raise ValueError("no runs, or an unknown kind of layer")
+        check_variables(spec.variables)
+        spec = replace(spec, runs=tuple(map(_checked, spec.runs)))
+        return Analysis.of(
+            spec, {each.name: _file(each, manifest.stored[each.name], members) for each in spec.inputs}
         )
-        origin.remember(
-            frame, columns={name: _kept_facts(about) for name, about in entry.get("columns", {}).items()}
-        )
-        return frame
-
-    layers = tuple(
-        KINDS[each["kind"]](load(each), each["column"], name=text_of(each["name"]))
-        for each in manifest["layers"]
-    )
-    sides = manifest["source"], manifest["target"]
-    source_naming, target_naming = (Naming(side["id"], side["name"]) for side in sides)
-    runs = tuple(_run(each, layers) for each in manifest["runs"])
-    overlay = cut(load(sides[0]), load(sides[1]), source_naming, target_naming)
-    words: dict[str, Any] = {name: text_of(manifest[name]) for name in _WORDS}
-    choices = Choices(
-        **read_figures(manifest),
-        runs=runs,
-        layers=layers,
-        view={name: _setting(value) for name, value in manifest.get("view", {}).items()},
-        preferred=runs[manifest["main_run"]],
-        **{name: manifest[name] for name in _RULES},
-        **words,
-    )
-    if not choices.variables:
-        raise ValueError("no variables")
-    check_figures(overlay, choices)
-    return overlay, choices
 
 
-def _setting(value: Any) -> Any:
-    """One setting of the view: a plain value, or a list of names."""
-    if isinstance(value, dict):
-        raise TypeError("not a setting")
-    return list(map(text_of, value)) if isinstance(value, list) else value
-
-
-def _run(entry: Mapping[str, Any], layers: tuple[Ancillary, ...]) -> Run:
-    declared = {option.name: option for option in method_named(entry["method"]).options}
-    options = {name: declared[name].checked(value) for name, value in entry["options"].items()}
-    title = None if entry["title"] is None else text_of(entry["title"])
-    return Run(entry["method"], options, tuple(layers[position] for position in entry["layers"]), title)
+def _file(given: Input, stored: Stored, members: Mapping[str, File]) -> InputFile:
+    member = members[stored.member]
+    if member.ending == ".tif":
+        return InputFile(Upload(stored.schema.name, member.read()))
+    schema = replace(stored.schema, paths=()).schema()
+    if given.role in TABLES_OF.values():
+        table = Table(read_plain_table(member), **schema)
+    else:
+        table = Layer(open_layer(Upload(stored.member, member.read()), Reading()).frame, **schema)
+    marked = {name: as_ambiguous(table[name]) for name in stored.ambiguous if name in table.columns}
+    original = None if stored.original is None else Upload(given.file, members[stored.original].read())
+    return InputFile(original, table.with_frame(table.frame.assign(**marked)), given.reading)

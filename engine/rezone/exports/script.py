@@ -1,126 +1,153 @@
-"""The Python lines that reproduce a study."""
+"""The Python lines that reproduce a study. Users' text enters only through repr."""
 
-from typing import Any, get_args
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
 
+from rezone.allocation.analysis import Analysis
 from rezone.assessment.intervals import has_interval
-from rezone.common import origin
+from rezone.common.locations import DEMO_DATA
 from rezone.exports.export import Export
-from rezone.exports.saved_study import member_name
-from rezone.inputs.rasters.raster import Raster
-from rezone.variables.declaring import as_totals, related
-from rezone.variables.variable import Kind, margins_of, sums_of
+from rezone.inputs import grids
+from rezone.inputs.drivers.osm_file import is_extract
+from rezone.loading.load import TABLES_OF, Side, extract_layers, used_inputs
+from rezone.specification import Input, Kind, LayerSpec, VariableSpec
+from rezone.variables.declaring import as_totals, with_variables
 
 _FROM_FILES = "# Run this in the folder that holds the files named below.\nimport rezone\n"
 _FROM_SAVED = """\
 # Save the study as study.rezone, and run this in the same folder.
-import zipfile
-
 import rezone
 
-zipfile.ZipFile("study.rezone").extractall("study")
-"""
+result = rezone.open_study("study.rezone").run()"""
 
 
 def script(export: Export) -> str:
-    """Users' text enters only through repr."""
-    choices, run = export.choices, export.choices.main_run
-    zones = export.overlay.sources.frame, export.overlay.targets.frame
-    extracts: dict[str, str] = {}
-    opening, recipes = (
-        _FROM_FILES,
-        [_recipe(data, extracts) for data in (*zones, *(layer.data for layer in run.layers))],
-    )
-    if not (choices.from_files and all(recipes)):
-        members = [
-            "source.parquet",
-            "target.parquet",
-            *(member_name(choices.layers.index(each), each) for each in run.layers),
-        ]
-        opening, recipes = _FROM_SAVED, [repr(f"study/{member}") for member in members]
-        extracts = {}
-
-    arguments = {
-        **_figures(export),
-        "method": run.method,
-        "options": _options(export),
-        "uncovered": choices.uncovered,
-        "missing": choices.missing,
-        "seed": choices.seed,
-    }
-    lines = [
-        opening,
-        f"source = {recipes[0]}",
-        f"target = {recipes[1]}",
-        *(f"{name} = {call}" for call, name in extracts.items()),
-        "result = rezone.interpolate(",
-        "    source,",
-        "    target,",
-    ]
-    lines += [
-        f"    {name}={value!r}," for name, value in arguments.items() if value or name in ("seed", "totals")
-    ]
-    if run.layers:
-        lines.append("    ancillary=[")
-        for layer, recipe in zip(run.layers, recipes[2:], strict=True):
-            crs = layer.data.given_crs if isinstance(layer.data, Raster) else None
-            given = "" if crs is None else f", crs={str(crs)!r}"
-            lines.append(
-                f"        rezone.{type(layer).__name__}({recipe}, {layer.column!r}, name={layer.label!r}{given}),"
-            )
-        lines.append("    ],")
-    lines += [")", "print(result.estimates)"]
+    analysis, lines = export.analysis, [_FROM_SAVED]
+    has_files = all(analysis.files[each.name].files is not None for each in used_inputs(analysis.spec))
+    if has_files and analysis.spec.targets.way != "drawn":
+        lines = [_FROM_FILES, *_zones(analysis, "source"), *_zones(analysis, "target"), *_moving(analysis)]
+    lines.append("print(result.estimates)")
     if export.level is not None:
         ranged = [each.variable.name for each in export.estimates if has_interval(each)]
         lines += [f"print(result.interval({name!r}, level={export.level!r}))" for name in ranged]
     return "\n".join([*lines, "print(result.ledger)", 'print(*result.notices, sep="\\n")', ""])
 
 
-def _options(export: Export) -> dict[str, Any]:
-    run = export.choices.main_run
-    # A simulated world read back from a file no longer says that it is one.
-    if run.method == "auto" and origin.recall(export.overlay.sources.frame, "simulated"):
-        return {**run.options, "places": False}
-    return dict(run.options)
+def _call(function: str, *written: str, **options: Any) -> str:
+    """A call of one of Rezone's functions. `written` are Python already. Options that say nothing are left out."""
+    given = (
+        f"{name}={value!r}" for name, value in options.items() if value is not None and value is not False
+    )
+    return f"rezone.{function}({', '.join([*written, *given])})"
 
 
-def _figures(export: Export) -> dict[str, Any]:
+def _path(analysis: Analysis, given: Input) -> str:
+    files = analysis.files[given.name].files
+    if not isinstance(files, str | os.PathLike):
+        return repr(given.file)
+    if Path(files).is_relative_to(DEMO_DATA):
+        return f"rezone.DEMO_DATA / {Path(files).relative_to(DEMO_DATA).as_posix()!r}"
+    return repr(os.fspath(files))
+
+
+def _read(analysis: Analysis, given: Input) -> str:
+    how = asdict(given.reading) | {"missing_codes": list(given.reading.missing_codes) or None}
+    if given.role not in TABLES_OF.values():
+        return _call("read_layer", _path(analysis, given), **how)
+    return _call("read_table", _path(analysis, given), sheet=how.pop("layer"), **how | {"crs": None})
+
+
+def _zones(analysis: Analysis, side: Side) -> list[str]:
+    spec = analysis.spec
+    if side == "source" or spec.targets.way == "file":
+        calls = [_read(analysis, spec.inputs_with(side)[0])]
+    else:
+        maker, size = grids.maker_of(spec.targets)
+        around = (
+            _read(analysis, spec.inputs_with("band features")[0]) if spec.targets.way == "bands" else "source"
+        )
+        calls = [_call(maker.__name__, around, repr(size))]
+    for table in spec.inputs_with(TABLES_OF[side]):
+        how = asdict(table.join) | {"where": dict(table.join.where) or None}
+        calls.append(_call("join_table", side, _read(analysis, table), **how))
+    return [f"{side} = {call}" for call in calls]
+
+
+def _moving(analysis: Analysis) -> list[str]:
+    spec, run = analysis.spec, analysis.main_run
+    ids = {
+        f"{each.role}_id": each.id_column for each in used_inputs(spec) if each.role in ("source", "target")
+    }
+    arguments = {**_variables(analysis), "method": run.method, "options": dict(run.options)}
+    arguments |= {"uncovered": spec.uncovered, "missing": spec.missing, "seed": spec.seed}
+    by_name, extracts = {layer.name: layer for layer in spec.layers}, dict[str, str]()
+    layers = [_layer(analysis, by_name[each.label], extracts) for each in analysis.usable_layers(run)]
+    return [
+        *(f"{name} = {call}" for call, name in extracts.items()),
+        f"study = {_call('Study', 'source', 'target', **ids)}",
+        "result = study.interpolate(",
+        *(
+            f"    {name}={value!r},"
+            for name, value in arguments.items()
+            if value or name in ("seed", "totals")
+        ),
+        *(["    ancillary=[", *(f"        {layer}," for layer in layers), "    ],"] if layers else []),
+        ")",
+    ]
+
+
+def _layer(analysis: Analysis, layer: LayerSpec, extracts: dict[str, str]) -> str:
+    """One layer. The call that reads an extract is named in `extracts`, to be made once for all its layers."""
+    data, crs = "target", None
+    if layer.input is not None:
+        given, file = analysis.spec.input_named(layer.input), analysis.files[layer.input]
+        data = _read(analysis, given)
+        if file.is_raster:
+            data, crs = _path(analysis, given), given.reading.crs
+        elif is_extract(file.files):
+            name = extracts.setdefault(
+                _call("osm_layers", _path(analysis, given), "source"), f"extract_{len(extracts) + 1}"
+            )
+            position = list(extract_layers(analysis.spec, analysis.files, file)).index(
+                str(given.reading.layer)
+            )
+            data = f"{name}[{position}].layer"
+    return _call(layer.kind.capitalize(), data, repr(layer.column), name=layer.name, crs=crs)
+
+
+def _variables(analysis: Analysis) -> dict[str, Any]:
     """The arguments that say what is moved."""
-    choices = export.choices
-    of_kind = {kind: [each for each in choices.variables if each.kind == kind] for kind in get_args(Kind)}
-    means = {each.name: None if each.base is None else each.base.column for each in of_kind["mean"]}
+    variables = analysis.spec.variables
+
+    def of(kind: Kind) -> list[VariableSpec]:
+        return [each for each in variables if each.kind == kind]
+
+    means = {each.name: each.base for each in of("mean")}
     return {
-        "counts": [each.name for each in of_kind["count"]],
-        "means": means if any(each.base or each.about_land for each in of_kind["mean"]) else list(means),
-        "ratios": {each.name: (each.column, each.base.column) for each in of_kind["ratio"] if each.base},
-        "categories": [each.name for each in of_kind["category"]],
-        "medians": {each.name: each.bins for each in of_kind["median"]},
-        **_totals(export),
-        "margins": margins_of(choices.variables),
-        **{name: dict(getattr(choices, name)) for name in ("earlier", "labels", "formats")},
+        "counts": [each.name for each in of("count")],
+        "means": means if any(each.base or each.about_land for each in of("mean")) else list(means),
+        "ratios": {each.name: (each.numerator, each.base) for each in of("ratio")},
+        "categories": [each.name for each in of("category")],
+        "medians": {each.name: dict(each.bins) for each in of("median")},
+        **_totals(analysis),
+        "margins": dict(analysis.spec.margins),
+        "earlier": {each.name: each.earlier for each in variables if each.earlier},
+        "labels": {each.name: each.label for each in variables if each.label},
+        "formats": {each.name: each.format for each in variables if each.format},
     }
 
 
-def _totals(export: Export) -> dict[str, Any]:
+def _totals(analysis: Analysis) -> dict[str, Any]:
     """The argument `totals`, unless the sums that are found unasked are the study's own."""
-    variables, source = export.choices.variables, export.overlay.sources.frame
-    own = sums_of(variables)
-    if own == sums_of(related(variables, source)):
+    spec, source = analysis.spec, analysis.data.source
+    if spec.totals == with_variables(spec, source, spec.variables).totals:
         return {}
-    totals = as_totals(own)
+    totals = as_totals(spec.totals)
     # A sum that the user turned down would otherwise be found again.
     while totals and (
-        extra := [each for each in sums_of(related(variables, source, totals)) if each not in own]
+        extra := set(with_variables(spec, source, spec.variables, totals).totals) - set(spec.totals)
     ):
-        totals |= {each.total: [] for each in extra}
+        totals |= {each.total: [] for each in sorted(extra)}
     return {"totals": totals}
-
-
-def _recipe(data: Any, extracts: dict[str, str]) -> str | None:
-    """The Python that gives some data. A call that gives several layers is named in `extracts`, to be made once."""
-    if isinstance(data, Raster):
-        return data.recipe
-    recipe, item = origin.recipe(data), origin.recall(data, "item", None)
-    if recipe is None or item is None:
-        return recipe
-    name = extracts.setdefault(recipe, f"extract_{len(extracts) + 1}")
-    return f"{name}[{item}].layer"

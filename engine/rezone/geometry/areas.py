@@ -19,7 +19,7 @@ GEOS_PAIRED_VERTICES = 2_000_000
 
 
 class Overlaps(NamedTuple):
-    """Sorted by `left`. Areas are in the units of the coordinates."""
+    """Pairs of polygons that overlap, sorted by `left`. Areas are in the units of the coordinates."""
 
     left: Ints
     right: Ints
@@ -28,7 +28,7 @@ class Overlaps(NamedTuple):
 
 
 class Polygons:
-    """Valid polygons, with what is worth keeping from one overlay of them to the next."""
+    """Valid polygons, with the areas, bounds and indexes that are reused from one overlay to the next."""
 
     def __init__(self, shapes: Shapes) -> None:
         self.shapes, self.area, self.bounds = shapes, shapely.area(shapes), shapely.bounds(shapes)
@@ -48,7 +48,10 @@ class Polygons:
 
 
 def overlaps(left: Polygons, right: Polygons | None = None, *, noise: float = NOISE, step: str) -> Overlaps:
-    """Pairs that share more than `noise` of the smaller one. With no `right`, those within `left`, each once."""
+    """The pairs that share more than `noise` times the area of the smaller polygon.
+
+    Without `right`, it finds the overlaps within `left`, and lists each pair once.
+    """
     if right is not None:
         return _overlaps(left, right, np.arange(len(left.shapes)), noise, step)
     none = Overlaps(np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.empty(0, object))
@@ -64,7 +67,7 @@ def overlaps(left: Polygons, right: Polygons | None = None, *, noise: float = NO
 
 
 def _overlaps(left: Polygons, other: Polygons, asked: Ints, noise: float, step: str) -> Overlaps:
-    """Those of the `asked` polygons of the left layer. Within one layer, each pair is taken once."""
+    """The overlaps of the `asked` polygons of the left layer. Within one layer, each pair is listed once."""
     pairs, is_asked = [0], np.zeros(len(left.shapes), bool)
     is_asked[asked] = True
     index, edges = other.lattice or other.tree, (left.edges, other.edges) if _is_large(left, other) else None

@@ -1,16 +1,16 @@
-"""Which boxes meet which. A box is a row of west, south, east and north; one with NaN meets nothing."""
+"""A spatial index of boxes. A box is a row of west, south, east and north; one with NaN intersects nothing."""
 
 import numpy as np
 import shapely
 
 from rezone.common.arrays import Floats, Ints, Shapes
 
-# Up to here, making a shape of each box takes a fifth of a second, which spares a town's roads the compiler.
+# Below this many boxes, shapely's tree takes at most a fifth of a second, so small layers need not load numba.
 MANY_BOXES = 120_000
 
 
 class BoxIndex:
-    """Safe to query from several threads."""
+    """An index of boxes that is safe to query from several threads."""
 
     def __init__(self, boxes: Floats) -> None:
         self._rows = np.flatnonzero(~np.isnan(boxes).any(axis=1))

@@ -128,7 +128,7 @@ class Cells:
         return density * divide(np.nan_to_num(values), sum_by(source, density * land, parts.sources))[source]
 
     def mean(self, density: Floats, land: Floats) -> Floats:
-        """From entries to cells; NaN in a cell with no land."""
+        """The mean density of each cell, weighted by its entries' land; NaN in a cell with no land."""
         return divide(
             sum_by(self.cell, density * land, len(self)), sum_by(self.cell, land, len(self)), np.nan
         )
@@ -136,7 +136,7 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """A value a cell: a count per km² of the sources' land in it, or the level of a mean."""
+    """A value for each cell: a count per km² of the sources' land in it, or the level of a mean."""
 
     cells: Cells
     values: Floats
@@ -151,7 +151,7 @@ class Surface:
 
 
 def look_up(grid: Floats, row: Floats, column: Floats) -> Floats:
-    """NaN beyond the grid."""
+    """The grid's values at these rows and columns; NaN beyond its edges."""
     inside = (row >= 0) & (row < grid.shape[0]) & (column >= 0) & (column < grid.shape[1])
     found = np.full(len(row), np.nan)
     found[inside] = grid[row[inside].astype(int), column[inside].astype(int)]
@@ -164,8 +164,8 @@ def cells_of(overlay: Overlay, metres: float | None) -> Cells:
 
 
 def _default_size(overlay: Overlay) -> float:
-    """In metres: a tenth of a typical source's width or a quarter of a target's, if the caps allow."""
-    sources, targets = overlay.sources.areas, overlay.targets.areas[overlay.reached]
+    """The cell size in metres: a tenth of a typical source's width or a quarter of a target's, within limits."""
+    sources, targets = overlay.sources.areas, overlay.targets.areas[overlay.parts.reached]
     fine = min(np.median(sources[sources > 0]) / 100, np.median(targets) / 16)
     width, height = np.diff(extent(overlay.sources.shapes).reshape(2, 2), axis=0)[0] * overlay.plane.km
     affordable = sources.sum() / np.clip(12 * len(sources), _USUAL_CELLS, limits.SURFACE_CELLS / 4)

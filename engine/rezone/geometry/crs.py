@@ -10,10 +10,10 @@ import pyproj
 import shapely
 from pyproj import CRS, Transformer
 
-from rezone.common import origin
 from rezone.common.arrays import Floats, Shapes
 from rezone.common.threads import threaded
 from rezone.errors import CrsError
+from rezone.table import Layer
 
 DEGREES = CRS.from_epsg(4326)
 METRES_PER_DEGREE = 111_195.0
@@ -32,14 +32,14 @@ def parse_crs(crs: Any) -> CRS:
         raise CrsError(f"'{crs}' is not a coordinate system. Give a code such as EPSG:27700.") from None
 
 
-def with_crs(frame: gpd.GeoDataFrame, crs: Any) -> gpd.GeoDataFrame:
-    """Give `crs` to a frame that has no believable one, or only a local one."""
+def with_crs(layer: Layer, crs: Any) -> Layer:
+    """Give `crs`, unless it is None, to a layer that has no believable one, or only a local one."""
+    if crs is None:
+        return layer
     crs = parse_crs(crs)
-    if not lacks_crs(frame) and on_earth(frame.crs):
-        return frame
-    frame, recipe = frame.set_crs(crs, allow_override=True), origin.recipe(frame)
-    origin.remember(frame, recipe=recipe and f"{recipe}.set_crs({crs.srs!r}, allow_override=True)")
-    return frame
+    if not lacks_crs(layer.frame) and on_earth(layer.frame.crs):
+        return layer
+    return layer.with_frame(layer.frame.set_crs(crs, allow_override=True))
 
 
 def on_earth(crs: CRS) -> bool:
@@ -58,11 +58,11 @@ def lacks_crs(frame: gpd.GeoDataFrame) -> bool:
     return frame.crs.is_geographic and not _could_be_degrees(frame)
 
 
-def settle_crs(frame: gpd.GeoDataFrame) -> tuple[CRS, list[str]]:
-    """The frame's CRS, and a notice if it had to be assumed."""
+def settle_crs(layer: Layer) -> tuple[CRS, list[str]]:
+    """The layer's CRS, and a notice if it had to be assumed."""
+    frame, name = layer.frame, layer.name
     if not lacks_crs(frame):
         return frame.crs, []
-    name = origin.recall(frame, "name")
     if _could_be_degrees(frame):
         return DEGREES, [
             f"No coordinate system is given for {name}. Its coordinates could be degrees, "
@@ -97,8 +97,8 @@ def _span(bounds: Floats) -> str:
     return f"x {bounds[0]:,.7g} to {bounds[2]:,.7g}, y {bounds[1]:,.7g} to {bounds[3]:,.7g}"
 
 
-def describe_extent(frame: gpd.GeoDataFrame) -> str:
-    crs, bounds = settle_crs(frame)[0], extent(frame.geometry.to_numpy())
+def describe_extent(shapes: gpd.GeoSeries, crs: CRS) -> str:
+    bounds = extent(shapes.to_numpy())
     text = f"{_span(bounds)} in {crs.name}"
     if crs.is_projected:
         lon, lat = transformer(crs, DEGREES).transform(bounds[::2].mean(), bounds[1::2].mean())

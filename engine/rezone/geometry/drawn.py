@@ -1,80 +1,46 @@
 """Zones that a user draws by hand: polygons, and circles that are true on the ground."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence
 
 import geopandas as gpd
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from rezone.common import origin
-from rezone.common.arrays import Floats, Shapes
+from rezone.common.arrays import Floats
 from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.geometry import globe
 from rezone.geometry.crs import DEGREES
 from rezone.geometry.plane import Plane
 from rezone.geometry.zones import Zones
+from rezone.specification import DrawnZone
+from rezone.table import Layer
 
+LAYER_NAME = "drawn zones"
 LARGEST_RADIUS = 2_000_000  # metres; far short of a hemisphere, past which a ring has no plain inside
 _CIRCLE_CORNERS = 360  # the polygon then lacks 0.005% of the circle's area
 _RADIUS_SHARE = 0.1  # of the sources' breadth: a first circle that is easy to see
 
 
-@dataclass(frozen=True)
-class DrawnZone:
-    """One drawn zone. Its number is never given to another."""
-
-    number: int
-    name: str
-    shape: shapely.Geometry
+def drawn_layer(zones: Sequence[DrawnZone]) -> Layer:
+    """The zones as a layer with the columns `id` and `name`."""
+    columns = {"id": [str(zone.number) for zone in zones], "name": [zone.name for zone in zones]}
+    shapes = shapely.from_wkt([zone.wkt for zone in zones])
+    return Layer(gpd.GeoDataFrame(columns, geometry=shapes, crs=zones[0].crs), name=LAYER_NAME)
 
 
-@dataclass(frozen=True, eq=False)
-class Drawing:
-    """All the zones drawn so far, in the `crs` that `crs_for` gives."""
+def as_drawn(number: int, name: str, shape: shapely.Geometry, crs: CRS) -> DrawnZone:
+    return DrawnZone(number, name, shapely.to_wkt(shape, rounding_precision=-1), crs.to_string())
 
-    crs: CRS
-    zones: tuple[DrawnZone, ...] = ()
-    last_number: int = 0
 
-    @cached_property
-    def frame(self) -> gpd.GeoDataFrame | None:
-        """The zones as a layer with the columns `id` and `name`; None while there are none."""
-        if not self.zones:
-            return None
-        frame = gpd.GeoDataFrame(
-            {"id": [str(zone.number) for zone in self.zones], "name": [zone.name for zone in self.zones]},
-            geometry=[zone.shape for zone in self.zones],
-            crs=self.crs,
-        )
-        origin.remember(frame, name="drawn zones")
-        return frame
-
-    def on(self, plane: Plane) -> Shapes:
-        """The zones' shapes on a study's plane."""
-        return plane.receive(np.array([zone.shape for zone in self.zones], object), self.crs)
-
-    def adding(self, shape: shapely.Geometry, noun: str, sources: Zones) -> "Drawing":
-        """The drawing with one more zone, named after `noun`. A shape that meets no source is refused."""
-        placed = sources.plane.receive(np.array([shape], object), self.crs)[0]
-        if not shapely.intersects(placed, sources.shapes).any():
-            raise InputError("That shape lies outside all the source zones. Draw it over at least one.")
-        number = self.last_number + 1
-        zone = DrawnZone(number, unused(f"{noun} {number}", [each.name for each in self.zones]), shape)
-        return Drawing(self.crs, (*self.zones, zone), number)
-
-    def renaming(self, number: int, name: str) -> "Drawing":
-        """The drawing with one zone renamed. A blank name changes nothing."""
-        if not name.strip():
-            return self
-        zones = (replace(zone, name=name.strip()) if zone.number == number else zone for zone in self.zones)
-        return replace(self, zones=tuple(zones))
-
-    def without(self, number: int) -> "Drawing":
-        """The drawing with one zone removed."""
-        return replace(self, zones=tuple(zone for zone in self.zones if zone.number != number))
+def next_zone(zones: Sequence[DrawnZone], shape: shapely.Geometry, noun: str, sources: Zones) -> DrawnZone:
+    """One more zone, named after `noun`. A shape that meets no source is refused."""
+    crs = crs_for(sources.plane)
+    if not shapely.intersects(sources.plane.receive(np.array([shape], object), crs)[0], sources.shapes).any():
+        raise InputError("That shape lies outside all the source zones. Draw it over at least one.")
+    number = max((zone.number for zone in zones), default=0) + 1
+    return as_drawn(number, unused(f"{noun} {number}", [zone.name for zone in zones]), shape, crs)
 
 
 def crs_for(plane: Plane) -> CRS:

@@ -32,7 +32,7 @@ _POLAR = 75.0
 # Halving an edge this often brings it within a millimetre of a pole that it passes through.
 _HALVINGS = 25
 # In degrees, under a millimetre: keeps a point on the edge of a map from being rounded off it.
-_HAIR = 1e-9
+_EPSILON = 1e-9
 # In degrees. A shape this near the edge of a map may have been rounded or shifted across it.
 _NEAR_EDGE = 1.0
 # Far more than rounding opens a cut by, and far less than any real gap.
@@ -42,7 +42,7 @@ _ARC_POINTS = 32
 
 
 def unwrap_date_line(shapes: Shapes, crs: CRS) -> tuple[Shapes, Flags]:
-    """Shapes as a file gives them, with edges that jump across the map taken the short way; and which did."""
+    """The shapes with edges that jump across the map redrawn the short way, and flags for those that had any."""
     jumped, circle = np.zeros(len(shapes), bool), _circle(crs)
     if circle is None:
         return shapes, jumped
@@ -51,8 +51,8 @@ def unwrap_date_line(shapes: Shapes, crs: CRS) -> tuple[Shapes, Flags]:
     bounds = shapely.bounds(shapes) * scale
     for row in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > rings.JUMP):
         read = partial(rings.as_meant, has_poles=crs.is_geographic)
-        if mended := rings.rebuilt(_scaled(shapes[row], scale), read):
-            shapes[row], jumped[row] = _scaled(mended, 1 / scale), True
+        if repaired := rings.rebuilt(_scaled(shapes[row], scale), read):
+            shapes[row], jumped[row] = _scaled(repaired, 1 / scale), True
     return shapes, jumped
 
 
@@ -81,14 +81,19 @@ def to_degrees(shapes: Shapes, crs: CRS, datum: CRS = DEGREES) -> Shapes:
         shapes[lost] = _same_kind(shapely.intersection(shapes[lost], _outline(crs)), shapes[lost])
         moved[lost] = reproject(shapes[lost], crs, datum)
     moved = _scaled(moved, scale)
-    west, south, east, north = shapely.bounds(moved).T
-    bent = (east - west > _BENT) & (np.maximum(north, -south) > _POLAR)
-    awkward = np.flatnonzero(bent | (east - west > 180))
+    awkward = _polar_or_wide(moved)
     for row in awkward:
         moved[row] = rings.rebuilt(shapes[row], partial(_followed, crs=crs, datum=datum))
     # A corner on a pole has no longitude, and may twist its ring.
     moved[awkward] = _same_kind(moved[awkward], shapes[awkward])
     return moved
+
+
+def _polar_or_wide(in_degrees: Shapes) -> np.ndarray:
+    """The rows of the shapes whose edges may bend near a pole or jump across the date line."""
+    west, south, east, north = shapely.bounds(in_degrees).T
+    bent = (east - west > _BENT) & (np.maximum(north, -south) > _POLAR)
+    return np.flatnonzero(bent | (east - west > 180))
 
 
 def _followed(points: Floats, closed: bool, crs: CRS, datum: CRS) -> Floats:
@@ -106,20 +111,19 @@ def _followed(points: Floats, closed: bool, crs: CRS, datum: CRS) -> Floats:
 
 
 def _outline(crs: CRS) -> shapely.Geometry:
-    """All of the Earth on a torn map."""
+    """The outline of the whole Earth on a projected world map."""
     torn = torn_map(crs)
     assert torn is not None
     # Near a pole, heights on an equal-area map differ by less than their rounding.
-    latitude = 90 - 1e4 * _HAIR
-    world = shapely.box(torn.middle - 180 + _HAIR, -latitude, torn.middle + 180 - _HAIR, latitude)
+    latitude = 90 - 1e4 * _EPSILON
+    world = shapely.box(torn.middle - 180 + _EPSILON, -latitude, torn.middle + 180 - _EPSILON, latitude)
     outline = _project(densify(np.array([world]), DEGREES), crs)[0]
     return shapely.make_valid(outline)
 
 
 def _project(in_degrees: Shapes, crs: CRS) -> Shapes:
-    """From degrees on the CRS's own datum, with no longitude turned."""
-    datum = crs.geodetic_crs
-    assert datum is not None
+    """Project shapes from degrees on the CRS's own datum, without wrapping their longitudes."""
+    datum = _datum(crs)
     shapes = _scaled(in_degrees, 1 / degrees_per_unit(datum))
     return shapes if crs.is_geographic else reproject(shapes, datum, crs, force_over=True)
 
@@ -128,9 +132,7 @@ def from_corners(corners: list[Floats]) -> Shapes:
     """Polygons in degrees, cut at the date line, from corners that are joined the shortest way."""
     owner = np.repeat(np.arange(len(corners)), [len(each) for each in corners])
     shapes = shapely.polygons(shapely.linearrings(np.concatenate(corners), indices=owner))
-    west, south, east, north = shapely.bounds(shapes).T
-    bent = (east - west > _BENT) & (np.maximum(north, -south) > _POLAR)
-    awkward = np.flatnonzero(bent | (east - west > 180))
+    awkward = _polar_or_wide(shapes)
     for row in awkward:
         shapes[row] = rings.rebuilt(shapes[row], _along_arcs)
     shapes[awkward] = within_map(shapes[awkward], 0)
@@ -150,7 +152,7 @@ def _along_arcs(points: Floats, closed: bool) -> Floats:
 
 
 def turned_towards(in_degrees: Shapes, longitude: float) -> Shapes:
-    """Each part turned by whole circles to lie as near `longitude` as it can."""
+    """The shapes with each part shifted by a multiple of 360° to lie as near `longitude` as it can."""
     far = _beyond_map(in_degrees, longitude)
     if not len(far):
         return in_degrees
@@ -175,7 +177,7 @@ def within_map(in_degrees: Shapes, longitude: float) -> Shapes:
 
 
 def _same_kind(shapes: Shapes, like: Shapes) -> Shapes:
-    """Without the points and lines that cutting leaves, and with polygons valid."""
+    """The shapes without the stray points and lines that cutting leaves, and with polygons made valid."""
     shapes, dimensions = shapes.copy(), shapely.get_dimensions(like)
     for dimension in np.unique(dimensions[dimensions >= 0]):
         kept = only(shapes[dimensions == dimension], dimension)
@@ -189,11 +191,9 @@ def convert(shapes: Shapes, start: CRS, end: CRS, middle: float | None = None) -
     `middle` moves that edge: it is the longitude at the centre of a map that may run on past 180.
     """
     shapes = densify(shapes, start)
-    if end.is_geographic:
+    torn = None if end.is_geographic else torn_map(end)
+    if end.is_geographic or (torn and middle is not None):
         return _project(within_map(to_degrees(shapes, start, _datum(end)), middle or 0), end)
-    torn = torn_map(end)
-    if torn and middle is not None:
-        return _project(within_map(to_degrees(shapes, start, _datum(end)), middle), end)
     moved = reproject(shapes, start, end)
     if (lost := shapely.is_missing(moved)).any() and torn_map(start):
         moved[lost] = reproject(to_degrees(shapes[lost], start), DEGREES, end)
@@ -238,7 +238,7 @@ def middle_of_map(crs: CRS, bounds: Floats) -> float | None:
 
 
 def earth_area(in_degrees: Shapes) -> Floats:
-    """In km²."""
+    """The area on the Earth, in km², of shapes that are in degrees."""
     return shapely.area(reproject(in_degrees, DEGREES, CRS.from_epsg(6933), force_over=True)) / 1e6
 
 

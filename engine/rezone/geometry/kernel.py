@@ -36,23 +36,16 @@ class Edges:
     def __init__(self, polygons: Shapes) -> None:
         start = np.r_[0, np.cumsum(shapely.get_num_coordinates(polygons), dtype=np.int64)]
         runs = np.r_[0, np.cumsum(np.sqrt(np.diff(start)).astype(np.int64) + 2)]
-        xy, turn, order = (
-            np.empty((start[-1], 2)),
-            np.empty(start[-1], np.int8),
-            np.empty(start[-1], np.int32),
-        )
+        xy = np.empty((start[-1], 2))
+        turn, order = np.empty(start[-1], np.int8), np.empty(start[-1], np.int32)
         count, reach = np.zeros(len(polygons), np.int64), np.empty(runs[-1])
         self.arrays = xy, turn, order, start, count, runs, reach
 
         def work(rows: slice) -> None:
             chunk = polygons[rows].copy()
             xy[start[rows.start] : start[rows.stop]] = shapely.get_coordinates(chunk)
-            _sort_edges(
-                self.arrays,
-                rows.start,
-                rows.stop,
-                *_rings(chunk, _has_rings(xy, start[rows.start : rows.stop + 1])),
-            )
+            sizes, holes = _rings(chunk, _has_rings(xy, start[rows.start : rows.stop + 1]))
+            _sort_edges(self.arrays, rows.start, rows.stop, sizes, holes)
 
         in_chunks(work, len(polygons), "Sorting edges")
 
@@ -62,7 +55,7 @@ class Edges:
         return screening.on_a_border(xy, turn, start)
 
     def shared(self, other: "Edges", left: Ints, right: Ints, windows: Floats) -> Floats:
-        """For each pair; `windows` are the pairs' common bounding boxes."""
+        """The area that each pair of polygons shares. `windows` are the intersections of their bounding boxes."""
         return _shared(self.arrays, other.arrays, left, right, windows)
 
 

@@ -1,7 +1,5 @@
 """The length of each line in each part."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 import shapely
@@ -9,21 +7,16 @@ import shapely
 from rezone.common.arrays import Floats, Ints, Shapes, divide, sum_by
 from rezone.common.threads import in_chunks
 from rezone.geometry.boxes import BoxIndex
-from rezone.geometry.locate import Located, hair, locate
+from rezone.geometry.locate import Located, locate, tolerance_of
 from rezone.geometry.overlay import Overlay
 
 
-class Segments(NamedTuple):
-    start: Floats
-    end: Floats
-    stroke: Ints  # the line or ring that each belongs to
-
-
-def segments_of(strokes: Shapes) -> Segments:
+def segments_of(strokes: Shapes) -> tuple[Floats, Floats, Ints]:
+    """The start and the end of every segment, and the line or ring that it belongs to."""
     points, stroke = shapely.get_coordinates(strokes, return_index=True)
     real = (stroke[1:] == stroke[:-1]) & (points[1:] != points[:-1]).any(axis=1)
     real &= np.isfinite(points[1:] + points[:-1]).all(axis=1)
-    return Segments(points[:-1][real], points[1:][real], stroke[1:][real])
+    return points[:-1][real], points[1:][real], stroke[1:][real]
 
 
 def _strokes(lines: Shapes) -> tuple[Shapes, Ints]:
@@ -68,9 +61,9 @@ def locate_lines(overlay: Overlay, lines: Shapes) -> Located:
 
 
 def _borders(zones: Shapes) -> tuple[Floats, Floats]:
-    """The two ends of the zones' edges, those that neighbours share only once.
+    """The two ends of the zones' edges. An edge that two neighbours share is listed only once.
 
-    Steps from one ring of a zone to its next are among them. They only cut a line where it need not be.
+    The steps from one ring of a zone to the next are listed too. They are harmless, as they only add needless cuts.
     """
     a, b, _ = segments_of(zones)
     first, second = a.view(complex).ravel(), b.view(complex).ravel()
@@ -84,8 +77,8 @@ def _borders(zones: Shapes) -> tuple[Floats, Floats]:
 
 def _crossings(overlay: Overlay, start: Floats, end: Floats) -> tuple[Ints, Floats]:
     """The segments that a border meets, and how far along each, from 0 to 1."""
-    reach = hair(overlay)
-    low, high = np.minimum(start, end) - reach, np.maximum(start, end) + reach
+    tolerance = tolerance_of(overlay)
+    low, high = np.minimum(start, end) - tolerance, np.maximum(start, end) + tolerance
     tree = BoxIndex(np.hstack([low, high]))
     a, b = _borders(np.r_[overlay.sources.shapes, overlay.targets.shapes])
 
@@ -98,12 +91,12 @@ def _crossings(overlay: Overlay, start: Floats, end: Floats) -> tuple[Ints, Floa
         ends = np.stack([a[edge], b[edge]]) - start[segment]
         along = (ends[..., 0] * step[:, 0] + ends[..., 1] * step[:, 1]) / length
         across = (ends[..., 0] * step[:, 1] - ends[..., 1] * step[:, 0]) / length
-        on_line = np.abs(across) <= reach
+        on_line = np.abs(across) <= tolerance
         crosses = (across[0] * across[1] < 0) & ~on_line.any(axis=0)
         crossing = along[0] + (along[1] - along[0]) * divide(across[0], across[0] - across[1])
         pair = np.r_[np.flatnonzero(crosses), np.nonzero(on_line)[1]]
         distance = np.r_[crossing[crosses], along[on_line]]
-        near = (distance >= -reach) & (distance <= length[pair] + reach)
+        near = (distance >= -tolerance) & (distance <= length[pair] + tolerance)
         return segment[pair[near]], np.clip(distance[near] / length[pair[near]], 0, 1)
 
     cut, at = map(np.concatenate, zip(*in_chunks(work, len(a), "Cutting lines", most=20_000), strict=True))

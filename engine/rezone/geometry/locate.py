@@ -1,6 +1,6 @@
 """Which parts hold each point, stretch of a line or polygon. Whatever lies on a border counts once.
 
-A place is tested a hair's breadth to each side of itself. On a border the tests land in different
+A place is tested at a tiny distance to each side of itself. On a border the tests land in different
 zones, which then share it equally; no tie is broken by row order or by rounding.
 """
 
@@ -19,7 +19,7 @@ from rezone.geometry.parts import COVERED, OUTSIDE
 
 # Four directions along which no real border runs.
 _AROUND = np.array([[np.cos(angle), np.sin(angle)] for angle in 0.7137 + np.arange(4) * np.pi / 2])
-_MANY_TO_A_PART = 10  # polygons; of fewer, too few lie wholly inside a part to be worth looking for
+_MANY_TO_A_PART = 10  # with fewer polygons to a part, too few lie wholly inside one to be worth a search
 _STEP = "Measuring a layer"
 
 
@@ -31,20 +31,24 @@ class Located(NamedTuple):
     share: Floats
 
 
-def hair(overlay: Overlay) -> float:
+def tolerance_of(overlay: Overlay) -> float:
     """A distance well above the coordinates' rounding and well below any real one."""
     bounds = extent(overlay.sources.shapes)
     return float(max(1e-12 * np.abs(bounds).max(), 1e-10 * (bounds[2:] - bounds[:2]).max()))
 
 
 def locate(overlay: Overlay, places: Floats, sides: Floats | None = None) -> Located:
-    """`sides` holds each place's unit steps, as (places, tests, 2); a point is tested all around."""
-    reach, parts = hair(overlay), overlay.parts
-    probes = places[:, None, :] + reach * (_AROUND[None] if sides is None else sides)
+    """The parts that hold each place.
+
+    `sides` gives the unit directions in which to test each place, with the shape (places, tests, 2). By default a
+    place is tested in four directions.
+    """
+    tolerance, parts = tolerance_of(overlay), overlay.parts
+    probes = places[:, None, :] + tolerance * (_AROUND[None] if sides is None else sides)
     tests = probes.shape[1]
     tree = BoxIndex(np.hstack([places, places]))
-    probe, source = _containing(overlay.sources.shapes, tree, probes, reach)
-    target_probe, target = _containing(overlay.targets.shapes, tree, probes, reach)
+    probe, source = _containing(overlay.sources.shapes, tree, probes, tolerance)
+    target_probe, target = _containing(overlay.targets.shapes, tree, probes, tolerance)
 
     hit, other = matches(probe, target_probe)
     piece = parts.find(source[hit], target[other])
@@ -59,12 +63,12 @@ def locate(overlay: Overlay, places: Floats, sides: Floats | None = None) -> Loc
     return Located(probe // tests, part, 1 / landed.sum(axis=1)[probe // tests])
 
 
-def _containing(zones: Shapes, places: BoxIndex, probes: Floats, reach: float) -> tuple[Ints, Ints]:
-    """Pairs of a probe, numbered through, and a zone that holds it."""
+def _containing(zones: Shapes, places: BoxIndex, probes: Floats, tolerance: float) -> tuple[Ints, Ints]:
+    """Pairs of a probe, as an index into the flattened probes, and a zone that contains it."""
 
     def work(rows: slice) -> tuple[Ints, Ints]:
         chunk = zones[rows].copy()
-        zone, place = places.meeting(shapely.bounds(chunk) + reach * np.array([-1, -1, 1, 1]))
+        zone, place = places.meeting(shapely.bounds(chunk) + tolerance * np.array([-1, -1, 1, 1]))
         # Prepared shapes are not safe to share between threads, and the originals may be the user's.
         copies = shapely.transform(chunk, np.copy)
         shapely.prepare(copies)
@@ -79,9 +83,10 @@ def _containing(zones: Shapes, places: BoxIndex, probes: Floats, reach: float) -
 
 
 def locate_polygons(overlay: Overlay, polygons: Shapes, areas: Floats) -> Located:
-    """`areas` are the polygons' own, in km².
+    """The parts that hold each polygon. `areas` are the polygons' own areas, in km².
 
-    Most buildings or plots lie wholly inside one part. Only the rest are cut, so a town's need no kernel.
+    Most buildings or plots lie wholly inside one part. Only the rest are intersected, so a town's layer does not
+    need the compiled kernel.
     """
     holder, whole = np.zeros((2, 0), int)
     if overlay.is_tiling and len(polygons) > _MANY_TO_A_PART * len(overlay.parts):
@@ -95,7 +100,7 @@ def locate_polygons(overlay: Overlay, polygons: Shapes, areas: Floats) -> Locate
 
 
 def _wholly_inside(zones: Shapes, polygons: Shapes) -> Ints:
-    """A row of zones, and one of the polygons that they hold."""
+    """An array of two rows: the zones, and the polygons that lie wholly inside them."""
     tree = shapely.STRtree(polygons)
 
     def work(rows: slice) -> Ints:

@@ -1,9 +1,6 @@
 """Sources cut by targets. Shapes are built only when something asks for them."""
 
-import copy
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,7 +14,6 @@ from rezone.common.threads import in_chunks, threaded
 from rezone.errors import InputError
 from rezone.geometry import repair
 from rezone.geometry.areas import NOISE, Overlaps, Polygons, overlaps
-from rezone.geometry.crs import describe_extent
 from rezone.geometry.parts import COVERED, OUTSIDE, SLIVER, Parts
 from rezone.geometry.zones import Zones
 
@@ -30,10 +26,6 @@ _CHUNK = 65_536
 
 _KEPT_FROM_SHAPES = 64
 _KEPT_MEASURES = 32
-_KEPT_FIGURES = 4096
-# An estimate holds a few numbers for every part, so a large study keeps fewer of them.
-_KEPT_PARTS = 10_000_000
-_KEPT_ESTIMATES = (4, 1024)
 # What `auto` knows of the neighbours in one round of merging holds some tens of numbers for every part.
 _KEPT_SURROUNDING_PARTS = 1_000_000
 _KEPT_SURROUNDINGS = (1, 200)
@@ -48,7 +40,7 @@ class Sampled(NamedTuple):
 
 
 class Overlay:
-    """A study's sources and targets, cut by each other, with all that has been worked out on them.
+    """A study's sources and targets, cut by each other, with what has been measured on those shapes.
 
     It is safe to share between threads.
     """
@@ -73,41 +65,20 @@ class Overlay:
         self._target_overlaps = overlaps(polygons[1], noise=SLIVER, step="Checking targets")
         self.parts = self._complete(source, target, area)
         self._forget_surroundings()
-        self._forget_figures()
 
     def _forget_surroundings(self) -> None:
         self.surroundings = Cache(
             int(np.clip(_KEPT_SURROUNDING_PARTS // len(self.parts), *_KEPT_SURROUNDINGS))
         )
 
-    def _forget_figures(self) -> None:
-        self.figures = Cache(_KEPT_FIGURES)  # for what is read from the zones' columns
-        self.estimates = Cache(int(np.clip(_KEPT_PARTS // len(self.parts), *_KEPT_ESTIMATES)))
-        self.trials = Cache(int(np.clip(_KEPT_PARTS // 4 // len(self.parts), *_KEPT_ESTIMATES)))
-
-    def with_columns(self, source: Mapping[str, Floats], target: Mapping[str, Floats]) -> "Overlay":
-        """The same zones and measures, with other figures."""
-        other = copy.copy(self)
-        other.sources = replace(self.sources, frame=self.sources.frame.assign(**source))
-        other.targets = replace(self.targets, frame=self.targets.frame.assign(**target))
-        other._forget_figures()
-        return other
-
     def of_sources(self, rows: Ints) -> "Overlay":
         """Some of the sources with all their parts, for arithmetic alone: it has no shapes of its own."""
-        other, sources = object.__new__(Overlay), self.sources
+        other = object.__new__(Overlay)
         other.parts, part_rows = self.parts.of_sources(rows)
-        other.sources = replace(
-            sources,
-            frame=sources.frame.iloc[rows],
-            shapes=sources.shapes[rows],
-            repairs={},
-            beyond=sources.beyond[rows],
-        )
+        other.sources = self.sources.take(rows)
         other.targets, other.plane, other.sampled = self.targets, self.plane, Sampled(self, rows, part_rows)
         other.cache, other.part_centres = Cache(_KEPT_FROM_SHAPES), self.part_centres[part_rows]
         other._forget_surroundings()
-        other._forget_figures()
         return other
 
     def _complete(self, source: Ints, target: Ints, area: Floats) -> Parts:
@@ -151,11 +122,6 @@ class Overlay:
     def is_tiling(self) -> bool:
         """Whether no two sources overlap, and no two targets, by more than slivers."""
         return not len(self._source_overlaps.area) and not len(self._target_overlaps.area)
-
-    @cached_property
-    def reached(self) -> Flags:
-        """The targets that have a piece."""
-        return self.parts.by_target(self.parts.area) > 0
 
     @cached_property
     def shapes(self) -> Shapes:
@@ -215,11 +181,6 @@ class Overlay:
         return centres
 
     @property
-    def notices(self) -> list[str]:
-        """What was repaired or assumed in the sources, in the targets and in laying one over the other."""
-        return [*self.sources.notices, *self.targets.notices, *self.plane_notices, *self.fit_notices]
-
-    @property
     def plane_notices(self) -> list[str]:
         if not self.plane.chosen:
             return []
@@ -241,11 +202,11 @@ class Overlay:
                 f"Targets overlap: {_pairs(self.targets, self._target_overlaps)}. Each receives all that lies "
                 "inside it, so their sum counts the common part more than once."
             )
-        if not self.reached.all():
+        if not self.parts.reached.all():
             notices.append(
-                f"No source covers {self.targets.named(~self.reached)}, left as missing, not zero."
+                f"No source covers {self.targets.named(~self.parts.reached)}, left as missing, not zero."
             )
-        if (partly := self.reached & (self.coverage < 0.99)).any():
+        if (partly := self.parts.reached & (self.coverage < 0.99)).any():
             notices.append(
                 f"Sources cover only part of {self.targets.named(partly)}; the estimates are for that part."
             )
@@ -261,8 +222,8 @@ def _centres(shapes: Shapes) -> Floats:
 
 def no_overlap(sources: Zones, other: Zones) -> InputError:
     return InputError(
-        f"The layers do not overlap. The extent of {sources.name} is {describe_extent(sources.frame)}; that of "
-        f"{other.name} is {describe_extent(other.frame)}. If they should be the same place, one of them has "
+        f"The layers do not overlap. The extent of {sources.name} is {sources.extent}; that of "
+        f"{other.name} is {other.extent}. If they should be the same place, one of them has "
         "swapped axes (latitude before longitude) or a wrong coordinate system (CRS)."
     )
 

@@ -5,12 +5,12 @@ All that is done about slivers, the thin overlaps and strips left where one bord
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from rezone.common.arrays import Flags, Floats, Ints, digest, divide, sum_by
+from rezone.specification import Uncovered
 
 OUTSIDE = -1  # the part of a source that no target covers
 COVERED = -2  # all that targets cover of a source in which they overlap each other
@@ -22,8 +22,6 @@ SLIVER = 1e-3
 THIN_PIECE = 0.01
 # A part with this share of its source is all of it; the rest is rounding.
 WHOLE = 1 - 1e-9
-
-Uncovered = Literal["report", "reallocate"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +61,11 @@ class Parts:
     @cached_property
     def source_areas(self) -> Floats:
         return self.by_source(self.area)
+
+    @cached_property
+    def reached(self) -> Flags:
+        """The targets that have a piece."""
+        return self.by_target(self.area) > 0
 
     def by_source(self, values: Floats) -> Floats:
         """The total of each whole source; a row a source if `values` has a row a part."""

@@ -76,7 +76,7 @@ class Plane:
         return not factors.tissot_semimajor > factors.tissot_semiminor * _MOST_STRETCH
 
     def surroundings(self) -> shapely.Geometry | None:
-        """In degrees, all of the Earth that a local map can be trusted with. Beyond, it may fold over itself."""
+        """The box, in degrees, within which a local projection is reliable. Beyond it, the map may fold over."""
         if not self.radius:
             return None
         reach = self.radius + _MARGIN_DEGREES
@@ -85,7 +85,7 @@ class Plane:
         return shapely.box(self.longitude - across, south, self.longitude + across, north)
 
     def receive(self, shapes: Shapes, crs: CRS) -> Shapes:
-        """Shapes of another CRS on this plane."""
+        """Project shapes from another CRS onto this plane."""
         if crs == self.crs:
             return shapes
         if not self.cylinder:
@@ -183,14 +183,14 @@ def _at_edge_of_map(shapes: Shapes, crs: CRS) -> bool:
 
 
 def _middle_longitude(longitudes: Floats) -> float:
-    """Opposite the widest gap in the data, where the map can be cut."""
+    """The longitude opposite the widest gap in the data, so that the map's edge falls in that gap."""
     around = np.sort(longitudes % 360)
     gaps = np.diff(around, append=around[0] + 360)
     return float((around[gaps.argmax()] + gaps.max() / 2) % 360 - 180)
 
 
 def _ground_area_of_unit_square(bounds: Floats, crs: CRS) -> tuple[Floats, float, float]:
-    """In m², at 25 places across the bounds; and the middle place, in degrees from Greenwich."""
+    """The ground area in m² of a unit square at 25 places, and the middle place in degrees from Greenwich."""
     x, y = (grid.ravel() for grid in np.meshgrid(*np.linspace(bounds[:2], bounds[2:], 5).T))
     step, degrees, geod = 100.0, crs.geodetic_crs, crs.get_geod()
     assert degrees is not None and geod is not None
@@ -204,7 +204,7 @@ def _ground_area_of_unit_square(bounds: Floats, crs: CRS) -> tuple[Floats, float
 
 
 def _prime_meridian(crs: CRS) -> float:
-    """In degrees east of Greenwich."""
+    """The CRS's prime meridian, in degrees east of Greenwich."""
     meridian = crs.prime_meridian
     if meridian is None:
         return 0.0

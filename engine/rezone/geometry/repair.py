@@ -1,4 +1,4 @@
-"""Shapes made fit to measure."""
+"""Cleaning shapes and projecting them, so that they can be measured."""
 
 import numpy as np
 import shapely

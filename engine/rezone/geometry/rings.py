@@ -22,7 +22,7 @@ Reading = Callable[[Floats, bool], Floats | None]
 
 
 def as_meant(points: Floats, closed: bool, has_poles: bool) -> Floats | None:
-    """A file's ring or line with unbroken longitudes; None if it is meant as it is drawn."""
+    """A file's ring or line with its longitudes unwrapped; None if it needs no unwrapping."""
     lon, lat = points.T
     steps = np.diff(lon)
     turns = np.where(np.abs(steps) > JUMP, -np.round(steps / 360), 0)
@@ -60,10 +60,10 @@ def rebuilt(shape: shapely.Geometry, read: Reading) -> shapely.Geometry | None:
     if shape.is_empty:
         return None
     if hasattr(shape, "geoms"):
-        mended = [rebuilt(part, read) for part in shape.geoms]
-        if not any(part is not None for part in mended):
+        repaired = [rebuilt(part, read) for part in shape.geoms]
+        if not any(part is not None for part in repaired):
             return None
-        parts = [old if new is None else new for old, new in zip(shape.geoms, mended, strict=True)]
+        parts = [old if new is None else new for old, new in zip(shape.geoms, repaired, strict=True)]
         whole = shapely.GeometryCollection(parts)
         if shape.geom_type == "GeometryCollection":
             return whole
@@ -77,10 +77,10 @@ def rebuilt(shape: shapely.Geometry, read: Reading) -> shapely.Geometry | None:
 
 
 def _polygon(given: list[Floats], read: Reading) -> shapely.Geometry | None:
-    mended = [read(ring, True) for ring in given]
-    if all(ring is None for ring in mended):
+    repaired = [read(ring, True) for ring in given]
+    if all(ring is None for ring in repaired):
         return None
-    shell, *holes = (old if new is None else new for old, new in zip(given, mended, strict=True))
+    shell, *holes = (old if new is None else new for old, new in zip(given, repaired, strict=True))
     if any(map(_circles_pole, [shell, *holes])):
         return shapely.difference(_region(shell), shapely.union_all([_region(hole) for hole in holes]))
     shell = _east_of(shell, -180)

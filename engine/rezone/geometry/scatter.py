@@ -7,9 +7,9 @@ import shapely
 
 from rezone.common.arrays import Floats, Ints, Shapes, divide, sum_by
 
-# Throws at a polygon's box in each round, for the places still wanted. What all of them miss is a sliver.
-_THROWS = (1, 1, 2, 4, 8, 32, 128)
-_NEARER = (1, 1, 1, 0.5, 0.5, 0.25, 0.1)  # the reach of each try around a point, which may be in a corner
+# The tries in each round of rejection sampling. A polygon that all of them miss is a sliver.
+_TRIES = (1, 1, 2, 4, 8, 32, 128)
+_NEARER = (1, 1, 1, 0.5, 0.5, 0.25, 0.1)  # the scale of each try around a point, which may be in a corner
 
 
 def choose(group: Ints, weight: Floats, wanted: Ints, rng: np.random.Generator) -> Ints:
@@ -32,9 +32,9 @@ def in_polygons(shapes: Shapes, owner: Ints, rng: np.random.Generator) -> Floats
     shapely.prepare(polygons)
     boxes, places = shapely.bounds(polygons), np.full((len(owner), 2), np.nan)
     wanted = np.flatnonzero(chosen >= 0)
-    for throws in _THROWS:
+    for count in _TRIES:
         box = boxes[chosen[wanted], None]
-        tries = rng.uniform(box[..., :2], box[..., 2:], (len(wanted), throws, 2))
+        tries = rng.uniform(box[..., :2], box[..., 2:], (len(wanted), count, 2))
         hit = shapely.contains_xy(polygons[chosen[wanted], None], tries[..., 0], tries[..., 1])
         places[wanted] = tries[np.arange(len(wanted)), hit.argmax(axis=1)]
         wanted = wanted[~hit.any(axis=1)]

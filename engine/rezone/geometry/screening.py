@@ -8,7 +8,7 @@ from rezone.geometry.compiling import compiled
 
 _RUN = 8  # edges whose common box is tried before they are
 _MOST_VERTICES = 4000  # the test is quadratic in the runs, so GEOS is quicker beyond this
-_DOUBT = 1e-12  # of a determinant's terms: nearer to zero, its sign is not to be trusted
+_TOLERANCE = 1e-12  # a determinant below this share of its terms has an unreliable sign
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)  # large odd numbers, to scatter bits
 
 
@@ -32,13 +32,13 @@ def _side(xy: Floats, a: int, b: int, c: int) -> int:
     """1 if c is surely left of the line from a to b, −1 if surely right of it, and else 0."""
     first = (xy[b, 0] - xy[a, 0]) * (xy[c, 1] - xy[a, 1])
     second = (xy[b, 1] - xy[a, 1]) * (xy[c, 0] - xy[a, 0])
-    doubt = _DOUBT * (abs(first) + abs(second))
-    return int(first - second > doubt) - int(second - first > doubt)
+    tolerance = _TOLERANCE * (abs(first) + abs(second))
+    return int(first - second > tolerance) - int(second - first > tolerance)
 
 
 @compiled
 def _may_meet(xy: Floats, a: int, b: int) -> bool:
-    """For the edges that begin at two vertices."""
+    """Whether the edges that begin at vertices a and b may intersect."""
     for axis in range(2):
         if max(xy[a, axis], xy[a + 1, axis]) < min(xy[b, axis], xy[b + 1, axis]):
             return False
@@ -104,25 +104,26 @@ def _never_meets(xy: Floats, first: int, last: int, boxes: Floats) -> bool:
 
 @compiled
 def _unmatched(bits: Ints, turn: Ints, start: Ints) -> Flags:
-    """Each edge adds its mark to a slot, with the sign of the side that its polygon is on.
+    """Each edge adds a checksum to a slot, with the sign of the side that its polygon is on.
 
     The two sides of a border cancel. An edge may be left over only because it shares its slot with an unmatched
     one, so those that are left are tried once more, in other slots.
     """
     width = max(int(np.log2(len(turn) + 1)), 4)
-    keys, marks = np.zeros(len(turn), np.uint64), np.zeros(len(turn), np.uint32)
+    keys, checksums = np.zeros(len(turn), np.uint64), np.zeros(len(turn), np.uint32)
     here = np.uint64(0)
     for vertex in range(len(turn) - 1, -1, -1):
         x, y, following = bits[vertex, 0], bits[vertex, 1], here
         here = (x ^ (x >> np.uint64(32))) * _MIXERS[0] + y
         here = (here ^ (here >> np.uint64(32))) * _MIXERS[1]
-        mark = (here >> np.uint64(24)) - (following >> np.uint64(24))
-        keys[vertex], marks[vertex] = here + following, np.uint32(mark if turn[vertex] > 0 else -mark)
+        checksum = (here >> np.uint64(24)) - (following >> np.uint64(24))
+        keys[vertex] = here + following
+        checksums[vertex] = np.uint32(checksum if turn[vertex] > 0 else -checksum)
     left, shift = np.flatnonzero(turn), np.uint64(64 - width)
     for mixer in _MIXERS:
         slots, kept = np.zeros(1 << width, np.uint32), 0
         for edge in left:
-            slots[(keys[edge] * mixer) >> shift] += marks[edge]
+            slots[(keys[edge] * mixer) >> shift] += checksums[edge]
         for edge in left:
             left[kept] = edge
             kept += slots[(keys[edge] * mixer) >> shift] != 0

@@ -12,7 +12,7 @@ from rezone.geometry.lattice import lattice_of
 
 POINTS, LINES, POLYGONS = 0, 1, 2
 KIND_NAMES = ("points", "lines", "polygons")
-_SAMPLED = 500  # shapes, from which a layer's size is judged
+_SAMPLED = 500  # shapes, from which a layer's size is estimated
 _EMPTY = (shapely.Point(), shapely.LineString(), shapely.Polygon())
 _COLLECT = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 
@@ -45,13 +45,17 @@ def make_valid(polygons: Shapes) -> tuple[Shapes, Flags]:
     if invalid.any():
         polygons = polygons.copy()
         with np.errstate(invalid="ignore"):
-            mended = shapely.make_valid(polygons[invalid], method="structure", keep_collapsed=False)
-        polygons[invalid] = only(mended, POLYGONS)
+            repaired = shapely.make_valid(polygons[invalid], method="structure", keep_collapsed=False)
+        polygons[invalid] = only(repaired, POLYGONS)
     return polygons, invalid
 
 
 def _validity_test(polygons: Shapes) -> Callable[[Shapes], Flags]:
-    """GEOS's or, for a layer so large that it needs the kernel anyway, a quicker one that leaves GEOS the doubtful."""
+    """The function that tests validity.
+
+    It is GEOS's, unless the layer is large enough to need the compiled kernel anyway. Then a quick test comes
+    first, and GEOS checks only the polygons that it cannot clear.
+    """
     every = max(len(polygons) // _SAMPLED, 1)
     if every * shapely.get_num_coordinates(polygons[::every]).sum() <= 2 * GEOS_VERTICES:
         return shapely.is_valid

@@ -1,6 +1,6 @@
 """A layer cleaned and placed on the study's plane."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import geopandas as gpd
@@ -9,38 +9,40 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from rezone.common import origin
 from rezone.common.arrays import Flags, Floats, Ints, Shapes
-from rezone.common.labels import UNNAMED, Naming, guess_id, labels
+from rezone.common.labels import guess_id, labels
 from rezone.common.phrases import counted, listing
 from rezone.errors import InputError
 from rezone.geometry import repair
-from rezone.geometry.crs import settle_crs
+from rezone.geometry.crs import describe_extent, settle_crs
 from rezone.geometry.plane import Plane, choose_plane
+from rezone.table import Layer
 
 _SAMPLE = 200  # polygons; enough for a median, and quick for any layer
 
 
 @dataclass(frozen=True, eq=False)
 class Zones:
-    """`frame` is as the user gave it; `shapes` are valid, on the plane, and empty where there was none."""
+    """A layer's shapes and what they are called, without its other columns.
 
-    frame: gpd.GeoDataFrame
+    `given` are the shapes as the user gave them. `shapes` are valid, on the plane, and empty where there was none.
+    """
+
+    name: str  # of the layer
+    given: gpd.GeoSeries
     crs: CRS
     shapes: Shapes
     plane: Plane
     noun: str
-    naming: Naming
+    id_cells: pd.Series | pd.Index
+    name_cells: pd.Series | None
     repairs: dict[str, Flags]
     crs_notices: list[str]
     beyond: Floats  # the area of each that is too far away to be on the plane
+    simulated: bool
 
     def __len__(self) -> int:
         return len(self.shapes)
-
-    @property
-    def name(self) -> str:
-        return origin.recall(self.frame, "name")
 
     @cached_property
     def areas(self) -> Floats:
@@ -49,15 +51,32 @@ class Zones:
 
     @cached_property
     def ids(self) -> np.ndarray:
-        return labels(self.frame, self.naming.id or guess_id(self.frame))
+        return labels(self.id_cells)
 
     @cached_property
     def labels(self) -> np.ndarray:
         """Names, with the id where the name alone would not tell zones apart."""
-        if self.naming.name is None:
+        if self.name_cells is None:
             return self.ids
-        names = labels(self.frame, self.naming.name)
+        names = labels(self.name_cells)
         return np.where(pd.Series(names).duplicated(keep=False), names + " (" + self.ids + ")", names)
+
+    @property
+    def extent(self) -> str:
+        """Where they lie, in words."""
+        return describe_extent(self.given, self.crs)
+
+    def take(self, rows: Ints) -> "Zones":
+        """Some of the zones, which go by their ids."""
+        return replace(
+            self,
+            given=self.given.iloc[rows],
+            shapes=self.shapes[rows],
+            id_cells=self.id_cells.take(rows),
+            name_cells=None,
+            repairs={},
+            beyond=self.beyond[rows],
+        )
 
     def named(self, rows: Flags | Ints) -> str:
         """'2 sources (a and b)'."""
@@ -67,45 +86,60 @@ class Zones:
     @cached_property
     def notices(self) -> list[str]:
         mended = [f"In {self.name}, {self.named(rows)} {what}." for what, rows in self.repairs.items()]
-        return [*origin.recall(self.frame, "notices"), *self.crs_notices, *mended]
+        return [*self.crs_notices, *mended]
 
 
-def typical_area(frame: gpd.GeoDataFrame) -> float:
+def typical_area(layer: Layer) -> float:
     """The median area of a layer's polygons in km², from a sample of them."""
-    drawn = frame[shapely.area(frame.geometry.to_numpy()) > 0]
-    return float(np.median(prepare(drawn.iloc[:: len(drawn) // _SAMPLE + 1], "zone").areas))
+    drawn = layer.frame[shapely.area(layer.frame.geometry.to_numpy()) > 0]
+    return float(np.median(prepare(layer.with_frame(drawn.iloc[:: len(drawn) // _SAMPLE + 1]), "zone").areas))
 
 
-def require_dimension(frame: gpd.GeoDataFrame, dimension: int, noun: str) -> None:
+def require_dimension(layer: Layer, dimension: int, noun: str) -> None:
     """A quick refusal of, say, points given as zones."""
-    if not (shapely.get_dimensions(frame.geometry.to_numpy()) == dimension).any():
-        raise _wrong_shapes(frame, dimension, noun)
+    if not (shapely.get_dimensions(layer.frame.geometry.to_numpy()) == dimension).any():
+        raise _wrong_shapes(layer, dimension, noun)
 
 
-def _wrong_shapes(frame: gpd.GeoDataFrame, dimension: int, noun: str) -> InputError:
-    found, wanted = repair.main_dimension(frame.geometry.to_numpy()), repair.KIND_NAMES[dimension]
+def _wrong_shapes(layer: Layer, dimension: int, noun: str) -> InputError:
+    found, wanted = repair.main_dimension(layer.frame.geometry.to_numpy()), repair.KIND_NAMES[dimension]
     held = "no usable shapes" if found in (-1, dimension) else f"{repair.KIND_NAMES[found]}, not {wanted}"
-    return InputError(
-        f"In {origin.recall(frame, 'name')} there are {held}. Choose a layer of {wanted} for the {noun}s."
-    )
+    return InputError(f"In {layer.name} there are {held}. Choose a layer of {wanted} for the {noun}s.")
 
 
 def prepare(
-    frame: gpd.GeoDataFrame,
+    layer: Layer,
     noun: str,
     plane: Plane | None = None,
     *,
-    naming: Naming = UNNAMED,
+    id_column: str | None = None,
+    name_column: str | None = None,
     dimension: int = repair.POLYGONS,
 ) -> Zones:
     """Clean a layer. The sources come first and with no plane: they choose it."""
-    crs, crs_notices = settle_crs(frame)
+    frame, (crs, crs_notices) = layer.frame, settle_crs(layer)
     shapes, repairs = repair.clean(frame.geometry.to_numpy(), crs, dimension)
     if shapely.is_empty(shapes).all():
-        raise _wrong_shapes(frame, dimension, noun)
+        raise _wrong_shapes(layer, dimension, noun)
     plane = plane or choose_plane(shapes, crs)
     if (blank := shapely.is_empty(shapes)).any():
         repairs[f"had no {('position', 'length', 'area')[dimension]}"] = blank
     shapes, beyond = repair.on_plane(shapes, crs, plane, dimension)
-    crs_notices += plane.datum_notices(crs, origin.recall(frame, "name"))
-    return Zones(frame, crs, shapes, plane, noun, naming, repairs, crs_notices, beyond)
+    crs_notices += plane.datum_notices(crs, layer.name)
+    id_column = id_column or guess_id(frame)
+    ids = frame.index.to_flat_index() if id_column is None else frame[id_column]
+    names = None if name_column is None else frame[name_column]
+    return Zones(
+        layer.name,
+        frame.geometry,
+        crs,
+        shapes,
+        plane,
+        noun,
+        ids,
+        names,
+        repairs,
+        crs_notices,
+        beyond,
+        layer.simulated,
+    )

@@ -12,21 +12,23 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from rezone.common import limits, origin
+from rezone.common import limits
 from rezone.common.arrays import Floats, Ints, Shapes, ranges
 from rezone.common.phrases import number
 from rezone.errors import InputError
 from rezone.geometry import globe, repair
 from rezone.geometry.crs import DEGREES, densify, reproject, transformer
 from rezone.geometry.zones import Zones, prepare
-from rezone.inputs.layers import Layer, as_frame
+from rezone.inputs.layers import LayerLike, as_layer
+from rezone.specification import Targets
+from rezone.table import Layer
 
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 # In half-widths across and thirds of a row up, so that neighbours' corners are the very same numbers.
 _HEXAGON = np.array([(0, -2), (1, -1), (1, 1), (0, 2), (-1, 1), (-1, -1)])
 
 
-def square_grid(source: Layer, size: float, *, crs: Any = None) -> gpd.GeoDataFrame:
+def square_grid(source: LayerLike, size: float, *, crs: Any = None) -> gpd.GeoDataFrame:
     """Squares that cover the sources, as a GeoDataFrame with an `id` column.
 
     Parameters
@@ -48,12 +50,10 @@ def square_grid(source: Layer, size: float, *, crs: Any = None) -> gpd.GeoDataFr
     step = np.full(2, size / sources.plane.metres)
     column, row = _lattice(sources, step, size, margin=0)
     corners = (np.column_stack([2 * column + 1, 2 * row + 1])[:, None] + _SQUARE) * step / 2
-    return _named(
-        _grid(sources, column, row, corners), f"{number(size)} m squares", square_grid, sources, size
-    )
+    return Layer(_grid(sources, column, row, corners), name=f"{number(size)} m squares").to_frame()
 
 
-def hexagon_grid(source: Layer, size: float, *, crs: Any = None) -> gpd.GeoDataFrame:
+def hexagon_grid(source: LayerLike, size: float, *, crs: Any = None) -> gpd.GeoDataFrame:
     """Hexagons that cover the sources, as a GeoDataFrame with an `id` column.
 
     Parameters
@@ -75,12 +75,10 @@ def hexagon_grid(source: Layer, size: float, *, crs: Any = None) -> gpd.GeoDataF
     step = np.array([1, math.sqrt(3) / 2]) * size / sources.plane.metres
     column, row = _lattice(sources, step, size, margin=1)
     corners = (np.column_stack([2 * column + row % 2, 3 * row])[:, None] + _HEXAGON) * step / [2, 3]
-    return _named(
-        _grid(sources, column, row, corners), f"{number(size)} m hexagons", hexagon_grid, sources, size
-    )
+    return Layer(_grid(sources, column, row, corners), name=f"{number(size)} m hexagons").to_frame()
 
 
-def h3_grid(source: Layer, resolution: int, *, crs: Any = None) -> gpd.GeoDataFrame:
+def h3_grid(source: LayerLike, resolution: int, *, crs: Any = None) -> gpd.GeoDataFrame:
     """The H3 cells that the sources touch, as a GeoDataFrame in degrees with an `id` column.
 
     Parameters
@@ -125,14 +123,7 @@ def h3_grid(source: Layer, resolution: int, *, crs: Any = None) -> gpd.GeoDataFr
         tried.update(ids)
         seeds = set(found[-1]["id"]) - seeds
     cells = pd.concat(found).sort_values("id", ignore_index=True)
-    return _named(cells, f"H3 cells of resolution {resolution}", h3_grid, sources, resolution)
-
-
-GRIDS: dict[str, Callable[[Layer, Any], gpd.GeoDataFrame]] = {
-    "square": square_grid,
-    "hexagon": hexagon_grid,
-    "h3": h3_grid,
-}
+    return Layer(cells, name=f"H3 cells of resolution {resolution}").to_frame()
 
 
 def h3_width(resolution: int) -> float:
@@ -142,7 +133,7 @@ def h3_width(resolution: int) -> float:
     return math.sqrt(3) * h3.average_hexagon_edge_length(resolution, "m")
 
 
-def distance_bands(layer: Layer, distances: Iterable[float], *, crs: Any = None) -> gpd.GeoDataFrame:
+def distance_bands(layer: LayerLike, distances: Iterable[float], *, crs: Any = None) -> gpd.GeoDataFrame:
     """Rings around points or lines, as a GeoDataFrame with a row a ring.
 
     Parameters
@@ -165,9 +156,9 @@ def distance_bands(layer: Layer, distances: Iterable[float], *, crs: Any = None)
         raise InputError(
             "Distance bands need from 1 to 100 distances. Give them in metres, such as 500, 1000."
         )
-    frame = as_frame(layer, "the layer of points or lines", crs)
-    dimension = max(repair.main_dimension(frame.geometry.to_numpy()), repair.POINTS)
-    features = prepare(frame, "feature", dimension=dimension)
+    given = as_layer(layer, "the layer of points or lines", crs)
+    dimension = max(repair.main_dimension(given.frame.geometry.to_numpy()), repair.POINTS)
+    features = prepare(given, "feature", dimension=dimension)
     discs = [shapely.Polygon(), *(_within(features, end) for end in ends)]
     starts = [0.0, *ends[:-1]]
     table = {
@@ -176,13 +167,20 @@ def distance_bands(layer: Layer, distances: Iterable[float], *, crs: Any = None)
         "to_m": ends,
     }
     rings = [outer.difference(inner) for inner, outer in pairwise(discs)]
-    return _named(
-        gpd.GeoDataFrame(table, geometry=rings, crs=features.plane.crs),
-        "distance bands",
-        distance_bands,
-        features,
-        ends,
-    )
+    return Layer(
+        gpd.GeoDataFrame(table, geometry=rings, crs=features.plane.crs), name="distance bands"
+    ).to_frame()
+
+
+def maker_of(targets: Targets) -> tuple[Callable[[Any, Any], gpd.GeoDataFrame], Any]:
+    """The function that makes a grid or bands, and its second argument."""
+    makers: dict[str, tuple[Callable[[Any, Any], gpd.GeoDataFrame], Any]] = {
+        "square": (square_grid, targets.width),
+        "hexagon": (hexagon_grid, targets.width),
+        "h3": (h3_grid, targets.resolution),
+        "bands": (distance_bands, list(targets.distances)),
+    }
+    return makers[targets.way]
 
 
 def _within(features: Zones, metres: float) -> shapely.Geometry:
@@ -210,8 +208,8 @@ def _within(features: Zones, metres: float) -> shapely.Geometry:
     return shapely.union_all(discs)
 
 
-def _sources(source: Layer, crs: Any) -> Zones:
-    return prepare(as_frame(source, "the source layer", crs), "source")
+def _sources(source: LayerLike, crs: Any) -> Zones:
+    return prepare(as_layer(source, "the source layer", crs), "source")
 
 
 def _metres(size: Any) -> float:
@@ -255,12 +253,3 @@ def _grid(sources: Zones, column: Ints, row: Ints, corners: Floats) -> gpd.GeoDa
     ids = [f"E{x}N{y}" for x, y in zip(column[keep].tolist(), row[keep].tolist(), strict=True)]
     cells = sources.plane.once_round(shapely.polygons(corners[keep]))
     return gpd.GeoDataFrame({"id": ids}, geometry=cells, crs=sources.plane.crs)
-
-
-def _named(
-    frame: gpd.GeoDataFrame, name: str, maker: Callable[..., Any], around: Zones, size: Any
-) -> gpd.GeoDataFrame:
-    origin.remember(
-        frame, name=name, recipe=origin.call(maker.__name__, origin.recipe(around.frame), repr(size))
-    )
-    return frame

@@ -5,6 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,22 +14,26 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from rezone.common import limits, origin
+from rezone.common import limits
 from rezone.common.phrases import quoted, unused
 from rezone.errors import InputError
 from rezone.geometry.crs import with_crs
 from rezone.inputs import drivers
-from rezone.inputs.column_types.recoding import Codes, code_texts, recode
+from rezone.inputs.column_types.cells import with_decimal_mark
+from rezone.inputs.column_types.columns import ambiguous_columns
+from rezone.inputs.column_types.recoding import Codes, code_texts, recoded
 from rezone.inputs.drivers import unread
 from rezone.inputs.drivers.found import Found
 from rezone.inputs.drivers.table_shapes import with_shapes
 from rezone.inputs.opening import sheets
-from rezone.inputs.opening.files import File, Files, gather, gunzipped, title_of, unzipped, written
+from rezone.inputs.opening.files import File, Files, gather, gunzipped, paths_of, title_of, unzipped
 from rezone.inputs.opening.sheets import read_sheets
 from rezone.inputs.opening.workbooks import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE
 from rezone.inputs.tables import table_of, tables_in
+from rezone.specification import Reading
+from rezone.table import AnyTable, Layer
 
-Layer: TypeAlias = Files | gpd.GeoDataFrame
+LayerLike: TypeAlias = Files | gpd.GeoDataFrame
 
 ARCHIVES = (".zip", ".kmz")
 FORMATS = (
@@ -90,21 +95,34 @@ def read_layer(
     >>> len(rezone.read_layer(rezone.DEMO_DATA / "nyc_homes" / "source.gpkg"))
     77
     """
+    reading = Reading(layer, None, encoding, decimal, None, code_texts(missing_codes), dash_is_zero)
+    return with_crs(adjusted(open_layer(file, reading), reading), crs).to_frame()
+
+
+def open_layer(file: Files, reading: Reading) -> Layer:
+    """A file's layer as it is written. It has yet to be `adjusted`."""
+    name = reading.layer
     with _opened(file) as (title, files, folder):
-        found = _candidates(title, files, folder, layer, decimal)
-        if layer is None and len(found) > 1:
+        found = _candidates(title, files, folder, name, reading.decimal)
+        if name is None and len(found) > 1:
             raise InputError(f"{title} holds several layers: {quoted(found)}. Choose one of them.")
-        if layer is not None and layer not in found:
-            raise InputError(f"{title} has no layer '{layer}'. It holds {quoted(found)}.")
-        frame = found[layer or next(iter(found))].read(encoding)
-        is_sheet = layer is not None and len(files) == 1 and _is_workbook(files[0])
-    origin.remember(frame, name=f"{title} ({layer})" if len(found) > 1 or is_sheet else title)
-    codes = code_texts(missing_codes)
-    recode(frame, codes, dash_is_zero)
-    how = {"layer": layer, "encoding": encoding, "decimal": decimal}
-    meanings = {"missing_codes": codes or None, "dash_is_zero": dash_is_zero or None}
-    origin.remember(frame, recipe=origin.call("read_layer", written(file), **how, **meanings))
-    return _checked(frame, title, crs)
+        if name is not None and name not in found:
+            raise InputError(f"{title} has no layer '{name}'. It holds {quoted(found)}.")
+        layer = found[name or next(iter(found))].read(reading.encoding)
+        is_sheet = name is not None and len(files) == 1 and _is_workbook(files[0])
+    _check_size(layer.frame, title)
+    return replace(
+        layer, name=f"{title} ({name})" if len(found) > 1 or is_sheet else title, paths=paths_of(gather(file))
+    )
+
+
+def adjusted(layer: AnyTable, reading: Reading) -> AnyTable:
+    """A layer or table that is read already, with what the user says of its signs and its coordinate system."""
+    layer = recoded(layer, reading)
+    if reading.decimal:
+        settled = {name: with_decimal_mark(layer[name], reading.decimal) for name in ambiguous_columns(layer)}
+        layer = layer.with_frame(layer.frame.assign(**settled))
+    return with_crs(layer, reading.crs) if isinstance(layer, Layer) else layer  # type: ignore[return-value]
 
 
 def layer_names(file: Files) -> list[str]:
@@ -119,26 +137,27 @@ def holds_a_map_layer(file: Files) -> bool:
         return bool(_map_layers(files, folder))
 
 
-def as_frame(layer: Layer, role: str, crs: Any = None) -> gpd.GeoDataFrame:
-    """A frame of our own, so that neither side sees the other's later changes."""
-    if isinstance(layer, gpd.GeoSeries):
-        layer = gpd.GeoDataFrame(geometry=layer)
-    if not isinstance(layer, pd.DataFrame):
-        return read_layer(layer, crs=crs)
-    if not isinstance(layer, gpd.GeoDataFrame) or layer.active_geometry_name not in layer.columns:
+def as_layer(given: LayerLike | Layer, role: str, crs: Any = None) -> Layer:
+    """What a program gave as a layer. `role` is its name, unless it comes from a file."""
+    if isinstance(given, gpd.GeoSeries):
+        given = gpd.GeoDataFrame(geometry=given)
+    if isinstance(given, Layer):
+        return with_crs(given, crs)
+    if not isinstance(given, pd.DataFrame):
+        return with_crs(open_layer(given, Reading()), crs)
+    if not isinstance(given, gpd.GeoDataFrame) or given.active_geometry_name not in given.columns:
         raise InputError(f"There are no shapes in {role}. Give a GeoDataFrame with a geometry column.")
-    frame = layer.copy()
-    origin.remember(frame, name=origin.recall(frame, "name", role))
-    return _checked(frame, origin.recall(frame, "name"), crs)
+    layer = Layer.from_frame(given, role)
+    _check_size(layer.frame, layer.name)
+    return with_crs(layer, crs)
 
 
-def _checked(frame: gpd.GeoDataFrame, title: str, crs: Any) -> gpd.GeoDataFrame:
+def _check_size(frame: gpd.GeoDataFrame, title: str) -> None:
     if not len(frame):
         raise InputError(f"There are no features in {title}. Check that the export selected some.")
     limits.check_features(len(frame), title)
     vertices = shapely.get_num_coordinates(frame.geometry.to_numpy()).sum()
     limits.check(vertices, limits.VERTICES, title, "vertices", "Simplify its shapes, or cut it down.")
-    return frame if crs is None else with_crs(frame, crs)
 
 
 @contextmanager
@@ -210,10 +229,8 @@ def _table_layers(tables: list[File], decimal: str | None) -> dict[str, Found]:
     return found
 
 
-def _table_layer(
-    file: File, sheet: str | None, decimal: str | None, encoding: str | None
-) -> gpd.GeoDataFrame:
-    return with_shapes(table_of(file, sheet, encoding, decimal))
+def _table_layer(file: File, sheet: str | None, decimal: str | None, encoding: str | None) -> Layer:
+    return with_shapes(table_of(file, Reading(sheet, encoding=encoding, decimal=decimal)))
 
 
 def _candidates(

@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
-from rezone.common import origin
 from rezone.common.phrases import quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types.cells import typed_columns
-from rezone.inputs.column_types.recoding import Codes, code_texts, recode
-from rezone.inputs.header.layout import Layout, find_table
+from rezone.inputs.column_types.recoding import Codes, code_texts, recoded
+from rezone.inputs.header.layout import find_table
 from rezone.inputs.header.rows import filled, is_number
-from rezone.inputs.opening.files import File, Files, gather, written
+from rezone.inputs.opening.files import File, Files, gather, paths_of
 from rezone.inputs.opening.sheets import Cell, Sheet, read_sheets
+from rezone.specification import Reading
+from rezone.table import Table
 
 _JUDGED_ROWS = 200
 # What offices put beside a table, in the same workbook or archive.
@@ -58,34 +60,37 @@ def read_table(
     >>> rezone.read_table("t.csv", decimal=",")["people"].tolist()
     [1200, 950]
     """
+    reading = Reading(
+        sheet, None, encoding, decimal, _checked_rows(header_rows), code_texts(missing_codes), dash_is_zero
+    )
+    return open_table(file, reading).to_frame()
+
+
+def open_table(file: Files, reading: Reading) -> Table:
+    """What `read_table` reads, as a typed table."""
     first, *others = gather(file)
     if others:
         raise InputError("Several files were given as one table. Give one CSV, TSV or Excel file.")
-    rows, codes = _checked_rows(header_rows), code_texts(missing_codes)
-    table = table_of(first, sheet, encoding, decimal, rows, codes, dash_is_zero)
-    how = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "header_rows": rows}
-    meanings = {"missing_codes": codes or None, "dash_is_zero": dash_is_zero or None}
-    origin.remember(table, recipe=origin.call("read_table", written(file), **how, **meanings))
-    return table
+    return replace(recoded(table_of(first, reading), reading), paths=paths_of([first]))
 
 
-def _checked_rows(header_rows: int | Iterable[int] | None) -> list[int] | None:
+def _checked_rows(header_rows: int | Iterable[int] | None) -> tuple[int, ...] | None:
     if header_rows is None:
         return None
     rows = list(header_rows) if isinstance(header_rows, Iterable) else [header_rows]
     if not all(pd.api.types.is_integer(row) and row >= 0 for row in rows):
         raise InputError(f"The header rows cannot be {header_rows!r}. Give their numbers, such as [3, 4].")
-    return [int(row) for row in rows if row]
+    return tuple(int(row) for row in rows if row)
 
 
-def row_numbers(text: str) -> list[int]:
+def row_numbers(text: str) -> tuple[int, ...]:
     """The header rows that a user typed: '3', '3,4' or '3-5'."""
     if not re.fullmatch(r"\s*\d{1,4}(\s*[-, ]\s*\d{1,4})*\s*", text):
         raise InputError(
             f"The header rows cannot be '{text}'. Give their numbers, such as 3,4; or 0 for none."
         )
     spans = re.findall(r"(\d+)(?:\s*-\s*(\d+))?", text)
-    return [row for first, last in spans for row in range(int(first), int(last or first) + 1)]
+    return tuple(row for first, last in spans for row in range(int(first), int(last or first) + 1) if row)
 
 
 def sheet_names(file: Files) -> list[str]:
@@ -103,29 +108,26 @@ def tables_in(sheets: dict[str, Sheet]) -> list[str]:
     return [name for name in tables if not _ABOUT_THE_TABLE.search(name)] or tables or list(sheets)[:1]
 
 
-def table_of(
-    file: File,
-    sheet: str | None,
-    encoding: str | None,
-    decimal: str | None,
-    header_rows: list[int] | None = None,
-    missing_codes: list[str] | None = None,
-    dash_is_zero: bool = False,
-) -> pd.DataFrame:
-    if decimal not in (None, ".", ","):
-        raise InputError(f"The decimal mark cannot be {decimal!r}. Give '.' or ','.")
+def table_of(file: File, reading: Reading) -> Table:
+    """The three steps for one file: open it, find its header, and type its columns."""
+    if reading.decimal not in (None, ".", ","):
+        raise InputError(f"The decimal mark cannot be {reading.decimal!r}. Give '.' or ','.")
     name = file.name.name
-    chosen = _chosen(read_sheets(file, encoding), sheet, name)
-    layout = find_table(chosen, name, chosen.header_rows if header_rows is None else header_rows)
-    cells, notices = _unpacked(layout.columns), [*chosen.notices, *layout.notices]
-    frame = typed_columns(cells, name, decimal, chosen.delimiter, missing_codes or [])
-    notices += origin.recall(frame, "notices")
-    facts = _facts(layout)
-    for column, sign in origin.recall(frame, "signs").items():
-        facts[column] = {**facts.get(column, {}), "sign": sign}
-    origin.remember(frame, name=name, notices=notices, header_rows=layout.header_rows, columns=facts)
-    recode(frame, missing_codes or [], dash_is_zero)
-    return frame
+    sheet = _chosen(read_sheets(file, reading.encoding), reading.layer, name)
+    layout = find_table(
+        sheet, name, sheet.header_rows if reading.header_rows is None else list(reading.header_rows)
+    )
+    cells = _unpacked(layout.columns)
+    table = typed_columns(cells, name, reading.decimal, sheet.delimiter, reading.missing_codes)
+    # A header of several rows says more than the columns' names do.
+    labelled = {
+        column: replace(table.about(column), label=heading.label, headings=tuple(heading.levels))
+        for column, heading in layout.headings.items()
+        if len(heading.levels) > 1
+    }
+    return replace(
+        table, facts={**table.facts, **labelled}, notices=(*sheet.notices, *layout.notices, *table.notices)
+    )
 
 
 def _chosen(sheets: dict[str, Sheet], sheet: str | None, name: str) -> Sheet:
@@ -141,15 +143,6 @@ def _chosen(sheets: dict[str, Sheet], sheet: str | None, name: str) -> Sheet:
     if sheet not in sheets:
         raise InputError(f"{name} has no sheet '{sheet}'. It has {quoted(sheets)}.")
     return sheets[sheet]
-
-
-def _facts(layout: Layout) -> dict[str, dict[str, object]]:
-    """What a header of several rows says beyond the columns' names."""
-    return {
-        name: {"label": heading.label, "headings": heading.levels}
-        for name, heading in layout.headings.items()
-        if len(heading.levels) > 1
-    }
 
 
 def _unpacked(columns: dict[str, list[Cell]]) -> dict[str, list[Cell]]:

@@ -1,1 +1,1 @@
-"""The methods, one file a family. Each says only what the weight of a part is."""
+"""The methods, with one file for each family. A method only decides the weight of each part."""

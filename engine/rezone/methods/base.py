@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from rezone.ancillary.kinds import KINDS, Ancillary
 from rezone.ancillary.measure import Measure
@@ -18,6 +19,9 @@ from rezone.errors import MethodError
 from rezone.geometry.cells import Surface
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.parts import Parts
+from rezone.specification import LayerSpec
+
+AnyLayer = TypeVar("AnyLayer", Ancillary, LayerSpec)
 
 
 @dataclass(frozen=True)
@@ -70,20 +74,21 @@ class Option:
 
 @dataclass(frozen=True, eq=False)
 class Blend:
-    """What `auto` decided for one column. Each array has a row a candidate, and two columns: plain and smoothed."""
+    """The blend that `auto` selected for one column.
+
+    Each array has a row for each candidate, and two columns: its plain variant and its smoothed one.
+    """
 
     column: str
-    layers: Mapping[str, tuple[str, ...]]  # that each candidate uses, by its label; the plainest comes first
+    # The layers of each candidate, by its label; the baseline comes first.
+    layers: Mapping[str, tuple[str, ...]]
     weights: Floats
     additive_weights: Floats  # for sources in which targets overlap
-    errors: Floats  # the mean absolute miss on merged sources
-    error: float  # that of the blend
-    fitted: Mapping[
-        str, Floats | None
-    ]  # the coefficients of those that are fits, for later searches to begin at
-    on_merged: Mapping[str, Floats] = field(
-        default_factory=dict
-    )  # its weights in the rounds, by their parts' key
+    errors: Floats  # the mean absolute error in cross-validation
+    error: float  # the same error for the blend as a whole
+    fitted: Mapping[str, Floats | None]  # each fitted candidate's coefficients, where later fits start
+    # The pooled weights in each round of cross-validation, by the key of that round's parts.
+    on_merged: Mapping[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,13 +133,13 @@ class Variogram:
     range: float  # km
     lags: Floats  # km between the sources' centres
     empirical: Floats  # half the mean squared difference between sources
-    fitted: Floats  # what the model expects of that
+    fitted: Floats  # the model's semivariance, averaged over the sources
     of_points: Floats  # the model itself, without the nugget
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A fitted model. `coefficients` has a row a term, with its estimate and standard error."""
+    """A fitted model. `coefficients` has a row for each term, with its estimate and standard error."""
 
     coefficients: pd.DataFrame
     source_deviance: float
@@ -150,7 +155,7 @@ class Weights:
 
     weight: Floats
     notices: Sequence[str] = ()
-    lacking: str = "no weight"  # what a source has when its weight is zero
+    lacking: str = "no weight"  # how a notice describes a source whose weight is zero
     fit: Fit | None = None
     surface: Surface | None = None
     blend: Blend | None = None
@@ -173,15 +178,15 @@ class Method:
     made_for: str | None = None  # the one kind of variable that it models
     # How a mean is moved: averaged by the weight or by area, or spread like a density.
     averaging: Literal["weight", "area", "density"] = "area"
-    # A model of its own for the level of a mean in each part, given the means and what the parts count for.
+    # An optional model of a mean's level in each part, given the sources' means and the parts' averaging weights.
     level: Callable[[MethodInput, Floats, Floats], Weights] | None = field(default=None, repr=False)
-    # A model of its own for a numerator's weight, given both counts by source and the denominator by part.
+    # An optional model of a numerator's weight, given both counts by source and the denominator by part.
     numerator: Callable[[MethodInput, Floats, Floats, Floats], Weights] | None = field(
         default=None, repr=False
     )
 
-    def lacks(self, layers: Sequence[Ancillary], variable_kinds: Sequence[str]) -> str | None:
-        """Why the method cannot run with these, if it cannot."""
+    def lacks(self, layers: Sequence[Ancillary | LayerSpec], variable_kinds: Sequence[str]) -> str | None:
+        """The reason that the method cannot run with these layers and kinds of variable; None if it can."""
         if self.needs and not any(layer.kind in self.needs for layer in layers):
             wanted = listing(
                 (f"{kind.capitalize()} ({KINDS[kind].meaning})" for kind in self.needs), last="or"
@@ -191,7 +196,7 @@ class Method:
             return f"The method '{self.name}' is for a {self.made_for}. Add one, or choose another method."
         return None
 
-    def usable(self, layers: Sequence[Ancillary]) -> list[Ancillary]:
+    def usable(self, layers: Sequence[AnyLayer]) -> list[AnyLayer]:
         fitting = [layer for layer in layers if layer.kind in self.uses]
         return fitting if self.many_layers else sorted(fitting, key=lambda layer: self.uses.index(layer.kind))
 
@@ -225,3 +230,12 @@ def class_values(measure: Measure, given: Mapping[str, float], otherwise: float 
 def absent_classes(measure: Measure, given: Mapping[str, float]) -> list[str]:
     absent = [name for name in given if name not in measure.classes]
     return [f"The class {quoted(absent)} never occurs in {measure.label}."] if absent else []
+
+
+def weighted_points(measure: Measure) -> tuple[Floats, Floats]:
+    """The coordinates and weights of a layer's points that have both. A multipoint's weight is shared equally."""
+    assert measure.shapes is not None and measure.feature_amount is not None
+    xy, feature = shapely.get_coordinates(measure.shapes, return_index=True)
+    weight = measure.feature_amount[feature] / np.bincount(feature)[feature]
+    usable = np.isfinite(xy).all(axis=1) & (weight > 0)
+    return xy[usable], weight[usable]

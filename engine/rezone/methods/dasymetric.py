@@ -9,8 +9,10 @@ from rezone.errors import MethodError
 from rezone.inputs.column_types import columns
 from rezone.methods.base import Method, MethodInput, Option, Weights, absent_classes, class_values
 from rezone.methods.fitting import nonnegative_poisson
+from rezone.table import Layer
 
-# Floor space a head differs two- or threefold between districts; under this share of the usual, buildings are missing.
+# Floor space per person differs two- or threefold between districts. A source with less than this share of the median
+# is taken to have buildings missing.
 _PATCHY = 0.2
 _FEWEST_SOURCES = 5  # fewer do not show what is usual
 
@@ -23,10 +25,10 @@ def _dasymetric(given: MethodInput, values: Floats) -> Weights:
 def _patchy(given: MethodInput, values: Floats) -> list[str]:
     """A notice of the sources that have some buildings, but far fewer for their count than is usual."""
     space = given.parts.by_source(given.measure.total)
-    judged = (values > 0) & (space > 0)
-    if judged.sum() < _FEWEST_SOURCES:
+    usable = (values > 0) & (space > 0)
+    if usable.sum() < _FEWEST_SOURCES:
         return []
-    sparse = judged & (space < _PATCHY * np.median(space[judged] / values[judged]) * values)
+    sparse = usable & (space < _PATCHY * np.median(space[usable] / values[usable]) * values)
     if not sparse.any():
         return []
     return [
@@ -84,7 +86,9 @@ def _house_bearing(given: MethodInput) -> Weights:
             f"The option 'houses' reads the number of houses on each segment from the column of {roads.label}. "
             "Give the layer that column, and give no 'class_weights'."
         )
-    assert roads.feature is not None and roads.feature_amount is not None
+    assert (
+        roads.feature is not None and roads.feature_amount is not None and isinstance(roads.layer.data, Layer)
+    )
     houses, notices = columns.numbers(roads.layer.data, column)
     if (houses < 0).any():
         raise MethodError(f"{roads.label} has a negative number of houses. Correct it, or leave it empty.")

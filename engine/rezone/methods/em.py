@@ -23,7 +23,7 @@ def _atoms(given: MethodInput) -> Atoms:
 
 
 def _fit(given: MethodInput, family: Family, atoms: Atoms, size: Floats, observed: Floats) -> Weights:
-    """The weight is each part's sum of size × completed rate."""
+    """Fit the model by EM. A part's weight is the sum over its atoms of size × the rate from the E-step."""
     parts = given.parts
     source = parts.source[atoms.part]
     fitted_size = size * parts.counted[atoms.part] * ~np.isnan(observed)[source]

@@ -18,7 +18,7 @@ from rezone.common.progress import report
 from rezone.methods import fitting
 
 _PLAIN_STEPS = 12
-_FAR = 40.0  # on the scale of a log or a logit, as good as infinite
+_FAR = 40.0  # on the scale of a log or a logit, this is effectively infinite
 
 
 def _expit(x: Floats) -> Floats:
@@ -63,7 +63,7 @@ GAUSSIAN = Family(
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`observed` is the rate of each source. Atoms of size zero are predicted but not fitted."""
+    """The data of an EM fit. `observed` is each source's rate. Atoms of size zero are predicted but not fitted."""
 
     family: Family
     design: Floats
@@ -78,18 +78,22 @@ class Problem:
     def source_size(self) -> Floats:
         return self.by_source(np.ones(len(self.size)))
 
+    def rates(self, coefficients: Floats) -> Floats:
+        """The model's rate for each atom."""
+        return self.family.rate(self.design @ coefficients)
+
     def expected(self, coefficients: Floats) -> Floats:
         """The model's rate for each source."""
-        return divide(self.by_source(self.family.rate(self.design @ coefficients)), self.source_size)
+        return divide(self.by_source(self.rates(coefficients)), self.source_size)
 
     def complete(self, coefficients: Floats) -> Floats:
-        """The E-step."""
-        eta, link = self.design @ coefficients, self.family.link
+        """The E-step: each atom's rate, adjusted so that every source matches its observed rate."""
+        eta = self.design @ coefficients
         if self.family is BINOMIAL:
             return self._complete_shares(eta)
         if self.family is POISSON:
             return self.family.rate(eta) * divide(self.observed, self.expected(coefficients))[self.source]
-        return eta + (link(self.observed) - link(self.expected(coefficients)))[self.source]
+        return eta + (self.observed - self.expected(coefficients))[self.source]
 
     def _complete_shares(self, eta: Floats) -> Floats:
         """Newton's method on each source's shift, kept inside a bracket that always holds the answer."""
@@ -99,24 +103,22 @@ class Problem:
         for _ in range(100):
             share = _expit(eta + shift[self.source])
             excess = np.where(certain, 0, self.by_source(share) - self.observed * self.source_size)
-            open_ = np.abs(excess) > 1e-13 * self.source_size
-            if not open_.any():
+            unsolved = np.abs(excess) > 1e-13 * self.source_size
+            if not unsolved.any():
                 break
             low, high = np.where(excess < 0, shift, low), np.where(excess > 0, shift, high)
             newton = shift - divide(excess, self.by_source(share * (1 - share)), np.inf)
             shift = np.where(
-                open_, np.where((low < newton) & (newton < high), newton, (low + high) / 2), shift
+                unsolved, np.where((low < newton) & (newton < high), newton, (low + high) / 2), shift
             )
         return np.where(certain[self.source], self.observed[self.source], share)
 
     def deviance(self, coefficients: Floats) -> float:
-        return self.family.deviance(
-            self.complete(coefficients), self.family.rate(self.design @ coefficients), self.size
-        )
+        return self.family.deviance(self.complete(coefficients), self.rates(coefficients), self.size)
 
     @cached_property
-    def _alike(self) -> tuple[Floats, Ints]:
-        """Atoms with the same row enter the GLM as one."""
+    def _distinct_rows(self) -> tuple[Floats, Ints]:
+        """The distinct rows of the design, and each atom's row. Atoms that share a row enter the GLM as one."""
         rows, row = np.unique(self.design[self.size > 0], axis=0, return_inverse=True)
         return rows, row.ravel()
 
@@ -125,7 +127,7 @@ class Problem:
         from statsmodels.genmod import families
         from statsmodels.genmod.generalized_linear_model import GLM
 
-        (rows, row), used = self._alike, self.size > 0
+        (rows, row), used = self._distinct_rows, self.size > 0
         size = sum_by(row, self.size[used], len(rows))
         rate = sum_by(row, (self.complete(coefficients) * self.size)[used], len(rows)) / size
         rate = np.minimum(rate, 1) if self.family is BINOMIAL else rate
@@ -140,21 +142,21 @@ class Problem:
 
     def information(self, coefficients: Floats) -> tuple[Floats, Floats]:
         """How each source's expected total moves with the coefficients, and that total's variance."""
-        variance = self.family.variance(self.family.rate(self.design @ coefficients))
+        variance = self.family.variance(self.rates(coefficients))
         return self.by_source(self.design * variance[:, None]), self.by_source(variance)
 
     def scoring_step(self, coefficients: Floats) -> Floats:
         slopes, variance = self.information(coefficients)
-        surprise = self.complete(coefficients) - self.family.rate(self.design @ coefficients)
+        residual = self.complete(coefficients) - self.rates(coefficients)
         matrix = slopes.T * divide(1.0, variance) @ slopes
         size = divide(1.0, np.sqrt(np.diag(matrix)))
-        score = self.design.T @ (surprise * self.size)
+        score = self.design.T @ (residual * self.size)
         step = size * np.linalg.lstsq(matrix * np.outer(size, size), size * score, rcond=1e-12)[0]
         return step if self.family is GAUSSIAN else np.clip(step, -2, 2)
 
 
 def expectation_maximisation(problem: Problem, most: int) -> tuple[Floats, list[float], bool]:
-    """The coefficients, the deviance at the start and after each iteration, and whether it settled."""
+    """The coefficients, the deviance at the start and after each iteration, and whether it converged."""
     mean = problem.family.link(divide(problem.observed @ problem.source_size, problem.source_size.sum()))
     # Starting with one rate everywhere makes the first E-step areal weighting.
     used = problem.size > 0

@@ -18,9 +18,8 @@ def poisson_deviance(observed: Floats, expected: Floats) -> float:
 
 
 def binomial_deviance(successes: Floats, trials: Floats, rate: Floats) -> float:
-    return poisson_deviance(successes, trials * rate) + poisson_deviance(
-        trials - successes, trials * (1 - rate)
-    )
+    failures = trials - successes
+    return poisson_deviance(successes, trials * rate) + poisson_deviance(failures, trials * (1 - rate))
 
 
 def nonnegative_poisson(design: Floats, counts: Floats) -> tuple[Floats, bool]:
@@ -43,8 +42,8 @@ def nonnegative_poisson(design: Floats, counts: Floats) -> tuple[Floats, bool]:
         fitted = np.maximum(terms @ shares, 1e-12 / len(counts))
         # A count of zero has no curvature of its own; a little keeps the step finite.
         root = np.sqrt(observed + 1e-4 * np.maximum(fitted, 1e-4 / len(counts))) / fitted
-        aim = fitted * root + (observed / fitted - 1) / root
-        step = nnls(terms * root[:, None], aim, maxiter=100 * len(shares))[0] - shares
+        response = fitted * root + (observed / fitted - 1) / root
+        step = nnls(terms * root[:, None], response, maxiter=100 * len(shares))[0] - shares
         while np.abs(step).max() > 1e-13:
             trial = poisson_deviance(observed, terms @ np.maximum(shares + step, 0))
             if trial <= deviance + 1e-15:
@@ -54,6 +53,15 @@ def nonnegative_poisson(design: Floats, counts: Floats) -> tuple[Floats, bool]:
         if converged := bool(np.abs(terms @ step).sum() < 1e-11):
             break
     return divide(shares / shares.sum() * counts.sum(), totals), converged
+
+
+def nonnegative_least_squares(design: Floats, values: Floats) -> tuple[Floats, float]:
+    """The least-squares coefficients with β ≥ 0, and the norm of the residuals."""
+    from scipy.optimize import nnls
+
+    size = np.linalg.norm(design, axis=0)
+    scaled, residual = nnls(divide(design, size), values, maxiter=100 * len(size))
+    return divide(scaled, size), float(residual)
 
 
 def solve_positive(matrix: Floats, right: Floats) -> Floats:
@@ -66,7 +74,7 @@ def solve_positive(matrix: Floats, right: Floats) -> Floats:
 
 
 def independent(design: Floats) -> Flags:
-    """The columns that add something to those before them."""
+    """Which columns are linearly independent of the columns before them."""
     keep, basis = np.zeros(design.shape[1], bool), np.zeros((len(design), 0))
     for index, column in enumerate(divide(design, np.linalg.norm(design, axis=0)).T):
         rest = column - basis @ (basis.T @ column)
@@ -76,9 +84,14 @@ def independent(design: Floats) -> Flags:
     return keep
 
 
+def usable_sources(parts: Parts, values: Floats) -> Flags:
+    """The sources that have both a figure and an area."""
+    return ~np.isnan(values) & (parts.source_areas > 0)
+
+
 def enough_sources(parts: Parts, values: Floats, fewest: int, model: str) -> Flags:
-    """The sources that have both a figure and an area, of which a model needs `fewest`."""
-    known = ~np.isnan(values) & (parts.source_areas > 0)
+    """The usable sources. Raises an error if there are fewer than the model needs."""
+    known = usable_sources(parts, values)
     if known.sum() < fewest:
         raise MethodError(
             f"There are too few sources for {model}: {counted(int(known.sum()), 'source')} with a value, "
@@ -88,10 +101,10 @@ def enough_sources(parts: Parts, values: Floats, fewest: int, model: str) -> Fla
 
 
 def usable_terms(design: Floats, names: list[str], sources: int) -> tuple[Flags, list[str]]:
-    """The terms that these sources can tell apart, and notices of the rest."""
+    """Which terms can be identified from these sources, and notices that name the others."""
     occurs = design.any(axis=0)
     keep = independent(design)
-    # With as many independent terms as sources, whether the rest repeat them cannot be told.
+    # With as many independent terms as sources, there is no way to tell whether the rest are collinear.
     if not keep.any() or keep.sum() > sources or keep.sum() == sources < occurs.sum():
         raise MethodError(
             f"There are too few sources for this model: {counted(sources, 'source')} with a value, for "
@@ -109,7 +122,7 @@ def usable_terms(design: Floats, names: list[str], sources: int) -> tuple[Flags,
 
 
 def covariance(slopes: Floats, variance: Floats, residual: Floats, least_dispersion: float = 1) -> Floats:
-    """Of the coefficients: the inverse information, scaled by Pearson's estimate of overdispersion."""
+    """The coefficients' covariance: the inverse information, scaled by Pearson's estimate of overdispersion."""
     free, terms = len(slopes) - slopes.shape[1], slopes.shape[1]
     if free <= 0 or not terms:
         return np.full((terms, terms), np.nan)

@@ -1,4 +1,4 @@
-"""A random forest of log density, fitted to the sources and asked about the parts, as WorldPop does."""
+"""A random forest of log density that is fitted to the sources and predicts the parts, as WorldPop does."""
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,10 @@ from rezone.methods.overlapping import additive_where_overlapped
 from rezone.methods.regression import additive_terms
 
 _FEWEST_SOURCES = 4  # with fewer, most trees see one or two
-_EMPTY = 0.01  # of the mean density: added before the logarithm, so that empty sources can be learnt from
+_EMPTY = 0.01  # this share of the mean density is added, so that an empty source has a logarithm
 _TRIED_AT_A_SPLIT = 1 / 3  # of the features, as is usual for regression
 _MOST_SOURCES_A_TREE = 5000  # bounds the time and the memory of a large study
-# A tree turns the least difference into another split, so rounding noise is removed from all that it sees.
+# The least difference can change a tree's splits, so rounding noise is removed from its inputs.
 _DECIMALS, _BITS = 7, 16
 
 
@@ -40,11 +40,11 @@ def _forest(given: MethodInput, counts: Floats) -> Weights:
     order = np.lexsort([*features.T, log_density])  # so that the draws do not depend on row order
     forest.fit(features[order], log_density[order])
 
-    asked = np.vstack([features, _rounded(divide(amounts, parts.area[:, None]))])
-    of_sources, of_parts = np.split(floor * np.expm1(forest.predict(asked)), [len(area)])
+    rows = np.vstack([features, _rounded(divide(amounts, parts.area[:, None]))])
+    of_sources, of_parts = np.split(floor * np.expm1(forest.predict(rows)), [len(area)])
     fitted = of_parts * parts.area
     weight, notices = additive_where_overlapped(
-        given, fitted, lambda: _additive_likeness(given, fitted), "a linear fit to the forest"
+        given, fitted, lambda: _linear_approximation(given, fitted), "a linear fit to the forest"
     )
     by_tree = np.column_stack([tree.feature_importances_ for tree in forest.estimators_])
     table = _importances(given, [each.shape[1] for each in by_layer], by_tree)
@@ -53,7 +53,7 @@ def _forest(given: MethodInput, counts: Floats) -> Weights:
 
 
 def _amounts(measure: Measure) -> Floats:
-    """A column a feature, of amounts that add up over parts. Divided by area, they are shares, densities or levels."""
+    """A column of additive amounts for each feature. Divided by area, they are shares, densities or levels."""
     if measure.is_indicator:
         return (measure.mean_level * measure.parts.area)[:, None]
     if measure.layer.kind == "classes":
@@ -66,7 +66,7 @@ def _rounded(values: Floats) -> Floats:
     return np.ldexp(np.round(fraction * 2**_BITS), exponent - _BITS)
 
 
-def _additive_likeness(given: MethodInput, fitted: Floats) -> Floats:
+def _linear_approximation(given: MethodInput, fitted: Floats) -> Floats:
     """The sum of the layers' amounts that comes nearest to the forest's counts."""
     design = np.column_stack(list(additive_terms(given.parts, given.measures).values()))
     real = design.any(axis=1)

@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from rezone.common.arrays import Floats, Ints, divide, sum_by
 from rezone.geometry.cells import Cells, cells_of
 from rezone.geometry.locate import locate
-from rezone.methods.base import Method, MethodInput, Option, Weights
+from rezone.methods.base import Method, MethodInput, Option, Weights, weighted_points
 from rezone.methods.surfaces import CELL_SIZE, surface_weights
 
 
@@ -45,12 +44,8 @@ def _centres(given: MethodInput) -> tuple[_Centres, list[str]]:
 
 def _points(given: MethodInput) -> _Centres:
     """The layer's points in the overlay's own sources. One on a border is a centre on both sides."""
-    layer, parts = given.measure, given.overlay.parts
-    assert layer.shapes is not None and layer.feature_amount is not None
-    places, feature = shapely.get_coordinates(layer.shapes, return_index=True)
-    amount = layer.feature_amount[feature] / np.bincount(feature)[feature]
-    real = np.isfinite(places).all(axis=1) & (amount > 0)
-    places, amount = places[real], amount[real]
+    parts = given.overlay.parts
+    places, amount = weighted_points(given.measure)
     if not len(places):
         return _Centres(places, np.zeros(0, int), amount)
     point, part, share = locate(given.overlay, places)
@@ -81,7 +76,7 @@ def _spread(given: MethodInput, cells: Cells, centres: _Centres, width: Floats) 
     plots, plot_of_entry = np.unique(parts.source[cells.part] * len(cells) + cells.cell, return_inverse=True)
     land = sum_by(plot_of_entry, cells.area * parts.counted[cells.part], len(plots))
     source, cell = np.divmod(plots, len(cells))
-    # Each source lies on a level of its own, too far from the next for any kernel to reach.
+    # Each source gets its own third coordinate, so far from the next that no kernel reaches another source.
     apart = 2 * width.max()
     tree = KDTree(np.column_stack([cells.centres[cell], source * apart]), balanced_tree=False)
     reached = tree.query_ball_point(np.column_stack([centres.place, centres.source * apart]), width)

@@ -1,4 +1,4 @@
-"""Weights that do not add up over parts, and what stands in for them where targets overlap."""
+"""Some methods' weights do not add up over parts. Where targets overlap, additive weights replace them."""
 
 from collections.abc import Callable
 
@@ -20,5 +20,5 @@ def additive_where_overlapped(
     if not parts.overlapped.any():
         return weight, []
     sources = given.overlay.sources.named(parts.overlapped[given.group])
-    said = f"Targets overlap in {sources}, where '{given.variable}' is shared out by {called}."
-    return np.where(parts.overlapped[parts.source], additive(), weight), [said]
+    notice = f"Targets overlap in {sources}, where '{given.variable}' is shared out by {called}."
+    return np.where(parts.overlapped[parts.source], additive(), weight), [notice]

@@ -1,12 +1,11 @@
 """Density from the distance to the nearest point (Zhang eq. 15–21)."""
 
 import numpy as np
-import shapely
 
 from rezone.common.arrays import Floats, divide, sum_by
 from rezone.errors import MethodError
 from rezone.geometry.cells import Cells, cells_of
-from rezone.methods.base import Method, MethodInput, Option, Weights
+from rezone.methods.base import Method, MethodInput, Option, Weights, weighted_points
 from rezone.methods.surfaces import CELL_SIZE, surface_weights
 
 
@@ -33,9 +32,7 @@ def _point_based(given: MethodInput, values: Floats) -> Weights:
 def _distances(given: MethodInput, cells: Cells) -> Floats:
     from scipy.spatial import KDTree
 
-    assert given.measure.shapes is not None and given.measure.feature_amount is not None
-    places = shapely.get_coordinates(given.measure.shapes[given.measure.feature_amount > 0])
-    places = places[np.isfinite(places).all(axis=1)]
+    places = weighted_points(given.measure)[0]
     if not len(places):
         raise MethodError(
             f"Every point of {given.measure.label} has a weight of zero. Use it with no weight column."
@@ -51,9 +48,9 @@ def _smoothed(given: MethodInput, cells: Cells, density: Floats, values: Floats)
 
     def in_window(by_entry: Floats) -> Floats:
         grid = cells.as_grid(sum_by(cells.cell, by_entry, len(cells)), 0.0)
-        return convolve1d(convolve1d(grid, window, 0, mode="constant"), window, 1, mode="constant").flat[
-            cells.position
-        ]
+        for axis in (0, 1):
+            grid = convolve1d(grid, window, axis, mode="constant")
+        return grid.flat[cells.position]
 
     return divide(in_window(cells.scaled(given.parts, density, values) * land), in_window(land))[cells.cell]
 

@@ -16,7 +16,7 @@ AREA_TERM = "area (per km²)"
 
 
 def class_terms(measure: Measure) -> dict[str, Floats]:
-    """Areas that add up to each part's."""
+    """The area of each class in each part, by the name of its term. They add up to the part's area."""
     names, areas = measure.classes, measure.by_class
     if measure.has_gaps:
         names, areas = [*names, NOT_MAPPED], np.column_stack([areas, measure.unmapped])
@@ -51,13 +51,8 @@ def _by_likelihood(design: Floats, counts: Floats) -> tuple[Floats, Floats, bool
 
 
 def _by_least_squares(design: Floats, counts: Floats) -> tuple[Floats, Floats, bool]:
-    from scipy.optimize import nnls
-
-    size = np.linalg.norm(design, axis=0)
-    estimates, errors = (
-        nnls(design / size, counts, maxiter=100 * len(size))[0] / size,
-        np.full(len(size), np.nan),
-    )
+    estimates = fitting.nonnegative_least_squares(design, counts)[0]
+    errors = np.full(len(estimates), np.nan)
     residual, free = counts - design @ estimates, estimates > 0
     errors[free] = fitting.standard_errors(
         design[:, free], np.ones(len(counts)), residual, least_dispersion=0
@@ -70,7 +65,7 @@ def fit_additive(
 ) -> Weights:
     """Fit the terms to the sources; the weight is the fitted count of each part."""
     names, design = list(terms), np.column_stack(list(terms.values()))
-    known = ~np.isnan(values) & (parts.source_areas > 0)
+    known = fitting.usable_sources(parts, values)
     by_source, counts = parts.by_source(design)[known], values[known]
     keep, notices = fitting.usable_terms(by_source, names, len(counts))
     estimates, errors = np.zeros(len(names)), np.full(len(names), np.nan)

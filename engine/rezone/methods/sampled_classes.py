@@ -1,4 +1,4 @@
-"""Mennis and Hultgren's intelligent dasymetric mapping: class densities from sources that stand for a class."""
+"""Mennis and Hultgren's intelligent dasymetric mapping: each class's density comes from representative sources."""
 
 import numpy as np
 import shapely
@@ -19,7 +19,7 @@ _ROUNDING = 1e-9  # a cover that is short of the threshold by less has reached i
 def _sampled_classes(given: MethodInput, values: Floats) -> Weights:
     parts, measure, terms = given.parts, given.measure, class_terms(given.measure)
     names = np.array([*measure.classes, NOT_MAPPED][: len(terms)])
-    known = ~np.isnan(values) & (parts.source_areas > 0)
+    known = fitting.usable_sources(parts, values)
     design = np.column_stack(list(terms.values()))
     land, counts, area = parts.by_source(design)[known], values[known], parts.source_areas[known]
 
@@ -30,9 +30,9 @@ def _sampled_classes(given: MethodInput, values: Floats) -> Weights:
     density[unsampled] = _refined(land, counts, density)
 
     notices = absent_classes(measure, given.options["presets"] or {})
-    if (guessed := unsampled & land.any(axis=0)).any():
+    if (inferred := unsampled & land.any(axis=0)).any():
         notices.append(
-            f"No source stands for {quoted(names[guessed], 6)} in {measure.label}, so the density of "
+            f"No source stands for {quoted(names[inferred], 6)} in {measure.label}, so the density of "
             f"'{given.variable}' there is what the other classes leave over. Presets or a lower cover may do better."
         )
     table = fitting.coefficient_table(list(terms), density, _errors(samples, counts, area, density))
@@ -49,7 +49,7 @@ def _presets(given: MethodInput, classes: int) -> Floats:
 
 
 def _samples(given: MethodInput, known: Flags, cover: Floats) -> Flags:
-    """A row a known source, a column a class: whether it stands for that class."""
+    """Whether each known source (a row) is a sample of each class (a column)."""
     if given.options["sampling"] == "centroid":
         return _at_centres(given, given.centres[known], cover.shape[1])
     if given.options["sampling"] == "containment":
@@ -78,7 +78,7 @@ def _at_centres(given: MethodInput, centres: Floats, classes: int) -> Flags:
 
 
 def _refined(land: Floats, counts: Floats, density: Floats) -> Floats:
-    """The densities that are NaN, by refined areal weighting: they share by area what the rest leave over."""
+    """The densities of the unsampled classes, by refined areal weighting of what the other classes leave over."""
     unsampled = land[:, np.isnan(density)]
     left_over = np.maximum(counts - land @ np.nan_to_num(density), 0)
     return divide(divide(left_over, unsampled.sum(axis=1)) @ unsampled, unsampled.sum(axis=0))

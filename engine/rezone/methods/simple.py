@@ -21,7 +21,7 @@ def _interior_points(overlay: Overlay) -> tuple[Floats, Located]:
 def _centroid(given: MethodInput, _: Floats) -> Weights:
     overlay, group = given.overlay, given.group
     places, (source, part, share) = overlay.cache.get("interior", lambda: _interior_points(overlay))
-    # Of merged sources, the point nearest their common centre speaks for all.
+    # A merged source uses the interior point that is nearest to its centre.
     distance = np.where(overlay.sources.areas > 0, np.hypot(*(places - given.centres[group]).T), np.inf)
     nearest = np.full(given.parts.sources, np.inf)
     np.minimum.at(nearest, group, distance)

@@ -9,7 +9,7 @@ from rezone.common.arrays import Floats, Ints, divide, sum_by
 from rezone.common.progress import report
 from rezone.geometry.cells import Cells, Surface, cells_of
 from rezone.methods.base import Method, MethodInput, Option, Weights
-from rezone.methods.fitting import not_converged
+from rezone.methods.fitting import not_converged, usable_sources
 
 CELL_SIZE = Option(
     "cell_size",
@@ -18,13 +18,13 @@ CELL_SIZE = Option(
     "number",
     lowest=0.001,
 )
-_SETTLED = 1e-6  # the share of the total that an iteration may still move
+_TOLERANCE = 1e-6  # the share of the total that an iteration may still move
 
 
 def surface_weights(
     given: MethodInput, cells: Cells, density: Floats, values: Floats, keeps_totals: bool = True
 ) -> Weights:
-    """From a density for each entry of the cells."""
+    """The parts' weights and the surface to show, given a density for each entry of the cells."""
     parts = given.parts
     weight = np.where(
         np.isnan(values)[parts.source], parts.area, sum_by(cells.part, density * cells.area, len(parts))
@@ -38,7 +38,7 @@ def _inverse_distance(given: MethodInput, values: Floats) -> Weights:
     from scipy.spatial import KDTree
 
     cells, area = cells_of(given.overlay, given.options["cell_size"]), given.parts.source_areas
-    known = ~np.isnan(values) & (area > 0)
+    known = usable_sources(given.parts, values)
     if not known.any():
         return Weights(given.parts.area)
     most = min(given.options["nearest"], known.sum())
@@ -47,8 +47,8 @@ def _inverse_distance(given: MethodInput, values: Floats) -> Weights:
     # Centres as far off as the first one left out are left out too, so that no tie depends on row order.
     near = distance[:, :most] < distance[:, most:] * (1 - 1e-9)
     near |= ~near.any(axis=1, keepdims=True)
-    pull = near * (distance[:, :1] / distance[:, :most]) ** given.options["power"]
-    density = (pull * (values[known] / area[known])[source[:, :most]]).sum(axis=1) / pull.sum(axis=1)
+    weight = near * (distance[:, :1] / distance[:, :most]) ** given.options["power"]
+    density = (weight * (values[known] / area[known])[source[:, :most]]).sum(axis=1) / weight.sum(axis=1)
     return surface_weights(given, cells, density[cells.cell], values, keeps_totals=False)
 
 
@@ -61,7 +61,7 @@ def _pycnophylactic(given: MethodInput, values: Floats) -> Weights:
     land = cells.land(parts, values)
     even = cells.scaled(parts, np.ones(len(land)), values)
 
-    # A neighbour speaks for the share of it that is land; the rest is zero or mirrors the cell itself.
+    # A neighbour is weighted by the share of it that is land. The rest counts as zero, or as the cell itself.
     filled = np.minimum(sum_by(cells.cell, land, len(cells)) / cells.km**2, 1)
     cell, other = cells.neighbours(diagonal=options["neighbours"] == 8)
     average = csr_array((filled[other] / options["neighbours"], (cell, other)), (len(cells),) * 2)
@@ -74,9 +74,8 @@ def _pycnophylactic(given: MethodInput, values: Floats) -> Weights:
 
     # Nothing ties an island to its mainland, so smoothing would pile a source's count up there.
     island = connected_components(average, directed=False)[1]
-    zone = np.unique(parts.source[cells.part] * (island.max() + 1) + island[cells.cell], return_inverse=True)[
-        1
-    ]
+    source_and_island = parts.source[cells.part] * (island.max() + 1) + island[cells.cell]
+    zone = np.unique(source_and_island, return_inverse=True)[1]
     density, converged = _relax(cells, average, zone, land, even, options["iterations"])
     notices = (
         [] if converged else [not_converged(f"The surface of '{given.variable}'", options["iterations"])]
@@ -87,7 +86,7 @@ def _pycnophylactic(given: MethodInput, values: Floats) -> Weights:
 def _relax(
     cells: Cells, average: Any, zone: Ints, land: Floats, density: Floats, most: int
 ) -> tuple[Floats, bool]:
-    """Smooth, then raise or lower each zone to its total but never below zero; and again.
+    """Repeatedly smooth the surface, and shift each zone back to its total without going below zero.
 
     Momentum makes the number of iterations grow with a source's width in cells, not with its square.
     """
@@ -105,7 +104,7 @@ def _relax(
     cell_mean = csr_array((divide(land, cell_land[cell]), (cell, np.arange(len(cell)))))
     totals, zone_land = zone_sum(density[order]), zone_sum(np.ones(len(cell)))
     now = ahead = cell_mean @ density[order]
-    shift, run, moved, settled = np.zeros(len(totals)), 0, 0.0, _SETTLED * totals.sum()
+    shift, run, moved, tolerance = np.zeros(len(totals)), 0, 0.0, _TOLERANCE * totals.sum()
     for iteration in range(most):
         if iteration % 25 == 0:
             report(iteration / most, "Smoothing the surface")
@@ -114,7 +113,7 @@ def _relax(
             density = np.maximum(smooth + np.repeat(shift, sizes), 0)
             lacking = totals - zone_sum(density)
             # The totals need not be far more exact than the surface still is.
-            if np.abs(lacking).sum() <= max(moved, settled) / 10:
+            if np.abs(lacking).sum() <= max(moved, tolerance) / 10:
                 break
             above = zone_sum(density > 0)
             shift = shift + divide(lacking, above)
@@ -122,11 +121,11 @@ def _relax(
                 shift = np.where(sunk, divide(totals - zone_sum(smooth), zone_land), shift)
         before, now = now, cell_mean @ density
         step, progress = (now - ahead) * cell_land, now - before
-        if (moved := np.abs(step).sum()) <= settled:
+        if (moved := np.abs(step).sum()) <= tolerance:
             break
         run = run + 1 if (step * progress).sum() >= 0 else 0
         ahead = now + run / (run + 3) * progress
-    return density[np.argsort(order)], bool(moved <= settled)
+    return density[np.argsort(order)], bool(moved <= tolerance)
 
 
 SURFACE = Method(
@@ -146,7 +145,7 @@ SURFACE = Method(
         Option(
             "nearest",
             "Centres used",
-            "How many of the nearest centres each cell hears.",
+            "How many of the nearest centres each cell is interpolated from.",
             "integer",
             12,
             lowest=1,

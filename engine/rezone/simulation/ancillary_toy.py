@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.choices import Run
-from rezone.ancillary.kinds import Ancillary, Covariate
+from rezone.ancillary.kinds import Covariate
 from rezone.ancillary.measuring import measure_layer
 from rezone.assessment.imbalance import COMPARED, closed_forms
 from rezone.assessment.measures import correlation
 from rezone.common.phrases import number
 from rezone.methods.catalog import METHODS
 from rezone.simulation.worlds import Cause, Curves, Finding, Layout, clustered_counts, poisson_draws
+from rezone.specification import Run
 
 MOST_ALPHA = 150
 _DRAWS = 1000
@@ -24,11 +24,11 @@ _LAYOUT = Layout(
 )
 
 
-def _runs(layer: Ancillary, alpha: float, beta: float) -> list[Run]:
+def _runs(alpha: float, beta: float) -> list[Run]:
     return [
         Run("area"),
-        Run("dasymetric", {}, (layer,)),
-        Run("composite", {"alpha": alpha, "beta": beta}, (layer,)),
+        Run("dasymetric"),
+        Run("composite", {"alpha": alpha, "beta": beta}),
     ]
 
 
@@ -44,7 +44,9 @@ def ancillary_toy(alpha: float = 80, beta: float = 1, clustering: float = 0.4, s
 
     def simulation(alpha: float) -> list[float]:
         draws = poisson_draws(rng, alpha + beta * shops, _DRAWS)
-        return [float(np.sqrt(_LAYOUT.squared_errors(run, draws).sum())) for run in _runs(layer, alpha, beta)]
+        return [
+            float(np.sqrt(_LAYOUT.squared_errors(run, [layer], draws).sum())) for run in _runs(alpha, beta)
+        ]
 
     people = poisson_draws(rng, alpha + beta * shops, 1)[:, 0]
     alphas = np.linspace(0, MOST_ALPHA, 11)
@@ -58,7 +60,7 @@ def ancillary_toy(alpha: float = 80, beta: float = 1, clustering: float = 0.4, s
     sources = closed_forms(measure.parts, measure.total, alpha, beta).sources
     imbalance = pd.DataFrame({"Imbalance (Δ)": sources["imbalance"], "Expected to win": sources["winner"]})
     return Finding(
-        _LAYOUT.study("people and shops", people, _runs(layer, alpha, beta), seed),
+        _LAYOUT.study("people and shops", people, _runs(alpha, beta), [layer], seed),
         _lesson(correlation(people, shops), *errors["Theory"].iloc[:2]),
         Curves(
             alphas,

@@ -5,12 +5,12 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.choices import Run
 from rezone.assessment.scores import Scores, score
 from rezone.assessment.split_zones import error_regressions
 from rezone.common.arrays import Floats
 from rezone.simulation.published import LAM_TABLE_1
 from rezone.simulation.worlds import PEOPLE, Cause, Curves, Finding, Layout, rectangles, smooth_field
+from rezone.specification import Run
 from rezone.study import Study
 
 DIMENSIONS = tuple(LAM_TABLE_1)
@@ -30,17 +30,17 @@ def _people(dimension: float, seed: int) -> Floats:
 @lru_cache(maxsize=64)
 def _world(dimension: float, partition: str, seed: int) -> Study:
     people = _people(dimension, seed)
-    return PARTITIONS[partition].study(f"a surface of dimension {dimension}", people, _RUNS, seed)
+    return PARTITIONS[partition].study(f"a surface of dimension {dimension}", people, _RUNS, [], seed)
 
 
 def _scores(dimension: float, partition: str, seed: int) -> Scores:
     world = _world(dimension, partition, seed)
-    return score(world.overlay, world.choices, PEOPLE)
+    return score(world.analysis, PEOPLE)
 
 
 @lru_cache(maxsize=16)
 def multiple_r(seed: int = 0) -> pd.DataFrame:
-    """Lam's Table 1: how well split sources and neighbour variation foretell each target's error."""
+    """Lam's Table 1: how well split sources and neighbour variation predict each target's error."""
     rows = {}
     for dimension in DIMENSIONS:
         for partition in PARTITIONS:
@@ -51,7 +51,7 @@ def multiple_r(seed: int = 0) -> pd.DataFrame:
 
 
 def hard_targets(dimension: float = 2.3, partition: str = "5x5 to 7x7", seed: int = 0) -> Finding:
-    """`dimension` is one of DIMENSIONS."""
+    """Run Lam's experiment on one surface and one partition. `dimension` is one of DIMENSIONS."""
     ours = multiple_r(seed)
     errors = pd.DataFrame({each: _scores(each, partition, seed).errors["MAPE %"] for each in DIMENSIONS})
     overlay, smooth = errors[dimension]
@@ -68,7 +68,7 @@ def hard_targets(dimension: float = 2.3, partition: str = "5x5 to 7x7", seed: in
             now=dimension,
         ),
         {
-            "Multiple R of the error on the three factors: 1 would foretell it exactly": ours.round(2),
+            "Multiple R of the error on the three factors: 1 would predict it exactly": ours.round(2),
             "As Lam published it. Her surfaces are not available, so compare the pattern, not the figures": theirs,
         },
         Cause("surface", PARTITIONS[partition].cells, _people(dimension, seed)),

@@ -24,33 +24,33 @@ def lab_view(finding: Finding, errors: bool) -> View:
     scores, titles = _compared(finding)
     estimates = [] if errors else [Content("estimate", title) for title in titles]
     view = maps.side_by_side(scores, [Content("truth"), *estimates], _LOOK)
-    truth, *fared = view.panes
+    truth, *compared = view.panes
     if errors:
         # In people, not per km², since that is how the methods are scored.
         shown = [Content("error", title) for title in titles]
-        fared = maps.side_by_side(scores, shown, replace(_LOOK, density=False)).panes
+        compared = maps.side_by_side(scores, shown, replace(_LOOK, density=False)).panes
     cause = _cause_pane(finding, truth)
     if finding.cause.kind == "surface":
         pooled = np.concatenate([pane.values for pane in (cause, *view.panes)])
         wider = replace(scales.sequential(truth.scale.title, pooled, _LOOK.breaks), style=truth.scale.style)
-        panes = [replace(p, scale=wider) if p.scale == truth.scale else p for p in (cause, truth, *fared)]
+        panes = [replace(p, scale=wider) if p.scale == truth.scale else p for p in (cause, truth, *compared)]
         return replace(view, panes=panes)
-    return replace(view, panes=[cause, truth, *fared])
+    return replace(view, panes=[cause, truth, *compared])
 
 
 def this_draw(finding: Finding) -> str:
     """A sentence with the errors that the maps show, which chance sets apart from the expected ones."""
     scores, titles = _compared(finding)
-    misses = [np.linalg.norm(scores.estimates[title].by_target - scores.true_figures) for title in titles]
-    said = " and ".join(
-        f"{number(float(miss))} for {title}" for title, miss in zip(titles, misses, strict=True)
+    errors = [np.linalg.norm(scores.estimates[title].by_target - scores.true_figures) for title in titles]
+    listed = " and ".join(
+        f"{number(float(error))} for {title}" for title, error in zip(titles, errors, strict=True)
     )
-    return f"The maps show one simulated draw. Its error over all targets is {said}."
+    return f"The maps show one simulated draw. Its error over all targets is {listed}."
 
 
 def _compared(finding: Finding) -> tuple[Scores, list[str]]:
     """The world's scores, and the titles of its first run and of the featured one."""
-    scores = score(finding.world.overlay, finding.world.choices, PEOPLE)
+    scores = score(finding.world.analysis, PEOPLE)
     first, *others = scores.estimates
     featured = (title for title in others if scores.estimates[title].method.name == finding.featured)
     return scores, [first, next(featured, others[0])]
@@ -58,7 +58,7 @@ def _compared(finding: Finding) -> tuple[Scores, list[str]]:
 
 def _cause_pane(finding: Finding, truth: Pane) -> Pane:
     (kind, cells, values), world = finding.cause, finding.world
-    plane = world.overlay.plane
+    plane = world.analysis.overlay.plane
     outline = Outline(plane, cells)
     if kind == "land":
         names = ("limestone", "clay")
@@ -67,6 +67,6 @@ def _cause_pane(finding: Finding, truth: Pane) -> Pane:
     if kind == "surface":
         return Pane("The true surface", outline, values, truth.scale)
     value = dots.dot_value([values], _MOST_SHOPS)
-    shops = dots.even_dots(plane, cells, values, value, world.choices.seed)
+    shops = dots.even_dots(plane, cells, values, value, world.analysis.spec.seed)
     scale = dots.dot_scale(value, Style("shops"))
     return Pane("The shops", outline, values, scale, dots=shops)

@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.choices import Run
 from rezone.ancillary.kinds import Ancillary, Covariate
 from rezone.ancillary.measuring import measure_layer
 from rezone.assessment.imbalance import closed_forms
@@ -22,6 +21,7 @@ from rezone.simulation.worlds import (
     poisson_draws,
     rectangles,
 )
+from rezone.specification import Run
 
 METHODS = {
     "area": "Area",
@@ -58,13 +58,13 @@ def _shops(name: str, pattern: str, seed: int) -> tuple[Floats, Ancillary]:
     return counts, _LAYOUTS[4].layer(Covariate, name, counts)
 
 
-def _runs(layer: Ancillary, alpha: float, beta: float) -> list[Run]:
+def _runs(alpha: float, beta: float) -> list[Run]:
     options = {"composite": {"alpha": alpha, "beta": beta}}
-    return [Run(name, options.get(name, {}), () if name == "area" else (layer,)) for name in METHODS]
+    return [Run(name, options.get(name, {})) for name in METHODS]
 
 
 def _relative_error(layout: Layout, squared: Floats, rates: Floats) -> float:
-    """In per cent, averaged over the cells."""
+    """The relative error in per cent, averaged over the cells."""
     return float(100 * (np.sqrt(squared) / layout.by_piece(rates)).mean())
 
 
@@ -84,12 +84,9 @@ def one_case(pattern: str, alpha: float, beta: float, seed: int = 0, draws: int 
     imbalances, errors, relative = [], [], []
     for layout in _LAYOUTS.values():
         measure = measure_layer(layout.overlay, layer)
-        imbalances.append(
-            closed_forms(measure.parts, measure.total, alpha, beta)
-            .sources["imbalance"]
-            .agg(["min", "mean", "max"])
-        )
-        squared = [layout.squared_errors(run, people) for run in _runs(layer, alpha, beta)]
+        sources = closed_forms(measure.parts, measure.total, alpha, beta).sources
+        imbalances.append(sources["imbalance"].agg(["min", "mean", "max"]))
+        squared = [layout.squared_errors(run, [layer], people) for run in _runs(alpha, beta)]
         errors.append([np.sqrt(each.sum()) for each in squared])
         relative.append([_relative_error(layout, each, rates) for each in squared])
     index, methods = pd.Index(list(_LAYOUTS), name="Sources"), list(METHODS.values())
@@ -101,11 +98,11 @@ def one_case(pattern: str, alpha: float, beta: float, seed: int = 0, draws: int 
 
 
 @lru_cache(maxsize=32)
-def robustness(seed: int = 0, draws: int = 20) -> pd.DataFrame:
+def robustness(seed: int = 0) -> pd.DataFrame:
     """Table 7: people follow one layer, and the methods are given the right one, a wrong one, both or neither."""
     layout, (shops, right) = _LAYOUTS[14], _shops("the right layer", "other", seed)
     wrong, rates = _shops("shops", "clustered", seed)[1], 600 + shops
-    people = poisson_draws(np.random.default_rng(seed), rates, draws)
+    people = poisson_draws(np.random.default_rng(seed), rates, count=20)
     given = {
         "no layer": (),
         "the right layer": (right,),
@@ -114,7 +111,7 @@ def robustness(seed: int = 0, draws: int = 20) -> pd.DataFrame:
     }
     rows = {
         f"{METHODS[method]}, with {layers}": (
-            _relative_error(layout, layout.squared_errors(Run(method, {}, given[layers]), people), rates),
+            _relative_error(layout, layout.squared_errors(Run(method), given[layers], people), rates),
             theirs,
         )
         for (method, layers), theirs in published.DO_TABLE_7.items()
@@ -145,7 +142,7 @@ def regression_study(
     verdict = "Yes" if scaled < 0.95 * simple else "Hardly" if scaled < simple else "Not here"
     curves = {name: column.to_numpy() for name, column in found.errors.items()}
     return Finding(
-        _LAYOUTS[14].study("16 × 16 cells", people, _runs(layer, alpha, beta), seed),
+        _LAYOUTS[14].study("16 × 16 cells", people, _runs(alpha, beta), [layer], seed),
         f"{verdict}: from 14 sources, scaled regression has an error of {number(scaled)} and the better simple "
         f"method {number(simple)}. Even knowing α and β (Composite), chance leaves {number(errors['Composite'])}.",
         Curves(found.errors.index.to_numpy(), curves, "Number of sources", "Error", as_bars=True),

@@ -5,7 +5,6 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.choices import Run
 from rezone.allocation.running import move
 from rezone.ancillary.kinds import Classes
 from rezone.common.arrays import Flags, Floats
@@ -21,6 +20,7 @@ from rezone.simulation.worlds import (
     rectangles,
     smooth_field,
 )
+from rezone.specification import Run
 from rezone.study import Study, changed
 
 MOST_STEPS = 12
@@ -29,10 +29,8 @@ _LAYOUT = Layout(rectangles(12, 4, 4), rectangles(12, 1, 1))
 
 def expected_area_error(parts: Parts, rates: Floats) -> float:
     """The summed squared error expected of areal weighting, given each piece's expected count."""
-    share, whole = (
-        parts.area / parts.source_areas[parts.source],
-        parts.by_source(rates)[parts.source],
-    )
+    share = parts.area / parts.source_areas[parts.source]
+    whole = parts.by_source(rates)[parts.source]
     return float(((share * whole - rates) ** 2 + share**2 * whole + rates - 2 * share * rates).sum())
 
 
@@ -46,12 +44,10 @@ def _is_clay(rng: np.random.Generator) -> Flags:
 def _world(clay: float, limestone: float, seed: int) -> tuple[Study, Floats]:
     rng = np.random.default_rng(seed)
     is_clay = _is_clay(rng)
-    rates, land = (
-        np.where(is_clay, clay, limestone),
-        _LAYOUT.layer(Classes, "land", np.where(is_clay, "clay", "limestone")),
-    )
-    runs = [Run("area"), Run("em_poisson", {}, (land,))]
-    return _LAYOUT.study("clay and limestone", poisson_draws(rng, rates, 1)[:, 0], runs, seed), rates
+    rates = np.where(is_clay, clay, limestone)
+    land = _LAYOUT.layer(Classes, "land", np.where(is_clay, "clay", "limestone"))
+    runs = [Run("area"), Run("em_poisson")]
+    return _LAYOUT.study("clay and limestone", poisson_draws(rng, rates, 1)[:, 0], runs, [land], seed), rates
 
 
 def two_lands(clay: float = 200, limestone: float = 40, step: int = 1, seed: int = 0) -> Finding:
@@ -59,24 +55,24 @@ def two_lands(clay: float = 200, limestone: float = 40, step: int = 1, seed: int
     world, rates = _world(clay, limestone, seed)
     runs = [Run("area", title="EM before its first step")]
     runs += [
-        Run("em_poisson", {"iterations": n}, world.choices.layers, f"EM after {counted(n, 'step')}")
+        Run("em_poisson", {"iterations": n}, title=f"EM after {counted(n, 'step')}")
         for n in range(1, MOST_STEPS + 1)
     ]
-    estimates = [move(world.overlay, world.choices, run, [PEOPLE])[0] for run in runs]
-    truth = world.overlay.targets.frame["people"].to_numpy()
+    estimates = [move(world.analysis, run, [PEOPLE])[0] for run in runs]
+    truth = world.analysis.data.target["people"].to_numpy()
     fits = [estimate.fit for estimate in estimates]
     densities = np.array(
         [np.exp(fit.coefficients["estimate"]) if fit else [truth.mean()] * 2 for fit in fits]
     )
     errors = [np.sqrt(((estimate.by_target - truth) ** 2).sum()) for estimate in estimates]
-    theory = np.sqrt(expected_area_error(world.overlay.parts, _LAYOUT.by_piece(rates)))
+    theory = np.sqrt(expected_area_error(_LAYOUT.overlay.parts, _LAYOUT.by_piece(rates)))
 
     steps = np.arange(MOST_STEPS + 1)
     table = pd.DataFrame(
         {"Clay": densities[:, 0], "Limestone": densities[:, 1], "Error": errors}
     ).rename_axis("Step")
     return Finding(
-        changed(world, runs=(world.choices.runs[0], runs[step])),
+        changed(world, runs=(world.analysis.runs[0], runs[step])),
         f"After {counted(step, 'step')}, EM puts {number(densities[step, 0])} people on a km² of clay and "
         f"{number(densities[step, 1])} on limestone (truly {number(clay)} and {number(limestone)}), "
         f"and has {errors[step] / errors[0]:.0%} of areal weighting's error.",

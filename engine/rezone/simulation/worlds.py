@@ -10,18 +10,27 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from rezone.allocation.allocate import Allocation, allocate
-from rezone.allocation.choices import Choices, Run
+from rezone.allocation.allocate import allocate
+from rezone.allocation.analysis import Analysis
+from rezone.allocation.crosswalk import Allocation
+from rezone.allocation.study_data import StudyData
 from rezone.ancillary.kinds import Ancillary
 from rezone.ancillary.measuring import measure_layer
 from rezone.assessment.measures import gini
-from rezone.common import origin
 from rezone.common.arrays import Floats, Ints, Shapes, sum_by
 from rezone.geometry.overlay import Overlay
-from rezone.inputs.cutting import cut
+from rezone.loading.from_program import with_layers
+from rezone.loading.input_file import InputFile
 from rezone.methods.base import MethodInput
 from rezone.methods.catalog import METHODS
+from rezone.specification import (
+    Input,
+    Run,
+    Specification,
+    VariableSpec,
+)
 from rezone.study import Study, study_of
+from rezone.table import Layer
 from rezone.variables.values import Values
 from rezone.variables.variable import Variable
 
@@ -76,20 +85,23 @@ class Layout:
         west, south = _CORNER[:, None] + 1000 * np.array([column, -row - 1])
         return shapely.box(west, south, west + 1000, south + 1000)
 
-    def _zones(self, zone: Ints, letter: str, name: str) -> gpd.GeoDataFrame:
+    def _zones(self, zone: Ints, letter: str, name: str) -> Layer:
         shapes = [shapely.union_all(self.cells[zone.ravel() == each]) for each in range(zone.max() + 1)]
         frame = gpd.GeoDataFrame(
             {"id": [f"{letter}{n + 1}" for n in range(len(shapes))]}, geometry=shapes, crs=_CRS
         )
-        origin.remember(frame, name=name, simulated=True)
-        return frame
+        return Layer(frame, name=name, simulated=True)
 
     @cached_property
-    def overlay(self) -> Overlay:
-        return cut(
+    def _empty(self) -> StudyData:
+        return StudyData.cut(
             self._zones(self.source, "S", "simulated sources"),
             self._zones(self.target, "T", "simulated targets"),
         )
+
+    @property
+    def overlay(self) -> Overlay:
+        return self._empty.overlay
 
     def layer(self, kind: type[Ancillary], name: str, values: np.ndarray) -> Ancillary:
         return kind(gpd.GeoDataFrame({name: values}, geometry=self.cells, crs=_CRS), name, name=name)
@@ -102,29 +114,37 @@ class Layout:
         pairs = sum_by((self.source * targets + self.target).ravel(), by_cell, parts.sources * targets)
         return pairs[parts.source * targets + parts.target]
 
-    def study(self, title: str, people: Floats, runs: Sequence[Run], seed: int) -> Study:
+    def study(
+        self, title: str, people: Floats, runs: Sequence[Run], layers: Sequence[Ancillary], seed: int
+    ) -> Study:
         """A study of one draw of `people` by cell."""
-        overlay, layers = self.overlay, dict.fromkeys(layer for run in runs for layer in run.layers)
-        truth = sum_by(self.target.ravel(), people, len(overlay.targets))
-        choices = Choices(
-            title=f"Simulated: {title}",
-            variables=(PEOPLE,),
+        truth = sum_by(self.target.ravel(), people, len(self.overlay.targets))
+        source, target = (
+            zones.with_frame(zones.frame.assign(people=values))
+            for zones, values in ((self._empty.source, self.by_source(people)), (self._empty.target, truth))
+        )
+        spec = Specification(
+            (Input(source.name, source.name, "source"), Input(target.name, target.name, "target")),
+            variables=(VariableSpec("people", "count", truth=("people",)),),
             runs=tuple(runs),
-            layers=tuple(layers),
-            truths={"people": ("people",)},
             seed=seed,
+            title=f"Simulated: {title}",
             credit=f"Simulated, with seed {seed}.",
         )
-        return study_of(overlay.with_columns({"people": self.by_source(people)}, {"people": truth}), choices)
+        spec, files = with_layers(
+            spec, {each.name: InputFile(stored=each) for each in (source, target)}, layers
+        )
+        data = StudyData(source, target, self.overlay)
+        return study_of(Analysis(spec, files, data, {layer.label: layer for layer in layers}))
 
-    def squared_errors(self, run: Run, draws: Floats) -> Floats:
+    def squared_errors(self, run: Run, layers: Sequence[Ancillary], draws: Floats) -> Floats:
         """A method's mean squared error on each piece. `draws` has a row a cell and a column a draw."""
         overlay, method, totals = self.overlay, METHODS[run.method], self.by_source(draws)
-        measures = tuple(measure_layer(overlay, layer) for layer in run.layers)
+        measures = tuple(measure_layer(overlay, layer) for layer in method.usable(layers))
         given = MethodInput(overlay, overlay.parts, measures, method.settings(run.options), PEOPLE.name)
 
         def allocation(counts: Floats) -> Allocation:
-            return allocate(method, given, "count", Values(counts))
+            return allocate(method, given, PEOPLE, Values(counts)).allocation
 
         if method.averaging == "weight":  # its shares are the same whatever the counts
             estimates = allocation(totals[:, 0]).share[:, None] * totals[given.parts.source]

@@ -1,20 +1,26 @@
-"""From what a user asks for to variables that are linked to each other."""
+"""From what a user asks for in a call or a command to the variables of a specification."""
 
 import math
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from numbers import Real
 from typing import Any, Literal
 
-import pandas as pd
-
 from rezone.common.phrases import number, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
+from rezone.specification import (
+    Kind,
+    Specification,
+    Sum,
+    VariableSpec,
+)
+from rezone.specification.variables import ratio, share_of
+from rezone.table import Table
 from rezone.variables import margins as survey
-from rezone.variables.linking import linked
 from rezone.variables.sums import checked_sums, find_sums
-from rezone.variables.variable import Sum, Variable, with_dependencies
 
 Means = Iterable[str] | Mapping[str, str | None]
 Totals = Mapping[str, Sequence[str] | Sequence[Sequence[str]]]
@@ -22,19 +28,7 @@ Medians = Mapping[str, Mapping[str, float]]
 Margins = Mapping[str, str] | Literal["auto"]
 
 
-def count(column: str) -> Variable:
-    return Variable(column, "count", column)
-
-
-def ratio(name: str, numerator: str, denominator: str) -> Variable:
-    return Variable(name, "ratio", numerator, count(denominator), (count(numerator),))
-
-
-def mean(column: str, base: str | None = None, about_land: bool = False) -> Variable:
-    return Variable(column, "mean", column, None if base is None else count(base), about_land=about_land)
-
-
-def median(name: str, bins: Mapping[str, float]) -> Variable:
+def median(name: str, bins: Mapping[str, float]) -> VariableSpec:
     """`bins` gives each bin's column and its lower edge."""
     if not isinstance(bins, Mapping) or len(bins) < 2:
         raise InputError(
@@ -50,12 +44,10 @@ def median(name: str, bins: Mapping[str, float]) -> Variable:
                 f"The bins of '{name}' are out of order: '{after}' begins at {number(high)}, and '{before}' before "
                 f"it at {number(low)}. List them from the lowest to the highest, each with its lower edge."
             )
-    return Variable(
-        name, "median", name, terms=tuple(map(count, bins)), edges=tuple(map(float, bins.values()))
-    )
+    return VariableSpec(name, "median", bins=tuple((column, float(edge)) for column, edge in bins.items()))
 
 
-def single(column: str, kind: str, base: str | None) -> Variable:
+def single(column: str, kind: Kind, base: str | None) -> VariableSpec:
     """One column as a variable of this kind."""
     kinds = ("count", "mean", "ratio", "category")
     if kind not in kinds:
@@ -63,119 +55,143 @@ def single(column: str, kind: str, base: str | None) -> Variable:
             f"There is no kind {kind!r} for one column. Give {quoted(kinds, last='or')}; a median needs its bins."
         )
     if kind == "mean":
-        return related([mean(column, base)])[0]
+        return VariableSpec(column, "mean", base=base)
     if (kind == "ratio") != (base is not None):
         raise InputError("A ratio has a base, the column that it is divided by, and a mean may have one.")
-    if base is not None:
-        return related([ratio(f"{column}/{base}", column, base)])[0]
-    return count(column) if kind == "count" else Variable(column, "category", column)
+    return VariableSpec(column, kind) if base is None else share_of(column, base)
 
 
-def by_variable(variables: Sequence[Variable], what: str, given: Mapping[str, str] | None) -> Any:
-    """Something that a user gave for some of the variables, checked."""
-    if given is None:
-        return {}
-    if not isinstance(given, Mapping) or not all(isinstance(value, str) for value in given.values()):
-        raise InputError(f"Give '{what}' as a text for each figure, as in {{'pop': '…'}}.")
-    if stray := given.keys() - {variable.name for variable in variables}:
-        raise InputError(
-            f"'{what}' names {quoted(sorted(map(str, stray)))}, which is not being moved. Move it too."
-        )
-    return dict(given)
-
-
-def declare(
+def named(
+    table: Table,
     counts: Iterable[str] = (),
     means: Means = (),
     ratios: Mapping[str, Sequence[str]] | None = None,
     categories: Iterable[str] = (),
-    source: pd.DataFrame | None = None,
-    *,
     medians: Medians | None = None,
     totals: Totals | None = None,
-    margins: Margins | None = None,
-) -> tuple[Variable, ...]:
+) -> list[VariableSpec]:
     """The variables that the arguments of `rezone.interpolate` name.
 
-    With the `source`, sums are found among them, and a long table's column stands for all that it was spread into.
+    A long table's column stands for all that it was spread into.
     """
-    return related(named(counts, means, ratios, categories, source, medians, totals), source, totals, margins)
-
-
-def named(
-    counts: Iterable[str],
-    means: Means,
-    ratios: Mapping[str, Sequence[str]] | None,
-    categories: Iterable[str],
-    source: pd.DataFrame | None,
-    medians: Medians | None,
-    totals: Totals | None,
-) -> list[Variable]:
-    """The same variables, not yet linked to each other."""
 
     def names(given: Any) -> list[str]:
-        return (
-            _names(given)
-            if source is None
-            else list(dict.fromkeys(columns.spread_out(source, _names(given))))
-        )
+        return columns.spread_out(table, _names(given))
 
     if medians is not None and not isinstance(medians, Mapping):
         raise InputError("A median needs a name and its bins, as in {'age': {'young': 0, 'old': 65}}.")
     bases = means if isinstance(means, Mapping) else {}
     of_totals = [column for total, parts in _given_sums(totals) for column in (total, *parts)]
     return [
-        *map(count, dict.fromkeys([*names(counts), *of_totals])),
-        *(mean(name, bases.get(name), name in bases and bases[name] is None) for name in names(means)),
+        *(VariableSpec(name, "count") for name in [*names(counts), *of_totals]),
+        *(
+            VariableSpec(name, "mean", base=bases.get(name), about_land=name in bases and bases[name] is None)
+            for name in names(means)
+        ),
         *(ratio(name, *pair) for name, pair in _pairs(ratios or {}).items()),
         *(median(name, bins) for name, bins in (medians or {}).items()),
-        *(Variable(name, "category", name) for name in names(categories)),
+        *(VariableSpec(name, "category") for name in names(categories)),
     ]
 
 
-def related(
-    variables: Sequence[Variable],
-    source: pd.DataFrame | None = None,
+def with_variables(
+    spec: Specification,
+    table: Table,
+    variables: Sequence[VariableSpec],
     totals: Totals | None = None,
     margins: Margins | None = None,
-) -> tuple[Variable, ...]:
-    """The variables, linked by the sums and margins that are given or that the `source` shows."""
-    _check_names(variables)
-    if source is None:
-        return linked(variables, _given_sums(totals), {})
-    counts = list(dict.fromkeys(each.column for each in with_dependencies(variables) if each.kind == "count"))
-    sums = checked_sums(source, _given_sums(totals))
+) -> Specification:
+    """The specification with these variables, and with the sums and margins that are given or that `table` shows.
+
+    A column that is spelled in several ways is one column, and goes by the first of them.
+    """
+    spellings: dict[str, str] = {}
+
+    def spelled(name: str) -> str:
+        return spellings.setdefault(columns.find(table, name) or name, name)
+
+    distinct: dict[tuple[Kind, str], VariableSpec] = {}
+    for each in variables:
+        identity = columns.find(table, each.name) or each.name if each.is_column else each.name
+        distinct.setdefault((each.kind, identity), each.with_counts_renamed(spelled))
+    variables = tuple(distinct.values())
+    check_variables(variables)
+    sums = checked_sums(table, [each.renamed(spelled) for each in _given_sums(totals)])
     if totals is None or totals:
-        sums += find_sums(source, counts, sums, but=totals or ())
-    return linked(variables, sums, _margins(source, variables, margins))
+        sums += find_sums(table, counts_of(variables), sums, but=list(map(spelled, totals or ())))
+    return replace(spec, variables=variables, totals=tuple(sums), margins=_margins(table, variables, margins))
 
 
-def _check_names(variables: Sequence[Variable]) -> None:
-    names = [variable.name for variable in variables]
-    if not names:
+def check_variables(variables: Sequence[VariableSpec]) -> None:
+    if not variables:
         raise InputError("No variable was chosen. Name a source column as a count, mean, ratio or category.")
-    if twice := {name for name in names if names.count(name) > 1}:
+    if twice := [name for name, uses in Counter(each.name for each in variables).items() if uses > 1]:
         raise InputError(
             f"{quoted(sorted(twice))} is chosen as two kinds of variable. Choose one kind for it."
         )
-    means = {variable.column for variable in variables if variable.kind == "mean"}
-    for variable in variables:
-        if variable.kind == "mean" and variable.base and variable.base.column in means:
+    means = {each.name for each in variables if each.kind == "mean"}
+    for each in variables:
+        if each.kind == "median":
+            median(each.name, dict(each.bins))
+        if each.kind == "mean" and each.base in means:
             raise InputError(
-                f"The base of '{variable.name}' is the mean '{variable.base.column}'. Choose the count that it is over."
+                f"The base of '{each.name}' is the mean '{each.base}'. Choose the count that it is over."
             )
 
 
-def _margins(source: pd.DataFrame, variables: Sequence[Variable], margins: Margins | None) -> dict[str, str]:
-    moved = dict.fromkeys(
-        each.column for each in with_dependencies(variables) if each.kind in ("count", "mean")
+def with_details(spec: Specification, table: Table, field: str, what: str, given: Any) -> Specification:
+    """The specification with one `field` set for some variables, as the user gave them under the name `what`."""
+    if given is None:
+        return spec
+    if not isinstance(given, Mapping) or not all(isinstance(value, str) for value in given.values()):
+        raise InputError(f"Give '{what}' as a text for each variable, as in {{'pop': '…'}}.")
+    names = [each.name for each in spec.variables]
+    given = {
+        _among(names, table, name): (value,) if field == "truth" else value for name, value in given.items()
+    }
+    if stray := given.keys() - set(names):
+        raise InputError(
+            f"'{what}' names {quoted(sorted(map(str, stray)))}, which is not being moved. Move it too."
+        )
+    variables = (
+        replace(each, **{field: given[each.name]}) if each.name in given else each for each in spec.variables
     )
+    return replace(spec, variables=tuple(variables))
+
+
+def counts_of(variables: Iterable[VariableSpec]) -> list[str]:
+    """The columns that are moved as counts, each once."""
+    return list(dict.fromkeys(column for each in variables for column in each.counts))
+
+
+def surveyed(variables: Iterable[VariableSpec]) -> list[str]:
+    """The columns that can have margins of error: the counts and the means."""
+    return list(
+        dict.fromkeys(column for each in variables if each.kind != "category" for column in each.columns)
+    )
+
+
+def _among(names: Sequence[str], table: Table, name: str) -> str:
+    """The one of `names` that means the same column as `name`; else that itself."""
+    if name in names or (column := columns.find(table, name)) is None:
+        return name
+    return next((other for other in names if columns.find(table, other) == column), name)
+
+
+def paired_margins(table: Table, variables: Iterable[VariableSpec]) -> dict[str, str]:
+    """The margins that go with these variables' columns, by their names."""
+    pairs = survey.pair_margins(table)
+    return {
+        name: pairs[own] for name in surveyed(variables) if (own := columns.name_of(table, name)) in pairs
+    }
+
+
+def _margins(table: Table, variables: Sequence[VariableSpec], margins: Margins | None) -> dict[str, str]:
+    moved = surveyed(variables)
     if margins is None:
         return {}
     if isinstance(margins, str) and margins == "auto":
-        pairs = survey.pair_margins(source)
-        found = {name: pairs[own] for name in moved if (own := columns.name_of(source, name)) in pairs}
-        if not found:
+        if not (found := paired_margins(table, variables)):
             raise InputError(
                 f"No column is named like the margin of {quoted(moved, 3, 'or')}: as …M is of …E, or pop_moe of pop. "
                 "Name the pairs, as in {'pop': 'pop_error'}, or leave the margins out."
@@ -185,13 +201,14 @@ def _margins(source: pd.DataFrame, variables: Sequence[Variable], margins: Margi
         raise InputError(
             "Give the margins by column, as in {'pop': 'pop_moe'}; or 'auto' to pair them by name."
         )
+    margins = {_among(moved, table, estimate): margin for estimate, margin in margins.items()}
     for estimate, margin in margins.items():
         if estimate not in moved:
             raise InputError(
                 f"The margin '{margin}' has no estimate: '{estimate}' is not among the counts and means being "
                 "moved. Move it, or leave its margin out. A ratio's or median's margin comes from those of its counts."
             )
-    return dict(margins)
+    return margins
 
 
 def _given_sums(totals: Totals | None) -> list[Sum]:

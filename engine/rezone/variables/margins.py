@@ -5,12 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from rezone.common import origin
 from rezone.common.arrays import Floats
-from rezone.common.labels import attributes
 from rezone.common.phrases import counted
 from rezone.errors import InputError
-from rezone.inputs.column_types import columns
+from rezone.inputs.column_types import columns, numerals
+from rezone.table import Table
 
 # The US Census Bureau's marks for an estimate that is controlled to a known total, and so has no margin.
 _CONTROLLED = ("*****", "-555555555")
@@ -33,11 +32,11 @@ _SURELY_A_MARGIN = re.compile(r".*\d{3}P?M|(.*[ _.])?moe([ _.].*)?|.*margin of e
 _ANNOTATION = re.compile(r".*\d{3}P?[EM]A|annotation of .*", re.I)
 
 
-def pair_margins(frame: pd.DataFrame) -> dict[str, str]:
+def pair_margins(table: Table) -> dict[str, str]:
     """For each column that has one, the column of its margins. They are paired by name, or by label."""
-    names = [name for name in attributes(frame) if isinstance(name, str) and not is_annotation(frame, name)]
+    names = [name for name in table.columns if isinstance(name, str) and not is_annotation(table, name)]
     pairs: dict[str, str] = {}
-    for called in (lambda name: name, lambda name: origin.about(frame, name).get("label", "")):
+    for called in (lambda name: name, lambda name: table.about(name).label):
         known = {called(name).casefold(): name for name in names}
         for name in names:
             estimates = [
@@ -57,33 +56,31 @@ def _patterns(name: str) -> list[tuple[str, str]]:
     return [(f"^{pattern}$", form) for pattern, form in _PAIRS if re.fullmatch(pattern, name, re.I)]
 
 
-def _matches(pattern: re.Pattern[str], frame: pd.DataFrame, name: str) -> bool:
-    return any(pattern.fullmatch(str(each)) for each in (name, origin.about(frame, name).get("label", "")))
+def _matches(pattern: re.Pattern[str], table: Table, name: str) -> bool:
+    return any(pattern.fullmatch(str(each)) for each in (name, table.about(name).label))
 
 
-def is_annotation(frame: pd.DataFrame, name: str) -> bool:
+def is_annotation(table: Table, name: str) -> bool:
     """Whether a column only holds notes on an estimate or a margin."""
-    return _matches(_ANNOTATION, frame, name)
+    return _matches(_ANNOTATION, table, name)
 
 
-def is_named_like_a_margin(frame: pd.DataFrame, name: str) -> bool:
-    return _matches(_SURELY_A_MARGIN, frame, name)
+def is_named_like_a_margin(table: Table, name: str) -> bool:
+    return _matches(_SURELY_A_MARGIN, table, name)
 
 
-def read_margins(frame: pd.DataFrame, column: str, estimates: Floats) -> tuple[Floats, list[str]]:
+def read_margins(table: Table, column: str, estimates: Floats) -> tuple[Floats, list[str]]:
     """The 90% margins, zero for a controlled estimate and NaN where none is given; and notices."""
-    column = columns.name_of(frame, column)
-    cells = frame[column]
+    column = columns.name_of(table, column)
+    cells = table[column]
     controlled = cells.astype(str).str.strip().str.removesuffix(".0").isin(_CONTROLLED).to_numpy()
-    if not pd.api.types.is_numeric_dtype(cells):
+    if not pd.api.types.is_numeric_dtype(cells) and not numerals.ambiguous_example(cells):
         cells = cells.astype("str").str.replace(r"^\s*(±|\+/-|\+/−)\s*", "", regex=True)
     cells = cells.mask(controlled, 0 if pd.api.types.is_numeric_dtype(cells) else "0")
-    cleaned = cells.to_frame()
-    cleaned.attrs = frame.attrs
-    margins, notices = columns.numbers(cleaned, column)
+    margins, notices = columns.numbers(table.with_frame(cells.to_frame()), column)
     if (negative := margins < 0).any():
         raise InputError(
-            f"The margin '{column}' of {origin.file_of(frame, column)} is negative in "
+            f"The margin '{column}' of {table.file_of(column)} is negative in "
             f"{counted(int(negative.sum()), 'source')}, down to {np.nanmin(margins):g}. Correct it or, if that is a "
             "code for 'missing', name it as one (--missing-code)."
         )

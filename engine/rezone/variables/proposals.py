@@ -4,20 +4,18 @@ import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
-import pandas as pd
 
-from rezone.common import origin
-from rezone.common.labels import attributes
 from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, guesses
 from rezone.inputs.joining.shared_ids import mean_column
+from rezone.specification import VariableSpec
+from rezone.table import Table
 from rezone.variables import declaring
 from rezone.variables.bins import propose_bins
 from rezone.variables.margins import is_annotation, is_named_like_a_margin, pair_margins
 from rezone.variables.styles import label_of
 from rezone.variables.values import looks_like_a_median
-from rezone.variables.variable import Variable
 
 # What boundary files carry besides their figures.
 _OF_THE_MAP = re.compile(
@@ -41,35 +39,35 @@ _SAME_COUNT = 0.02  # a percentage times its base is within this share of anothe
 _YEAR = re.compile(r"[ _]?((19|20)\d\d|before|earlier|prev(ious)?|old)\b|(?<=[a-z])\d\d$", re.I)
 
 
-def offered_columns(frame: pd.DataFrame) -> list[str]:
+def offered_columns(table: Table) -> list[str]:
     """All that can be chosen as a figure: not margins of error, nor notes on them, nor our own helpers."""
-    names = attributes(frame)
-    hidden = {*pair_margins(frame).values(), *map(mean_column, names)}
+    names = table.columns
+    hidden = {*pair_margins(table).values(), *map(mean_column, names)}
     return [
         n
         for n in names
-        if n not in hidden and not is_annotation(frame, n) and not is_named_like_a_margin(frame, n)
+        if n not in hidden and not is_annotation(table, n) and not is_named_like_a_margin(table, n)
     ]
 
 
-def likely_figures(frame: pd.DataFrame, but: Collection[str | None] = ()) -> list[str]:
+def likely_variables(table: Table, but: Collection[str | None] = ()) -> list[str]:
     """The columns of numbers that are not ids, codes or facts about the map. Those of a joined table come first."""
-    found = [name for name in offered_columns(frame) if name not in but and _is_figure(frame, name)]
-    return sorted(found, key=lambda name: "file" not in origin.about(frame, name))
+    found = [name for name in offered_columns(table) if name not in but and _is_variable(table, name)]
+    return sorted(found, key=lambda name: not table.about(name).file)
 
 
-def possible_bases(frame: pd.DataFrame) -> list[str]:
-    numeric = set(columns.numeric_columns(frame))
-    return [name for name in offered_columns(frame) if name in numeric]
+def possible_bases(table: Table) -> list[str]:
+    numeric = set(columns.numeric_columns(table))
+    return [name for name in offered_columns(table) if name in numeric]
 
 
-def _is_figure(frame: pd.DataFrame, name: str) -> bool:
-    cells = frame[name]
+def _is_variable(table: Table, name: str) -> bool:
+    cells = table[name]
     if cells.ndim > 1 or cells.dtype.kind in "bMm" or not columns.holds_numbers(cells):
         return False
     if guesses.is_surely_a_code(name) or guesses.is_about_the_row(name) or _OF_THE_MAP.fullmatch(str(name)):
         return False
-    if name in origin.recall(frame, "keys") or re.search(r"fp\d*$", str(name), re.I):
+    if name in table.keys or re.search(r"fp\d*$", str(name), re.I):
         return False
     # Codes begin with zeros, or count the rows.
     if cells.astype(str).str.match(r"0\d").any():
@@ -77,32 +75,32 @@ def _is_figure(frame: pd.DataFrame, name: str) -> bool:
     return len(cells) < _FEWEST_COUNTED_ROWS or not guesses.counts_rows(cells)
 
 
-def propose(frame: pd.DataFrame, names: Sequence[str], but: Collection[str | None] = ()) -> list[Variable]:
+def propose(table: Table, names: Sequence[str], but: Collection[str | None] = ()) -> list[VariableSpec]:
     """A variable for each column: its likely kind and, for a mean, its likely base."""
-    counts = [name for name in likely_figures(frame, but) if _kind(frame, name) == "count"]
+    counts = [name for name in likely_variables(table, but) if _kind(table, name) == "count"]
     found = []
     for name in names:
-        kind = _kind(frame, name)
+        kind = _kind(table, name)
         if kind == "count":
-            found.append(declaring.count(name))
+            found.append(VariableSpec(name, "count"))
         elif kind == "category":
-            found.append(Variable(name, "category", name))
-        elif _OF_LAND.search(_words(frame, name)):
-            found.append(declaring.mean(name, about_land=True))
+            found.append(VariableSpec(name, "category"))
+        elif _OF_LAND.search(_words(table, name)):
+            found.append(VariableSpec(name, "mean", about_land=True))
         else:
-            found.append(declaring.mean(name, _likely_base(frame, name, counts)))
+            found.append(VariableSpec(name, "mean", base=_likely_base(table, name, counts)))
     return found
 
 
-def _words(frame: pd.DataFrame, name: str) -> str:
-    return f"{name} {label_of(frame, name)}".replace("_", " ")
+def _words(table: Table, name: str) -> str:
+    return f"{name} {label_of(table, name)}".replace("_", " ")
 
 
-def _kind(frame: pd.DataFrame, name: str) -> str:
-    kind, words = guesses.guess_kind(frame, name), _words(frame, name)
+def _kind(table: Table, name: str) -> str:
+    kind, words = guesses.guess_kind(table, name), _words(table, name)
     if kind != "count":
         return kind
-    if looks_like_a_median(frame, name) or _OF_LAND.search(words):
+    if looks_like_a_median(table, name) or _OF_LAND.search(words):
         return "mean"
     # 'price_200000' and 'Income: $10,000 to $14,999' count what is in a bin, and 'total income' adds up.
     undated = re.sub(r"\b(19|20)\d\d\b|m2", "", words)
@@ -111,12 +109,12 @@ def _kind(frame: pd.DataFrame, name: str) -> str:
     return "count"
 
 
-def _likely_base(frame: pd.DataFrame, name: str, counts: Sequence[str]) -> str | None:
+def _likely_base(table: Table, name: str, counts: Sequence[str]) -> str | None:
     """The count that turns a percentage into another column; else the largest that is named as its base would be."""
     values = {}
     for each in (name, *counts):
         try:
-            values[each] = columns.numbers(frame, each)[0]
+            values[each] = columns.numbers(table, each)[0]
         except InputError:
             continue
     own = values.pop(name, None)
@@ -124,25 +122,25 @@ def _likely_base(frame: pd.DataFrame, name: str, counts: Sequence[str]) -> str |
         return None
     largest_first = sorted(values, key=lambda count: -np.nansum(values[count]))
     if np.nanmax(own) <= 100:
-        shares, table = own / (1 if np.nanmax(own) <= 1 else 100), np.nan_to_num([*values.values()])
+        shares, others = own / (1 if np.nanmax(own) <= 1 else 100), np.nan_to_num([*values.values()])
         for count in largest_first:
             made = np.nan_to_num(shares * values[count])
-            if (np.abs(table - made).sum(axis=1) < _SAME_COUNT * made.sum()).any():
+            if (np.abs(others - made).sum(axis=1) < _SAME_COUNT * made.sum()).any():
                 return count
     for subject, base in _BASES:
-        if re.search(subject, _words(frame, name), re.I):
+        if re.search(subject, _words(table, name), re.I):
             for count in largest_first:
-                if re.search(base, _words(frame, count), re.I):
+                if re.search(base, _words(table, count), re.I):
                     return count
     return largest_first[0]
 
 
-def propose_medians(frame: pd.DataFrame, counts: Sequence[str]) -> list[Variable]:
+def propose_medians(table: Table, counts: Sequence[str]) -> list[VariableSpec]:
     """A median for each run of columns whose labels read as bins."""
-    in_order = [name for name in attributes(frame) if name in counts]
-    found: list[Variable] = []
-    for stem, bins in propose_bins({name: label_of(frame, name) for name in in_order}).items():
-        labels = " ".join(label_of(frame, name) for name in bins)
+    in_order = [name for name in table.columns if name in counts]
+    found: list[VariableSpec] = []
+    for stem, bins in propose_bins({name: label_of(table, name) for name in in_order}).items():
+        labels = " ".join(label_of(table, name) for name in bins)
         subject = "age" if "year" in labels.lower() else "amount" if re.search("[$€£¥]", labels) else ""
         if re.search("age|income|price|value|rent", stem, re.I):
             subject = ""
@@ -153,13 +151,13 @@ def propose_medians(frame: pd.DataFrame, counts: Sequence[str]) -> list[Variable
     return found
 
 
-def all_figures(frame: pd.DataFrame, but: Collection[str | None] = ()) -> list[Variable]:
+def all_variables(table: Table, but: Collection[str | None] = ()) -> list[VariableSpec]:
     """Every likely figure as its likely kind, and the medians of those that are bins."""
-    variables = propose(frame, likely_figures(frame, but), but)
-    return [*variables, *propose_medians(frame, [each.column for each in variables if each.kind == "count"])]
+    variables = propose(table, likely_variables(table, but), but)
+    return [*variables, *propose_medians(table, [each.name for each in variables if each.kind == "count"])]
 
 
-def likely_earlier(target: pd.DataFrame, name: str) -> str | None:
+def likely_earlier(target: Table, name: str) -> str | None:
     """A column of the targets that is named as the same figure for another year."""
     stem = _YEAR.sub("", str(name)).casefold()
     fitting = [
@@ -170,21 +168,11 @@ def likely_earlier(target: pd.DataFrame, name: str) -> str | None:
     return max(fitting, key=str, default=None)
 
 
-def percentages(variables: Sequence[Variable]) -> list[Variable]:
-    """For each count that is a part of a total, its share of that."""
-    parts = [each for each in variables if each.kind == "count" and each.family and each.base]
-    return [share_of(each.column, each.base.column) for each in parts if each.base]
-
-
-def share_of(column: str, base: str) -> Variable:
-    return declaring.ratio(f"{column}/{base}", column, base)
-
-
-def lone_margins(frame: pd.DataFrame) -> list[str]:
+def lone_margins(table: Table) -> list[str]:
     """The columns that are named like margins, but pair with no estimate."""
-    paired = pair_margins(frame).values()
+    paired = pair_margins(table).values()
     return [
         name
-        for name in attributes(frame)
-        if is_named_like_a_margin(frame, name) and not is_annotation(frame, name) and name not in paired
+        for name in table.columns
+        if is_named_like_a_margin(table, name) and not is_annotation(table, name) and name not in paired
     ]

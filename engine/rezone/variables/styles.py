@@ -2,20 +2,20 @@
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from rezone.common import origin
-from rezone.common.arrays import Floats
+from rezone.common.arrays import Floats, are_whole
 from rezone.common.phrases import number, quoted
 from rezone.errors import InputError
-from rezone.geometry.overlay import Overlay
 from rezone.inputs.column_types import columns
-from rezone.variables.values import source_values
-from rezone.variables.variable import Variable
+from rezone.specification import VariableSpec
+from rezone.table import Table
+from rezone.variables.values import Values
 
 MONEY = ("$", "€", "£", "¥")
 FORMATS = {
@@ -37,6 +37,7 @@ _CURRENCIES = {
 }
 _PER_CENT = re.compile(r"%|percent|pct|\bperc\b|share|\brate\b|prop", re.I)
 _YEARS = (1000, 2200)
+_CEILINGS = {"share": 1, "percent": 100}
 _SMALL_MONEY = 100  # less is shown with its cents
 
 
@@ -88,30 +89,42 @@ class Style:
 PLAIN_NUMBERS = Style("")
 
 
-def with_styles(table: pd.DataFrame, styles: Mapping[str, Style]) -> pd.DataFrame:
-    """The table, remembering how some of its columns are shown. Its numbers stay plain."""
-    table = table.copy(deep=False)
-    formats = {column: style.format for column, style in styles.items() if column in table.columns}
-    table.attrs = {"formats": formats}
-    return table
+@dataclass(frozen=True, eq=False)
+class StyledTable:
+    """A table for people: its plain numbers, and how some of its columns are shown."""
+
+    frame: pd.DataFrame
+    styles: Mapping[str, Style] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, table: "StyledTable | pd.DataFrame") -> "StyledTable":
+        return table if isinstance(table, StyledTable) else cls(table)
+
+    def with_frame(self, frame: pd.DataFrame) -> "StyledTable":
+        return StyledTable(frame, self.styles)
+
+    def head(self, rows: int) -> "StyledTable":
+        return self.with_frame(self.frame.head(rows))
 
 
-def styles_in(table: pd.DataFrame) -> dict[str, Style]:
-    formats = table.attrs.get("formats", {})
-    return {column: Style(column, formats[column]) for column in table.columns if column in formats}
-
-
-def check_formats(formats: Mapping[str, str]) -> None:
-    for name, given in formats.items():
-        if given not in FORMATS:
+def ceilings_of(table: Table, variables: Sequence[VariableSpec]) -> dict[str, float]:
+    """The most that each mean can be, if its format is a share or a percentage and no source has more."""
+    ceilings: dict[str, float] = {}
+    for each in variables:
+        if each.format is not None and each.format not in FORMATS:
             raise InputError(
-                f"The format of '{name}' cannot be {given!r}. Give {quoted(FORMATS, last='or')}."
+                f"The format of '{each.name}' cannot be {each.format!r}. Give {quoted(FORMATS, last='or')}."
             )
+        if each.kind == "mean":
+            values = columns.numbers(table, each.name)[0]
+            ceiling = _CEILINGS.get(each.format or guess_format(table, each, values), math.inf)
+            ceilings[each.name] = ceiling if np.nanmax(values) <= ceiling else math.inf
+    return ceilings
 
 
-def label_of(frame: pd.DataFrame, column: str) -> str:
+def label_of(table: Table, column: str) -> str:
     """A column's label in its table, without the Census Bureau's signs; else its name."""
-    label = origin.about(frame, columns.find(frame, column)).get("label")
+    label = table.about(columns.find(table, column)).label
     if not label:
         return str(column)
     levels = [level.strip(" :") for level in re.sub(r"^Estimate!!", "", label).split("!!")]
@@ -120,43 +133,38 @@ def label_of(frame: pd.DataFrame, column: str) -> str:
     return " · ".join(filter(None, levels)) or str(column)
 
 
-def guess_style(overlay: Overlay, variable: Variable, labels: Mapping[str, str]) -> Style:
-    """The style that a variable's table suggests. An unnamed ratio takes up the user's `labels` for its counts."""
-    frame = overlay.sources.frame
-    kind = overlay.figures.get(
-        ("format", variable),
-        lambda: guess_format(frame, variable, source_values(overlay, variable).figure(variable.kind)),
-    )
-    if variable.base is None or variable.name != f"{variable.column}/{variable.base.column}":
-        return Style(str(variable.name) if variable.terms else label_of(frame, variable.column), kind)
-    top, bottom = (
-        labels.get(name) or label_of(frame, name) for name in (variable.column, variable.base.column)
-    )
-    return Style(f"{top}, % of {bottom}" if kind == "share" else f"{top} ÷ {bottom}", kind)
+def styles_of(table: Table, variables: Sequence[VariableSpec], values: Iterable[Values]) -> dict[str, Style]:
+    """Each variable's style, as chosen or else as its table suggests. Names tell equal labels apart."""
+    chosen, styles = {each.name: each.label for each in variables}, {}
+    for each, read in zip(variables, values, strict=True):
+        shown = each.format or guess_format(table, each, read.shown(each.kind))
+        label = label_of(table, each.name) if each.is_column else str(each.name)
+        if each.kind == "ratio" and each.name == f"{each.numerator}/{each.base}":
+            top, bottom = (chosen.get(name) or label_of(table, name) for name in each.counts)
+            label = f"{top}, % of {bottom}" if shown == "share" else f"{top} ÷ {bottom}"
+        styles[each.name] = Style(each.label or label, shown)
+    uses = Counter(style.label for style in styles.values())
+    return {
+        name: style if uses[style.label] == 1 else replace(style, label=f"{style.label} ({name})")
+        for name, style in styles.items()
+    }
 
 
-def format_of(frame: pd.DataFrame, variable: Variable) -> str:
-    """The likely format of a variable that is one column."""
-    if variable.kind == "category":
-        return "number"
-    return guess_format(frame, variable, columns.numbers(frame, variable.column)[0])
-
-
-def guess_format(frame: pd.DataFrame, variable: Variable, figures: Floats) -> str:
-    known = figures[~np.isnan(figures)]
+def guess_format(table: Table, variable: VariableSpec, values: Floats) -> str:
+    known = values[~np.isnan(values)]
     if variable.kind == "category" or not len(known):
         return "number"
     if variable.kind == "ratio":
         return "share" if known.min() >= 0 and known.max() <= 1 else "number"
-    named = [term.column for term in variable.terms] or [variable.column]
-    facts = [origin.about(frame, columns.find(frame, name)) for name in named]
-    words = " ".join([str(variable.name), *(label_of(frame, name) for name in named)]).replace("_", " ")
+    named = list(dict(variable.bins)) or [variable.name]
+    own_sign = table.about(columns.find(table, named[0])).sign
+    words = " ".join([str(variable.name), *(label_of(table, name) for name in named)]).replace("_", " ")
     if variable.kind == "count":
         # The label of a count of households may well name their income.
-        if (sign := facts[0].get("sign")) in MONEY:
-            return str(sign)
-        return "number" if (known % 1).any() else "whole"
-    signs = f"{words} {facts[0].get('sign', '')}"
+        if own_sign in MONEY:
+            return own_sign
+        return "whole" if are_whole(known) else "number"
+    signs = f"{words} {own_sign}"
     if variable.kind == "mean" and _PER_CENT.search(signs) and known.min() >= 0 and known.max() <= 100:
         if known.max() <= 1 and "%" not in signs:
             return "share"

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 
 from rezone.common.arrays import Floats
 from rezone.common.phrases import counted, number, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
+from rezone.specification import Sum
+from rezone.table import Table
 from rezone.variables.linking import below
-from rezone.variables.variable import Sum
 
 EXACT = 1e-9  # of the total: a smaller gap is the computer's rounding
 _NOTHING = 1e-6  # beside numbers of about one
@@ -24,7 +24,7 @@ _NEAR = 0.1  # a run of columns is tried only if its mean is within this share o
 
 
 def find_sums(
-    source: pd.DataFrame, counts: Sequence[str], known: Sequence[Sum] = (), but: Collection[str] = ()
+    source: Table, counts: Sequence[str], known: Sequence[Sum] = (), but: Collection[str] = ()
 ) -> list[Sum]:
     """The sums among these columns that do not follow from each other, or from the `known` ones.
 
@@ -47,7 +47,7 @@ def find_sums(
     return search.sums[len(known) :]
 
 
-def checked_sums(source: pd.DataFrame, sums: Sequence[Sum]) -> list[Sum]:
+def checked_sums(source: Table, sums: Sequence[Sum]) -> list[Sum]:
     """The sums that a user gave. Parts may fall short of their total, but must not exceed it."""
     for total, parts in sums:
         below(total, sums)
@@ -79,7 +79,7 @@ def adds_up(whole: Floats, parts: Sequence[Floats]) -> bool:
     )
 
 
-def is_complete(source: pd.DataFrame, found: Sum) -> bool:
+def is_complete(source: Table, found: Sum) -> bool:
     """Whether no part of a sum is missing."""
     whole, *parts = (columns.numbers(source, name)[0] for name in (found.total, *found.parts))
     return adds_up(whole, parts)

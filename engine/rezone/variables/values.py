@@ -1,24 +1,23 @@
 """Reading a variable from the sources, or its truth from the targets."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
-from rezone.common import origin
-from rezone.common.arrays import Floats, divide
+from rezone.common.arrays import Flags, Floats, divide
+from rezone.common.cache import Cache
 from rezone.common.phrases import number
 from rezone.errors import InputError
-from rezone.geometry.overlay import Overlay
-from rezone.geometry.zones import Zones
 from rezone.inputs.column_types import columns
 from rezone.inputs.column_types.guesses import looks_like_a_rate
 from rezone.inputs.joining.shared_ids import doubled_notices, mean_column
+from rezone.specification import Kind
+from rezone.table import Table
 from rezone.variables import margins
 from rezone.variables.bins import quantile
-from rezone.variables.variable import Kind, Variable
+from rezone.variables.variable import Variable
 
 # The American Community Survey's most used tables of medians, whose names do not say so.
 _MEDIAN_TABLES = re.compile(
@@ -26,6 +25,8 @@ _MEDIAN_TABLES = re.compile(
     r"20004|20017|20018|23013|24011|24021|24031|24041|25018|25021|25031|25035|25037|25039|25058|25064|25071|"
     r"25077|25083|25088|25092|25097|25099|25103|25105|25107|25109|25111|25113|25119)[A-I]?_?\d*E?"
 )
+_KEPT_VARIABLES = 4096
+_ROUNDING = 1e-9  # of the largest value
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,99 +39,121 @@ class Values:
     notices: list[str] = field(default_factory=list)
     margin: Floats | None = None  # of a survey, at 90%
 
-    def figure(self, kind: Kind) -> Floats:
+    def shown(self, kind: Kind) -> Floats:
         """What a map of these zones shows: for a ratio the quotient, else the column itself."""
         if kind == "ratio" and self.base is not None:
             return divide(self.own, self.base, np.nan)
         return self.own
 
 
-def looks_like_a_median(frame: pd.DataFrame, column: str) -> bool:
-    called = f"{column} {origin.about(frame, column).get('label', '')}"
+def looks_like_a_median(table: Table, column: str) -> bool:
+    called = f"{column} {table.about(column).label}"
     return bool(
         re.search(r"median|(^|[ _])med([ _]|$)", called, re.I) or _MEDIAN_TABLES.fullmatch(str(column))
     )
 
 
-def source_values(overlay: Overlay, variable: Variable) -> Values:
-    """The variable in the sources. Each is read once."""
-    if overlay.sampled:
-        whole, rows = source_values(overlay.sampled.whole, variable), overlay.sampled.sources
-        return Values(whole.own[rows], None if whole.base is None else whole.base[rows], whole.classes)
-    return overlay.figures.get(variable, lambda: _read(overlay, variable))
+def is_proportion(top: Floats, bottom: Floats) -> bool:
+    """Whether one count could be part of the other: but for rounding, it is never negative or the larger."""
+    rounding = _ROUNDING * np.nanmax(np.abs(bottom), initial=0)
+    return not ((top < -rounding) | (top > bottom + rounding)).any()
 
 
-def _read(overlay: Overlay, variable: Variable) -> Values:
-    if variable.kind == "category":
-        return _read_classes(overlay.sources, variable.column)
-    terms = [source_values(overlay, term) for term in variable.terms]
-    notices = [notice for term in terms for notice in term.notices]
-    margin = None
-    if variable.kind == "median":
-        own = _medians(overlay.sources, variable, np.column_stack([term.own for term in terms]))
-    elif variable.kind == "ratio":
-        own = terms[0].own
-    else:
-        own, notices = _read_numbers(overlay.sources, variable)
-        if variable.margin is not None:
-            margin, of_margin = margins.read_margins(overlay.sources.frame, variable.margin, own)
-            notices += of_margin
-    if variable.base is None:
-        return Values(own, None, [], notices, margin)
-    base = source_values(overlay, variable.base)
-    if variable.kind == "mean":
-        _check_base(overlay.sources, variable, variable.base.name, base.own)
-    return Values(own, base.own, [], list(dict.fromkeys([*notices, *base.notices])), margin)
+class TableValues:
+    """The values of variables in the sources' table. Each is read once. `named` names some rows in a sentence."""
+
+    def __init__(self, table: Table, named: Callable[[Flags], str]) -> None:
+        self._table, self._named, self._cache = table, named, Cache(_KEPT_VARIABLES)
+
+    def of(self, variable: Variable) -> Values:
+        return self._cache.get(variable, lambda: self._read(variable))
+
+    def _read(self, variable: Variable) -> Values:
+        if variable.kind == "category":
+            return _classes(self._table, variable.column)
+        terms = [self.of(term) for term in variable.terms]
+        notices = [notice for term in terms for notice in term.notices]
+        margin = None
+        if variable.kind == "median":
+            own = self._medians(variable, np.column_stack([term.own for term in terms]))
+        elif variable.kind == "ratio":
+            own = terms[0].own
+        else:
+            own, notices = self._numbers(variable)
+            if variable.margin is not None:
+                margin, of_margin = margins.read_margins(self._table, variable.margin, own)
+                notices += of_margin
+        if variable.base is None:
+            return Values(own, None, [], notices, margin)
+        base = self.of(variable.base)
+        if variable.kind == "mean":
+            self._check_base(variable, variable.base.name, base.own)
+        return Values(own, base.own, [], list(dict.fromkeys([*notices, *base.notices])), margin)
+
+    def _numbers(self, variable: Variable) -> tuple[Floats, list[str]]:
+        table = self._table
+        if variable.summed:
+            return np.sum([columns.numbers(table, column)[0] for column in variable.summed], axis=0), []
+        column = columns.name_of(table, variable.column)
+        values, notices = columns.numbers(table, column)
+        if margins.is_named_like_a_margin(table, column):
+            notices.append(
+                f"'{variable.column}' looks like a margin of error, which neither adds up nor averages. Give it as the "
+                "margin of its estimate instead."
+            )
+        if variable.kind == "count":
+            return values, [*notices, *self._doubts_about_a_count(column, values)]
+        if mean_column(column) in table.columns:
+            values = columns.numbers(table, mean_column(column))[0]
+        return values, [*notices, *_doubts_about_a_mean(table, column, variable, values)]
+
+    def _doubts_about_a_count(self, column: str, values: Floats) -> Iterator[str]:
+        if looks_like_a_median(self._table, column):
+            yield (
+                f"'{column}' looks like a median, but is moved as a count, whose parts add up. Medians cannot be "
+                "added. Give its bins to have a true median or, failing those, move it as a mean with a base."
+            )
+        elif looks_like_a_rate(self._table, column, values):
+            yield (
+                f"'{column}' looks like a median, rate or percentage, but is moved as a count, whose parts add up. "
+                "If they do not, move it as a mean with a base, or as a ratio of two counts."
+            )
+        if (negative := values < 0).any():
+            yield (
+                f"The count '{column}' is negative in {self._named(negative)}, down to "
+                f"{number(np.nanmin(values))}. If that is a code for 'missing', name it as one (--missing-code)."
+            )
+        yield from doubled_notices(self._table, column, values)
+
+    def _check_base(self, variable: Variable, name: str, base: Floats) -> None:
+        if (negative := base < 0).any():
+            raise InputError(
+                f"'{name}' is negative in {self._named(negative)}, so it cannot be the base of '{variable.name}'. "
+                "Correct it, or choose another count."
+            )
+        if not np.nansum(base):
+            raise InputError(
+                f"'{name}' is zero everywhere, so it cannot be the base of '{variable.name}'. Choose another count."
+            )
+
+    def _medians(self, variable: Variable, bins: Floats) -> Floats:
+        if (negative := (bins < 0).any(axis=1)).any():
+            raise InputError(
+                f"A bin of the median '{variable.name}' is negative in {self._named(negative)}. Correct it or, if "
+                "that is a code for 'missing', name it as one (--missing-code)."
+            )
+        return quantile(bins, variable.edges)
 
 
-def _read_numbers(sources: Zones, variable: Variable) -> tuple[Floats, list[str]]:
-    frame = sources.frame
-    if variable.summed:
-        return np.sum([columns.numbers(frame, column)[0] for column in variable.summed], axis=0), []
-    column = columns.name_of(frame, variable.column)
-    values, notices = columns.numbers(frame, column)
-    if margins.is_named_like_a_margin(frame, column):
-        notices.append(
-            f"'{variable.column}' looks like a margin of error, which neither adds up nor averages. Give it as the "
-            "margin of its estimate instead."
-        )
-    if variable.kind == "count":
-        return values, [*notices, *_doubts_about_a_count(sources, column, values)]
-    if mean_column(column) in frame.columns:
-        values = columns.numbers(frame, mean_column(column))[0]
-    return values, [*notices, *_doubts_about_a_mean(frame, column, variable, values)]
-
-
-def _doubts_about_a_count(sources: Zones, column: str, values: Floats) -> Iterator[str]:
-    if looks_like_a_median(sources.frame, column):
-        yield (
-            f"'{column}' looks like a median, but is moved as a count, whose parts add up. Medians cannot be "
-            "added. Give its bins to have a true median or, failing those, move it as a mean with a base."
-        )
-    elif looks_like_a_rate(sources.frame, column, values):
-        yield (
-            f"'{column}' looks like a median, rate or percentage, but is moved as a count, whose parts add up. "
-            "If they do not, move it as a mean with a base, or as a ratio of two counts."
-        )
-    if (negative := values < 0).any():
-        yield (
-            f"The count '{column}' is negative in {sources.named(negative)}, down to "
-            f"{number(np.nanmin(values))}. If that is a code for 'missing', name it as one (--missing-code)."
-        )
-    yield from doubled_notices(sources.frame, column, values)
-
-
-def _doubts_about_a_mean(
-    frame: pd.DataFrame, column: str, variable: Variable, values: Floats
-) -> Iterator[str]:
-    if looks_like_a_median(frame, column):
+def _doubts_about_a_mean(table: Table, column: str, variable: Variable, values: Floats) -> Iterator[str]:
+    if looks_like_a_median(table, column):
         how = "by area" if variable.base is None else f"over '{variable.base.name}'"
         remedy = " or, failing those, name its base" if variable.base is None else ""
         yield (
             f"'{column}' looks like a median, and medians cannot be averaged. Its mean {how} is only an "
             f"approximation. Give its bins to have a true median{remedy}."
         )
-    elif variable.base is None and not variable.about_land and looks_like_a_rate(frame, column, values):
+    elif variable.base is None and not variable.about_land and looks_like_a_rate(table, column, values):
         yield baseless(variable.name)
 
 
@@ -142,40 +165,17 @@ def baseless(name: str) -> str:
     )
 
 
-def _check_base(sources: Zones, variable: Variable, name: str, base: Floats) -> None:
-    if (negative := base < 0).any():
-        raise InputError(
-            f"'{name}' is negative in {sources.named(negative)}, so it cannot be the base of '{variable.name}'. "
-            "Correct it, or choose another count."
-        )
-    if not np.nansum(base):
-        raise InputError(
-            f"'{name}' is zero everywhere, so it cannot be the base of '{variable.name}'. Choose another count."
-        )
-
-
-def _medians(sources: Zones, variable: Variable, bins: Floats) -> Floats:
-    if (negative := (bins < 0).any(axis=1)).any():
-        raise InputError(
-            f"A bin of the median '{variable.name}' is negative in {sources.named(negative)}. Correct it or, if "
-            "that is a code for 'missing', name it as one (--missing-code)."
-        )
-    return quantile(bins, variable.edges)
-
-
-def _read_classes(sources: Zones, column: str) -> Values:
-    codes, classes = columns.classes(sources.frame, column)
+def _classes(table: Table, column: str) -> Values:
+    codes, classes = columns.classes(table, column)
     if not classes:
-        raise InputError(f"Column '{column}' of {sources.name} is empty. Choose another column.")
+        raise InputError(f"Column '{column}' of {table.name} is empty. Choose another column.")
     return Values(np.where(codes < 0, np.nan, codes), classes=classes)
 
 
-def true_values(overlay: Overlay, variable: Variable, names: Sequence[str]) -> Values:
-    """The variable in the targets, from its column there or, for a ratio, from its two."""
-    target = overlay.targets.frame
+def true_values(target: Table, variable: Variable, names: Sequence[str], known: list[str]) -> Values:
+    """The variable in the targets, from one column or, for a ratio, from two. `known` are the sources' classes."""
     if variable.kind == "category":
         codes, classes = columns.classes(target, names[0])
-        known = source_values(overlay, variable).classes
         # A class that no source has is one past the known ones, so that it never matches.
         recoded = [known.index(name) if name in known else len(known) for name in classes]
         return Values(np.array([*recoded, np.nan])[codes], classes=known)

@@ -1,18 +1,11 @@
 """A figure to be moved, with all the figures that it depends on."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
 
-Kind = Literal["count", "mean", "ratio", "median", "category"]
-
-
-class Sum(NamedTuple):
-    """Columns that add up to another."""
-
-    total: str
-    parts: tuple[str, ...]
+from rezone.specification import Kind, Sum
 
 
 @dataclass(frozen=True)
@@ -36,11 +29,7 @@ class Variable:
     summed: tuple[str, ...] = ()  # for a count that is no column but the sum of these
     margin: str | None = None  # the column of a survey's margins of error
     about_land: bool = False  # for a mean: the user says that area is its right weight
-
-    @property
-    def bins(self) -> dict[str, float]:
-        """For a median, each bin's column and its lower edge."""
-        return {term.column: edge for term, edge in zip(self.terms, self.edges, strict=False)}
+    ceiling: float = math.inf  # for a mean: the most that its format allows
 
 
 @dataclass(frozen=True)
@@ -80,8 +69,3 @@ def sums_of(variables: Iterable[Variable]) -> list[Sum]:
         for each in family.sums
         if not (family.root.summed and each.total == family.root.column)
     ]
-
-
-def margins_of(variables: Iterable[Variable]) -> dict[str, str]:
-    """For each column that has margins, theirs."""
-    return {each.column: each.margin for each in with_dependencies(variables) if each.margin}

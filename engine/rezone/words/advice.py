@@ -1,12 +1,10 @@
 """Which free layer would help a study most, and where its publisher offers it. Nothing is fetched."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 
-import geopandas as gpd
-
-from rezone.ancillary.kinds import Ancillary
 from rezone.common.phrases import number
 from rezone.geometry.zones import typical_area
+from rezone.table import Layer
 
 # A zone of so many km² holds a thousand of a population grid's 100 m cells, whose errors then even out;
 # and an extract that covers many such zones is slow to read.
@@ -24,13 +22,13 @@ _FOOTPRINTS = "building footprints, from https://overturemaps.org"
 _COVER = "land cover: ESA WorldCover, from https://esa-worldcover.org"
 
 
-def layer_advice(source: gpd.GeoDataFrame, target: gpd.GeoDataFrame, layers: Sequence[Ancillary]) -> str:
+def layer_advice(source: Layer, target: Layer, kinds: Collection[str]) -> str:
     """A few sentences, by the size of the smaller zones and the kinds of layer that the study has."""
-    area, kinds = min(typical_area(source), typical_area(target)), {layer.kind for layer in layers}
+    area = min(typical_area(source), typical_area(target))
     if area >= _LARGE_ZONE:
         wanted = [("covariate", _GRID), ("classes", _COVER)]
     else:
-        footprints = _FOOTPRINTS if kinds >= {"lines", "classes"} else _EXTRACT
+        footprints = _FOOTPRINTS if {"lines", "classes"} <= set(kinds) else _EXTRACT
         wanted = [("buildings", footprints), ("covariate", _GRID), ("classes", _COVER)]
     lacking = [words for kind, words in wanted if kind not in kinds]
     if not lacking:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.choices import Choices
+from rezone.allocation.analysis import Analysis
 from rezone.ancillary.measuring import measure_layer
 from rezone.common.phrases import counted, number, quoted
 from rezone.errors import RezoneError
@@ -15,7 +15,7 @@ from rezone.geometry.parts import SLIVER
 from rezone.methods.catalog import METHODS
 from rezone.variables.proposals import lone_margins
 from rezone.variables.sums import is_complete
-from rezone.variables.values import baseless, source_values
+from rezone.variables.values import Values, baseless
 from rezone.variables.variable import Variable, sums_of
 from rezone.words.notices import sum_notice
 
@@ -23,9 +23,9 @@ from rezone.words.notices import sum_notice
 _ROUTINE = re.compile(r" was matched to |© OpenStreetMap|each building counts by")
 
 
-def input_checks(overlay: Overlay, choices: Choices) -> pd.DataFrame:
+def input_checks(analysis: Analysis) -> pd.DataFrame:
     rows = []
-    for subject, fine, notices in _findings(overlay, choices):
+    for subject, fine, notices in _findings(analysis):
         if all(map(_ROUTINE.search, notices)):
             rows.append((subject, "✓\N{NO-BREAK SPACE}pass", " ".join([fine, *notices])))
         else:
@@ -33,10 +33,10 @@ def input_checks(overlay: Overlay, choices: Choices) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Check", "Result", "Finding"]).set_index("Check")
 
 
-def _findings(overlay: Overlay, choices: Choices) -> Iterator[tuple[str, str, Sequence[str]]]:
-    parts = overlay.parts
+def _findings(analysis: Analysis) -> Iterator[tuple[str, str, Sequence[str]]]:
+    data, overlay, parts = analysis.data, analysis.overlay, analysis.overlay.parts
     for subject, zones in (("Sources", overlay.sources), ("Targets", overlay.targets)):
-        yield subject, f"{counted(len(zones), 'valid zone')} in {zones.crs.name}.", zones.notices
+        yield subject, f"{counted(len(zones), 'valid zone')} in {zones.crs.name}.", data.zone_notices(zones)
     yield (
         "Fit",
         " ".join(
@@ -50,18 +50,18 @@ def _findings(overlay: Overlay, choices: Choices) -> Iterator[tuple[str, str, Se
     outside = parts.area[parts.outside].sum() / overlay.sources.areas.sum()
     spill = [f"{outside:.1%} of the sources' area lies outside every target."] if outside > SLIVER else []
     yield "Reach", "Targets cover the sources.", spill
-    for variable in choices.variables:
-        yield choices.style(overlay, variable).label, *_of_a_figure(overlay, variable)
-    for found in sums_of(choices.variables):
-        said = sum_notice(overlay, found, METHODS[choices.main_run.method])
-        yield f"Parts of {found.total}", said, [] if is_complete(overlay.sources.frame, found) else [said]
-    if lone := lone_margins(overlay.sources.frame):
+    for variable in analysis.variables:
+        yield analysis.styles[variable.name].label, *_of_a_variable(overlay, variable, data.values(variable))
+    for found in sums_of(analysis.variables):
+        said = sum_notice(data.source, found, METHODS[analysis.main_run.method])
+        yield f"Parts of {found.total}", said, [] if is_complete(data.source, found) else [said]
+    if lone := lone_margins(data.source):
         yield (
             "Margins",
             "",
             [f"The margin {quoted(lone, 4)} has no estimate of a matching name, so it is not used."],
         )
-    for layer in choices.layers:
+    for layer in analysis.layers.values():
         try:
             measure = measure_layer(overlay, layer)
         except RezoneError as error:
@@ -75,8 +75,7 @@ def _findings(overlay: Overlay, choices: Choices) -> Iterator[tuple[str, str, Se
         )
 
 
-def _of_a_figure(overlay: Overlay, variable: Variable) -> tuple[str, list[str]]:
-    values = source_values(overlay, variable)
+def _of_a_variable(overlay: Overlay, variable: Variable, values: Values) -> tuple[str, list[str]]:
     warnings, gaps = list(values.notices), np.isnan(values.own)
     if variable.kind == "ratio" and values.base is not None:
         gaps |= np.isnan(values.base)

@@ -9,8 +9,8 @@ import pandas as pd
 from rezone.ancillary import places
 from rezone.assessment.layer_gains import REAL_WEIGHT, expected_gain, layer_gains, relative_errors, weight_of
 from rezone.common.phrases import listing
-from rezone.methods.auto.clues import TARGET_SIZES
-from rezone.methods.auto.contest import SMOOTHED
+from rezone.methods.auto.cross_validation import SMOOTHED
+from rezone.methods.auto.predictors import TARGET_SIZES
 from rezone.methods.base import Blend
 
 _NOTABLE_GAIN = 0.05  # less is as likely to be luck
@@ -18,7 +18,7 @@ _NOTABLE_GAIN = 0.05  # less is as likely to be luck
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """What `auto` did: a few sentences for a meeting, a row a candidate, and a row a layer."""
+    """What `auto` did: a short summary, a table of the candidates, and a table of the layers."""
 
     summary: str
     candidates: pd.DataFrame
@@ -41,33 +41,35 @@ def explain(blend: Blend) -> Explanation:
     gains = layer_gains(blend)
     rows = [("yes" if gain.helped else "no", 100 * gain.error_alone) for gain in gains.values()]
     layers = pd.DataFrame(rows, pd.Index(list(gains), name="Layer"), ["Helped", "Error with it alone, %"])
-    return Explanation(" ".join([summary(blend), *built_in_clues(blend)]), candidates, layers)
+    return Explanation(" ".join([summary(blend), *built_in_notices(blend)]), candidates, layers)
 
 
 def summary(blend: Blend) -> str:
-    """What guided the blend, and what its tests lead one to expect."""
-    guides = [layer for layer, gain in layer_gains(blend).items() if gain.helped]
+    """Two sentences: which predictors the blend relies on, and what gain cross-validation suggests."""
+    helpful = [layer for layer, gain in layer_gains(blend).items() if gain.helped]
     if np.sum(blend.weights[:, SMOOTHED]) > 1 / 2:
-        guides.append("trends across neighbouring sources")
+        helpful.append("trends across neighbouring sources")
     how = (
-        f"with the help of {listing(guides)}" if guides else "by a cautious blend, as nothing clearly helped"
+        f"with the help of {listing(helpful)}"
+        if helpful
+        else "by a cautious blend, as nothing clearly helped"
     )
     gain, baseline = expected_gain(blend), next(iter(blend.layers)).replace("area", "areal weighting")
     result = f"about {gain:.0%} less error than" if gain >= _NOTABLE_GAIN else "about the same error as"
     return f"'{blend.column}' was spread {how}. Tests on merged sources suggest {result} with {baseline}."
 
 
-def built_in_clues(blend: Blend) -> list[str]:
-    """What must be said of the clues that nobody asked for, if they had a real say."""
-    said = []
+def built_in_notices(blend: Blend) -> list[str]:
+    """Notices about the built-in predictors, which the user did not supply, if they have real weight in the blend."""
+    notices = []
     if weight_of(blend, places.LABEL) >= REAL_WEIGHT:
-        said.append(
-            f"Rezone's own list of towns and villages was one of the clues ({places.CREDIT}). The option 'places' "
+        notices.append(
+            f"Rezone's own list of towns and villages was one of the predictors ({places.CREDIT}). The option 'places' "
             "switches it off."
         )
     if weight_of(blend, TARGET_SIZES) >= REAL_WEIGHT:
-        said.append(
+        notices.append(
             "Small targets were taken to be dense, as wards are. So a zone's estimate depends on the other targets, "
             "and would differ if it were asked for alone. The option 'target_sizes' switches that off."
         )
-    return said
+    return notices

@@ -107,14 +107,14 @@ def _left_out(estimate: Estimate) -> str:
         said.append(
             f"Of the sources' {number(account.given)}, {number(account.outside)} lie outside these zones."
         )
-    if (gaps := estimate.blank & estimate.overlay.reached).any():
+    if (gaps := estimate.blank & estimate.parts.reached).any():
         said.append(f"There is no estimate for {_names(estimate, gaps)}, as a source's figure is missing.")
     return " ".join(said)
 
 
 def improvement(scores: Scores) -> str:
     """What would make the main run's estimates better; empty if they are exact, or have no interval."""
-    estimate, overlay = scores.main, scores.overlay
+    estimate, data = scores.main, scores.analysis.data
     if not has_interval(estimate) or not np.nansum(reach := interpolation_reach(estimate)):
         return ""
     if has_margin(estimate) and np.nansum(margin(estimate)) > np.nansum(reach):
@@ -125,7 +125,5 @@ def improvement(scores: Scores) -> str:
         return "The sources are too few to test a method on. Smaller sources would help most."
     if estimate.variable.kind != "count" and not scores.earlier:
         return "The same figure for an earlier year, on these zones, would improve it most."
-    return overlay.cache.get(
-        ("advice", *(layer.kind for layer in scores.choices.layers)),
-        lambda: layer_advice(overlay.sources.frame, overlay.targets.frame, scores.choices.layers),
-    )
+    kinds = frozenset(layer.kind for layer in scores.analysis.spec.layers)
+    return data.cache.get(("advice", kinds), lambda: layer_advice(data.source, data.target, kinds))

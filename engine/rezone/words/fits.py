@@ -5,10 +5,11 @@ import pandas as pd
 
 from rezone.allocation.estimate import Estimate
 from rezone.common.arrays import divide
+from rezone.variables.styles import StyledTable
 
 COEFFICIENTS = {
     "kriging": "The sill is the variance between points far apart, and the range is how far that is. The nugget is "
-    "noise that no neighbour foretells. Any other terms are the regression whose residuals were kriged.",
+    "noise that no neighbour predicts. Any other terms are the regression whose residuals were kriged.",
     "forest": "A layer's importance is its share of the variance that the trees' splits remove. "
     "Layers that say the same thing share theirs.",
     "sampled_classes": "Each class's count per km², and the number of sources that it was sampled from. "
@@ -24,8 +25,8 @@ KRIGING_ERRORS = (
 )
 
 
-def kriging_errors(estimate: Estimate) -> pd.DataFrame | None:
-    """A row a target: a kriged count or mean, and its standard error. None for anything else.
+def kriging_errors(estimate: Estimate) -> StyledTable | None:
+    """A table of each target's kriged count or mean and its standard error; None for any other estimate.
 
     The errors of pieces from different sources are taken as independent.
     """
@@ -36,7 +37,8 @@ def kriging_errors(estimate: Estimate) -> pd.DataFrame | None:
     error = np.sqrt(estimate.total(weight**2 * fit.variances))
     if kind == "mean":
         error = divide(error, estimate.total(weight), np.nan)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {"Estimate": estimate.by_target, "Standard error": np.where(estimate.blank, np.nan, error)},
         pd.Index(estimate.overlay.targets.labels, name="Target"),
     )
+    return StyledTable(table)

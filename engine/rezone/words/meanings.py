@@ -77,3 +77,6 @@ ANSWERS = {
     "High": "The high end of that range. It is empty where a median reaches its open last bin.",
     "Change": "The estimate less the figure for the other year.",
 }
+
+
+MAIN_RUN = "The method whose estimates are shown here and handed out. Choose another on the Export page."

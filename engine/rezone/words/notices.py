@@ -4,16 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rezone.allocation.estimate import Account, Estimate
+from rezone.allocation.aggregate import Account
+from rezone.allocation.estimate import Estimate
 from rezone.assessment.sampling import has_margin
 from rezone.common.arrays import Floats
 from rezone.common.phrases import listing, number, quoted
-from rezone.geometry.overlay import Overlay
 from rezone.inputs.column_types import columns
 from rezone.methods.base import Method
+from rezone.specification import Sum
+from rezone.table import Table
 from rezone.variables.sums import EXACT, adds_up
-from rezone.variables.values import source_values
-from rezone.variables.variable import Sum, Variable, sums_of, with_dependencies
+from rezone.variables.variable import Variable, sums_of, with_dependencies
 from rezone.words import explanation
 
 _ROUNDING = 1e-9  # of a total
@@ -21,10 +22,10 @@ _NOTABLE_SURPLUS = 1e-6  # of a total; nearly every real layer has slivers worth
 _NAMED_PARTS = 4
 
 
-def result_notices(overlay: Overlay, estimates: Sequence[Estimate]) -> list[str]:
+def result_notices(estimates: Sequence[Estimate]) -> list[str]:
     """All about the zones and about each estimate, each sentence once."""
     said = [notice for estimate in estimates for notice in estimate_notices(estimate)]
-    return list(dict.fromkeys([*overlay.notices, *_families(overlay, estimates), *said]))
+    return list(dict.fromkeys([*estimates[0].data.notices, *_families(estimates), *said]))
 
 
 def estimate_notices(estimate: Estimate) -> list[str]:
@@ -36,10 +37,9 @@ def estimate_notices(estimate: Estimate) -> list[str]:
 
 
 def _layers(estimate: Estimate) -> Iterator[str]:
-    used, usable = estimate.run.used_layers, estimate.run.usable_layers
-    if len(usable) > len(used):
-        others = listing(layer.label for layer in usable[1:])
-        yield f"The method '{estimate.method.name}' takes one layer: it used {used[0].label}, and not {others}."
+    if estimate.spare_layers:
+        used, others = estimate.given.measure.label, listing(layer.label for layer in estimate.spare_layers)
+        yield f"The method '{estimate.method.name}' takes one layer: it used {used}, and not {others}."
     for measure in estimate.given.measures:
         yield from measure.notices
 
@@ -51,16 +51,16 @@ def _method(estimate: Estimate) -> Iterator[str]:
     if estimate.blend is not None and estimate.variable.family is None and not estimate.terms:
         yield explanation.summary(estimate.blend)
     if estimate.blend is not None:
-        yield from explanation.built_in_clues(estimate.blend)
-    yield from estimate.allocation.weights.notices
+        yield from explanation.built_in_notices(estimate.blend)
+    yield from estimate.weights.notices
 
 
 def _gaps(estimate: Estimate) -> Iterator[str]:
-    name, allocation = estimate.variable.name, estimate.allocation
+    name = estimate.variable.name
     sources, targets = estimate.overlay.sources, estimate.overlay.targets
-    if allocation.by_area.any():
+    if np.any(estimate.by_area):
         yield (
-            f"With {allocation.weights.lacking}, {sources.named(allocation.by_area)} fell back to "
+            f"With {estimate.weights.lacking}, {sources.named(estimate.by_area)} fell back to "
             f"areal weighting for '{name}'."
         )
     if estimate.unknown.any():
@@ -111,23 +111,23 @@ def _ledger(estimate: Estimate, column: str, account: Account) -> Iterator[str]:
         yield f"'{column}' adds up to {number(found)}, not the {number(given)} given, because {cause}."
 
 
-def _families(overlay: Overlay, estimates: Sequence[Estimate]) -> Iterator[str]:
+def _families(estimates: Sequence[Estimate]) -> Iterator[str]:
     """Which columns were kept adding up, and which bins do not."""
-    variables = [estimate.variable for estimate in estimates]
+    variables, data = [estimate.variable for estimate in estimates], estimates[0].data
     counts = {
-        each.column: source_values(overlay, each).own
+        each.column: data.values(each).own
         for each in with_dependencies(variables)
         if each.kind == "count" and not each.summed
     }
     for each in sums_of(variables):
-        yield sum_notice(overlay, each, estimates[0].method)
+        yield sum_notice(data.source, each, estimates[0].method)
     for variable in variables:
         if variable.kind == "median":
             yield from _unmatched_bins(variable, counts)
 
 
-def sum_notice(overlay: Overlay, found: Sum, method: Method) -> str:
-    whole, *parts = (columns.numbers(overlay.sources.frame, name)[0] for name in (found.total, *found.parts))
+def sum_notice(table: Table, found: Sum, method: Method) -> str:
+    whole, *parts = (columns.numbers(table, name)[0] for name in (found.total, *found.parts))
     gap, named = whole - np.sum(parts, axis=0), quoted(found.parts, _NAMED_PARTS)
     if np.nansum(np.abs(gap)) <= EXACT * np.nansum(np.abs(whole)):
         said = f"{named} add up to '{found.total}' in the sources"

@@ -1,11 +1,11 @@
 """A zone's profile: every figure with its range, beside that of the whole area."""
 
-from collections.abc import Mapping, Sequence
-
 import numpy as np
 import pandas as pd
 
+from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
+from rezone.allocation.running import move
 from rezone.assessment.intervals import has_interval, interval, reliability
 from rezone.assessment.whole_area import is_the_targets, whole_area
 from rezone.variables.styles import Style
@@ -13,8 +13,9 @@ from rezone.words.meanings import RELIABILITY
 from rezone.words.sentences import figure_text, range_text
 
 
-def profile(estimates: Sequence[Estimate], styles: Mapping[str, Style], target: int) -> pd.DataFrame:
+def profile(analysis: Analysis, target: int) -> pd.DataFrame:
     """A row a figure. The cells are text, since each row has its own unit."""
+    estimates, styles = move(analysis, analysis.main_run, analysis.variables), analysis.styles
     rows = {
         styles[each.variable.name].label: _row(each, styles[each.variable.name], target) for each in estimates
     }

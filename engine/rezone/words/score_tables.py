@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from rezone.allocation.frames import by_piece, class_names, readable
+from rezone.assessment import split_zones
 from rezone.assessment.change import change_since
 from rezone.assessment.intervals import has_interval, interpolation_reach, interval, reliability
 from rezone.assessment.measures import percentage_errors
 from rezone.assessment.sampling import has_margin, margin
 from rezone.assessment.scores import Scores
-from rezone.variables.styles import label_of, styles_in, with_styles
+from rezone.variables.styles import StyledTable, label_of
 from rezone.words.meanings import CHANGES, PLAIN, RELIABILITY
 
 _LEAST_MILLISECONDS = 0.1  # less would be shown as no time at all
@@ -33,27 +34,27 @@ def scoreboard(scores: Scores) -> pd.DataFrame:
         table["Source deviance"] = pd.Series(deviances)
     times = [round(1000 * each.seconds, 1) for each in estimates.values()]
     table["Run time, ms"] = np.maximum(times, _LEAST_MILLISECONDS)
-    return scores.with_units(table)
+    return table
 
 
-def in_plain_words(errors: pd.DataFrame, every_measure: bool = False) -> pd.DataFrame:
+def in_plain_words(scores: Scores, errors: pd.DataFrame, every_measure: bool = False) -> StyledTable:
     """A table of errors under plain headings: with three measures, until every one is asked for."""
-    styles = {PLAIN.get(name, name): style for name, style in styles_in(errors).items()}
+    styles = {PLAIN.get(name, name): style for name, style in scores.with_units(errors).styles.items()}
     if not every_measure:
         errors = errors.drop(columns=[name for name in _FURTHER_MEASURES if name in errors])
-    return with_styles(errors.rename(columns=PLAIN), styles)
+    return StyledTable(errors.rename(columns=PLAIN), styles)
 
 
-def disagreement(scores: Scores) -> pd.DataFrame:
+def disagreement(scores: Scores) -> StyledTable:
     """The gap between each two runs."""
     titles = list(scores.estimates)
     gaps = {first: [scores.gap(first, second) for second in titles] for first in titles}
-    return with_styles(
+    return StyledTable(
         pd.DataFrame(gaps, pd.Index(titles, name="Method")), dict.fromkeys(titles, scores.style.for_gaps)
     )
 
 
-def ranges(scores: Scores, title: str) -> pd.DataFrame:
+def ranges(scores: Scores, title: str) -> StyledTable:
     """A row a target: one run's estimate, its interval and how far it can be trusted."""
     estimate = scores.estimates[title]
     found = interval(estimate)
@@ -79,19 +80,20 @@ def ranges(scores: Scores, title: str) -> pd.DataFrame:
         table["Other year"], table["Change"] = change.earlier, change.change
         table["Trend"] = class_names(change.clear + 1, CHANGES)
     gaps = dict.fromkeys(("From sampling, ±", "From interpolating, ±", "Change"), scores.style.for_gaps)
-    return with_styles(table, styles | gaps)
+    return StyledTable(table, styles | gaps)
 
 
-def answers(scores: Scores) -> pd.DataFrame:
+def answers(scores: Scores) -> StyledTable:
     """A row a target: the main run's estimate and, if it has them, its range, its trust and its change."""
     if not has_interval(scores.main):
         table = pd.DataFrame({"Zone": scores.overlay.targets.labels, "Estimate": readable(scores.main)})
-        return with_styles(table, {"Estimate": scores.style})
-    table = ranges(scores, scores.choices.main_title).rename(columns={"Reliability": "Trust"})
-    return table.filter(["Zone", "Estimate", "Low", "High", "Trust", "Change", "Trend"])
+        return StyledTable(table, {"Estimate": scores.style})
+    found = ranges(scores, scores.analysis.main_title)
+    shown = found.frame.rename(columns={"Reliability": "Trust"})
+    return found.with_frame(shown.filter(["Zone", "Estimate", "Low", "High", "Trust", "Change", "Trend"]))
 
 
-def by_zone(scores: Scores) -> pd.DataFrame:
+def by_zone(scores: Scores) -> StyledTable:
     """A row a target: each run's estimate and interval and, with a truth, its error."""
     table: dict[str, object] = {"Zone": scores.overlay.targets.labels}
     truth, measurable = scores.true_figures, scores.truth is not None and scores.is_numeric
@@ -110,16 +112,16 @@ def by_zone(scores: Scores) -> pd.DataFrame:
     gaps = ["Gap between methods", *(f"{title}: error" for title in scores.estimates)]
     figures = ["Truth", *(title + end for title in scores.estimates for end in ("", ": low", ": high"))]
     styles = dict.fromkeys(figures, scores.style) | dict.fromkeys(gaps, scores.style.for_gaps)
-    return with_styles(pd.DataFrame(table), styles)
+    return StyledTable(pd.DataFrame(table), styles)
 
 
 def ledger(scores: Scores) -> pd.DataFrame:
     """A row for each run and count: where it went."""
-    rows, frame = [], scores.overlay.sources.frame
+    rows, labels = [], {name: each.label for name, each in scores.analysis.asked.items()}
     for title, estimate in scores.estimates.items():
         for count, (given, allocated, outside, withheld) in estimate.ledger.items():
             surplus = round(allocated + outside - given, _SURPLUS_DIGITS) + 0.0  # never "−0"
-            label = scores.choices.labels.get(count) or label_of(frame, count)
+            label = labels.get(count) or label_of(scores.analysis.data.source, count)
             rows.append((title, label, given, allocated, outside, surplus, withheld))
     names = ["Method", "Count", "Given", "Allocated", "Outside", "Surplus", "In missing targets"]
     table = pd.DataFrame(rows, columns=names).set_index("Method")
@@ -128,7 +130,7 @@ def ledger(scores: Scores) -> pd.DataFrame:
     return table.drop(columns="In missing targets")
 
 
-def feeders(scores: Scores, target: int) -> pd.DataFrame:
+def feeders(scores: Scores, target: int) -> StyledTable:
     """The sources of one target, the largest piece first, and what each gave it in each run.
 
     For a count that is an amount. For other figures it is the piece's own level, and its weight in the target.
@@ -151,4 +153,14 @@ def feeders(scores: Scores, target: int) -> pd.DataFrame:
         totals = {title: [estimate.by_target[target]] for title, estimate in scores.estimates.items()}
         first = pd.DataFrame(totals, pd.Index(["All together"], name="Source"))
         table = pd.concat([first, table])[table.columns]
-    return with_styles(table, dict.fromkeys(["Its own figure", *scores.estimates], scores.style))
+    return StyledTable(table, dict.fromkeys(["Its own figure", *scores.estimates], scores.style))
+
+
+def split_zone_factors(scores: Scores) -> pd.DataFrame:
+    """A row a target: what makes it hard to estimate (Lam)."""
+    return split_zones.split_table(next(iter(scores.estimates.values())), scores.source_figures)
+
+
+def split_zone_regressions(scores: Scores) -> pd.DataFrame:
+    """How far those factors explain each run's true errors."""
+    return split_zones.regression_table(scores.estimates, scores.true_figures)

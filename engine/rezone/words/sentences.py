@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rezone.allocation.choices import Choices
+from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.assessment.change import change_since
 from rezone.assessment.intervals import (
@@ -17,7 +17,6 @@ from rezone.assessment.sampling import has_margin, margin
 from rezone.assessment.scores import Scores
 from rezone.common.arrays import Floats
 from rezone.common.phrases import counted, quoted
-from rezone.geometry.overlay import Overlay
 from rezone.variables.styles import Style
 from rezone.words.meanings import CHANGES
 from rezone.words.notices import estimate_notices
@@ -25,11 +24,11 @@ from rezone.words.notices import estimate_notices
 
 def headline(scores: Scores, titles: list[str] | None = None) -> str:
     """One sentence on what the maps of these runs show; by default, of the leading ones."""
-    choices, titles, gaps = scores.choices, titles or scores.leading, scores.style.for_gaps
+    spec, titles, gaps = scores.analysis.spec, titles or scores.leading, scores.style.for_gaps
     figures = scores.estimates[titles[0]].by_target if titles else np.zeros(len(scores.overlay.targets))
     moved = (
-        f"'{scores.style.label}' is known for {_how_many(scores.source_figures)} {choices.source_words} and "
-        f"estimated here for {_how_many(figures)} {choices.target_words}"
+        f"'{scores.style.label}' is known for {_how_many(scores.source_figures)} {spec.source_words} and "
+        f"estimated here for {_how_many(figures)} {spec.target_words}"
     )
     if "MAE" in scores.errors and titles:
         misses = scores.errors.loc[titles, "MAE"]
@@ -42,11 +41,12 @@ def headline(scores: Scores, titles: list[str] | None = None) -> str:
     return f"{moved}."
 
 
-def result_headline(overlay: Overlay, choices: Choices) -> str:
+def result_headline(analysis: Analysis) -> str:
     """One sentence on what was moved, from where to where, and by which run."""
+    spec, overlay = analysis.spec, analysis.overlay
     return (
-        f"{quoted(style.label for style in choices.styles(overlay).values())}, moved from {len(overlay.sources):,} "
-        f"{choices.source_words} to {len(overlay.targets):,} {choices.target_words}. Method: {choices.main_title}."
+        f"{quoted(style.label for style in analysis.styles.values())}, moved from {len(overlay.sources):,} "
+        f"{spec.source_words} to {len(overlay.targets):,} {spec.target_words}. Method: {analysis.main_title}."
     )
 
 
@@ -132,7 +132,7 @@ def score_notices(scores: Scores) -> list[str]:
     """All about the zones, the truth and every run that gave an estimate, each sentence once."""
     of_truth = [] if scores.truth is None else scores.truth.notices
     of_runs = [notice for estimate in scores.estimates.values() for notice in estimate_notices(estimate)]
-    return list(dict.fromkeys([*scores.overlay.notices, *of_truth, *of_runs]))
+    return list(dict.fromkeys([*scores.analysis.data.notices, *of_truth, *of_runs]))
 
 
 def failure_notices(scores: Scores) -> list[str]:

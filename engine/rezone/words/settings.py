@@ -4,28 +4,31 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from rezone.allocation.choices import Choices, Run
+from rezone.allocation.analysis import Analysis
 from rezone.common.phrases import listing
-from rezone.geometry.overlay import Overlay
 from rezone.geometry.zones import Zones
 from rezone.methods.catalog import METHODS
+from rezone.specification import (
+    Run,
+)
 
 
-def settings_table(overlay: Overlay, choices: Choices, level: float | None, rounded: bool) -> pd.DataFrame:
+def settings_table(analysis: Analysis, level: float | None, rounded: bool) -> pd.DataFrame:
+    spec, overlay = analysis.spec, analysis.overlay
     rows = [
-        ("Study", choices.title),
+        ("Study", analysis.title),
         ("Sources", _zones(overlay.sources)),
         ("Targets", _zones(overlay.targets)),
-        ("Variables", _all([f"{each.name} ({each.kind})" for each in choices.variables])),
-        ("Ancillary layers", _all([f"{layer.label} ({layer.kind})" for layer in choices.layers])),
-        ("Estimates from", choices.main_title),
-        *((f"Method: {title}", _run(run)) for title, run in choices.titled_runs.items()),
-        ("Uncovered area", choices.uncovered),
-        ("Missing counts", choices.missing),
+        ("Variables", _all([f"{each.name} ({each.kind})" for each in spec.variables])),
+        ("Ancillary layers", _all([f"{layer.name} ({layer.kind})" for layer in spec.layers])),
+        ("Estimates from", analysis.main_title),
+        *((f"Method: {title}", _run(analysis, run)) for title, run in analysis.titled_runs.items()),
+        ("Uncovered area", spec.uncovered),
+        ("Missing counts", spec.missing),
         ("Intervals", "none" if level is None else f"{100 * level:g}%"),
         ("Counts rounded", "yes, keeping the total" if rounded else "no"),
-        ("Seed", str(choices.seed)),
-        ("Data credit", choices.credit or "none given"),
+        ("Seed", str(spec.seed)),
+        ("Data credit", spec.credit or "none given"),
         ("Made with", f"Rezone {version('rezone')}"),
     ]
     return pd.DataFrame(rows, columns=["Setting", "Value"]).set_index("Setting")
@@ -39,10 +42,10 @@ def _zones(zones: Zones) -> str:
     return f"{zones.name}: {len(zones):,} zones in {zones.crs.name}"
 
 
-def _run(run: Run) -> str:
+def _run(analysis: Analysis, run: Run) -> str:
     method, options = METHODS[run.method], []
     for option in method.options:
         value = run.options.get(option.name, option.default)
         options.append(f"{option.name} = {'automatic' if value is None else value}")
-    layers = [layer.label for layer in run.usable_layers]
+    layers = [layer.label for layer in analysis.usable_layers(run)]
     return f"{method.name}. {method.assumption} Layers: {_all(layers)}. Options: {_all(options)}."

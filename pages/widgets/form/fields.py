@@ -1,23 +1,75 @@
-"""Drop-down choices that survive page changes."""
+"""Fields that show a choice of the draft, and edit the draft when they are changed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import streamlit as st
 
+from pages.state import session
+from pages.widgets import text
+from rezone import RezoneError
+from rezone.drafting.completion import Completion
+from rezone.drafting.draft import Draft
+from rezone.specification import Input
+
+# It is given the form as it is at the moment of the change, since another field may just have changed too.
+Edit = Callable[[Any, Any], Draft]
+
+
+def apply(edit: Edit, value: Any = None) -> None:
+    work = session.visitor().work
+    work.edit(edit(work.completion, value))
+
+
+def button(label: str, name: str, edit: Edit, value: Any = None, **more: Any) -> None:
+    st.button(label, name, on_click=apply, args=(edit, value), **more)
+
+
+def editing(name: str, value: Any, edit: Edit) -> dict[str, Any]:
+    """The arguments that make a widget show this value, and make an edit with any other."""
+    return session.showing(f"form-{name}", value, lambda chosen: apply(edit, chosen))
+
 
 def choose(
-    label: str, options: Iterable[Any], key: str, explanation: str, default: Any = None, **more: Any
-) -> Any:
-    """With no default it may be left empty."""
+    label: str, options: Iterable[Any], name: str, value: Any, edit: Edit, explanation: str, **more: Any
+) -> None:
+    """A drop-down list. None among the options is shown as 'None'."""
     options = list(options)
-    index = options.index(default) if default in options else None
-    return st.selectbox(label, options, index, key=key, help=explanation, persist_state="session", **more)
-
-
-def optional(
-    label: str, options: Iterable[str], key: str, explanation: str, default: str | None = None
-) -> Any:
-    return choose(
-        label, [None, *options], key, explanation, default, format_func=lambda o: "None" if o is None else o
+    more.setdefault("format_func", str)
+    shown = value if value in options else None
+    st.selectbox(
+        label,
+        options,
+        0 if None in options or shown is not None else None,
+        help=explanation,
+        **editing(name, shown, edit),
+        **more,
     )
+
+
+def typed(label: str, name: str, value: str, edit: Edit, explanation: str, **more: Any) -> None:
+    """A field of text. What cannot be read stays in it with the reason, and holds up the results."""
+    notes = session.visitor().notes
+    refused = notes.setdefault("refused", {})
+
+    def change(words: str) -> None:
+        refused.pop(name, None)
+        try:
+            apply(edit, words)
+        except RezoneError as error:
+            refused[name] = words, error
+
+    words, error = refused.get(name, (value, None))
+    st.text_input(label, help=explanation, **session.showing(f"form-{name}", words, change), **more)
+    if error is not None:
+        notes["is-held-up"] = True
+        text.error(error)
+
+
+def of_reading(given: Input, field: str, read: Callable[[Any], Any] = lambda value: value) -> Edit:
+    """The edit of one choice about how an input is read."""
+
+    def edit(form: Completion, value: Any) -> Draft:
+        return form.draft.with_reading(given.name, **{field: read(value)})
+
+    return edit

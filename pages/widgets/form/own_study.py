@@ -1,154 +1,92 @@
-"""The form that makes a study from a visitor's own files."""
+"""The form that makes a study from a visitor's own files. It shows a `Completion`, and edits its draft."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any, NamedTuple
+from contextlib import suppress
+from typing import get_args
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pages.state import session
 from pages.widgets import frame, text, working
-from pages.widgets.form import dropped, layer_form, variable_form, zone_form
-from pages.widgets.form.zone_form import Side
-from rezone.allocation.choices import Choices
-from rezone.allocation.presets import carried_over, starting_runs
-from rezone.ancillary.kinds import Ancillary, distinctly_named
-from rezone.ancillary.measuring import measure_layer
-from rezone.common.phrases import counted, listing
-from rezone.errors import Cancelled, RezoneError
-from rezone.inputs.cutting import cut_by_id, title_of
-from rezone.study import study_of
-
-_TABS = ("Figures", "Sources", "Targets", "Layers")
-
-
-class _Form(NamedTuple):
-    """All that a complete form holds."""
-
-    source: Side
-    target: Side
-    figures: dict[str, Any]
-    layers: list[Ancillary]
+from pages.widgets.form import fields, file_list, layer_form, target_form, variable_form, zone_form
+from rezone.common.phrases import counted, listing, quoted
+from rezone.drafting.completion import Completion, Section
+from rezone.errors import InputError
 
 
 def form() -> None:
-    adopting = st.session_state.pop(session.key("not-in-form"), False)
-    if adopting:
-        dropped.adopt(session.study())
+    visitor = session.visitor()
+    visitor.notes["is-held-up"] = False
     # In a container of its own, so that a longer list does not rebuild the tabs below it.
     with st.container():
-        files = dropped.files()
-    if not files["source"]:
-        if any(files.values()):
-            st.info("Add the zones that have the figures, such as census tracts.", icon=":material/info:")
-        session.note_form(differs=session.key("form") in st.session_state)
+        file_list.drop_zone("Drop all your files here at once: two sets of zones, and any tables and layers")
+        filled = visitor.work.completion
+        file_list.show(filled)
+    if not filled.spec.inputs_with("source"):
+        if filled.spec.inputs:
+            text.info("Add the zones that have the values, such as census tracts.")
         return
     with (action := st.container(horizontal=True, vertical_alignment="bottom")):
-        way = zone_form.target_way()
-    alerts, made = st.container(), st.container()
-    filled = _details(files, way, made, alerts)
-    if filled is None:
-        session.note_form(differs=True)
-        return
-    _offer_to_open(filled, [held.key for held in files["layer"]], adopting, action, alerts)
-
-
-def _details(files: dropped.Files, way: str, made: DeltaGenerator, alerts: DeltaGenerator) -> _Form | None:
-    """The guesses, in tabs where they can be corrected. Whatever is wrong is said above the tabs."""
-    tabs = dict(zip(_TABS, st.tabs(_TABS), strict=True))
-
-    @contextmanager
-    def tab(name: str) -> Iterator[None]:
-        try:
-            with tabs[name]:
-                yield
-        except Cancelled:
-            raise
-        except RezoneError as error:
-            alerts.error(f"{text.literal(error)} *See {name}, below.*", icon=":material/error:")
-            with alerts:
-                text.caption(" ".join(error.notices))
-
-    source = target = figures = layers = None
-    with tab("Sources"):
-        source = zone_form.from_files(files["source"][0], files["source table"], "source")
-    if way == "file" and files["target"]:
-        with tab("Targets"):
-            target = zone_form.from_files(files["target"][0], files["target table"], "target")
-    elif way == "file":
-        alerts.info(
-            "Add the zones that need the figures, or draw them: see *Targets*.", icon=":material/info:"
-        )
-    elif source is not None:
-        tabs["Targets"].caption("The targets are made above, so no file of them is used.")
-        with made, frame.explained():
-            target = zone_form.made_targets(way, source)
-    for name, side in (("Sources", source), ("Targets", target)):
-        if side is not None and side.unmatched:
-            tables = text.literal(listing(side.unmatched))
-            alerts.warning(
-                f"Not everything matches in {tables}. *See {name}, below.*", icon=":material/warning:"
-            )
-    if source is None or target is None:
-        return None
-    with tab("Figures"):
-        if not (figures := variable_form.figures(source, target)):
-            alerts.info("Choose the figures to move, below, or drop a table of them.", icon=":material/info:")
-    with tab("Layers"):
-        layers = layer_form.ancillary_layers(files["layer"], source, target, figures or {})
-    return _Form(source, target, figures, layers) if figures and layers is not None else None
-
-
-def _offer_to_open(
-    filled: _Form, layer_files: Sequence[str], is_open: bool, action: DeltaGenerator, alerts: DeltaGenerator
-) -> None:
-    source, target, figures, layers = filled
-    usual = title_of(source.frame, target.frame) if source.saved is None else source.saved.title
-    st.session_state.setdefault(f"title-{source.key}", "")
+        target_form.ask_way(filled)
+    with (alerts := st.container()):
+        _say_what_is_amiss(filled)
+    with st.container():
+        target_form.ask_details(filled)
+    sections = variable_form.show, zone_form.sources, zone_form.targets, layer_form.show
+    for tab, section in zip(st.tabs(get_args(Section)), sections, strict=True):
+        # A section ends where its files cannot be read, and the reason is among the alerts.
+        with tab, suppress(InputError):
+            section(filled)
     with action:
-        title = st.text_input(
-            "Title",
-            key=f"title-{source.key}",
-            persist_state="session",
-            placeholder=usual,
-            help="The heading of the maps and the report.",
-            width=330,
-        )
-        pressed = st.button("Show the results", type="primary", icon=":material/arrow_forward:")
-        with_layers = f", with {counted(len(layers), 'layer')}" if layers else ""
-        st.caption(
-            f"{counted(len(figures['variables']), 'figure')}, from {counted(len(source.frame), 'zone')} to "
-            f"{len(target.frame):,}{with_layers}.",
-            width="content",
-        )
-    title = title.strip() or usual
-    chosen = [source.key, source.naming, target.key, target.naming, figures, title, *layer_files]
-    chosen += [(layer.kind, layer.column, layer.label) for layer in layers]
-    if is_open:
-        st.session_state[session.key("form")] = chosen
-    before = st.session_state.get(session.key("form"))
-    session.note_form(differs=before != chosen)
-    if pressed or working.was_resumed():
+        pressed = _offer_to_open(filled)
+    if filled.is_ready and not visitor.notes["is-held-up"] and (pressed or working.was_resumed()):
         with alerts, frame.explained():
-            if before != chosen:
-                _open(title, filled, same_sources=before is not None and before[0] == source.key)
-                st.session_state[session.key("form")] = chosen
-                dropped.settle()
+            visitor.work.open()
+            visitor.show()
             st.switch_page("pages/results.py")
 
 
-def _open(title: str, filled: _Form, same_sources: bool) -> None:
-    """Everything is checked before the open study is replaced."""
-    source, target, figures, given = filled
-    layers = distinctly_named(given)
-    choices = Choices(**figures, runs=starting_runs(layers), layers=layers, title=title)
-    if same_sources:
-        # They are opened again with another layer or figure, so the work on methods and rules is kept.
-        before = replace(session.study().choices, cancelled=(), view={})
-        choices = replace(before, **figures, runs=carried_over(before, layers), layers=layers, title=title)
-    study = study_of(cut_by_id(source.frame, target.frame, source.naming, target.naming), choices)
-    for layer in layers:
-        measure_layer(study.overlay, layer)
-    session.open_study(study, is_own=True, is_in_form=True)
+def _say_what_is_amiss(filled: Completion) -> None:
+    for section, error in filled.problems.items():
+        text.error(error, f"See {section}, below.")
+    if filled.idle:
+        text.warning(f"With the targets as they are chosen above, {listing(filled.idle)} is not used.")
+    if filled.draft.look_alikes:
+        text.info("Say in the list above whether the new file replaces the old one.")
+    for name, (_, joined) in filled.joins.items():
+        if joined is not None and (joined.lone_zones or joined.lone_rows):
+            section = "Sources" if filled.roles[name] == "source table" else "Targets"
+            text.warning(f"Not everything matches in {name}.", f"See {section}, below.")
+    if filled.variables is None:
+        return
+    study = session.visitor().work.study
+    before = () if study is None else study.analysis.spec.variables
+    if gone := filled.variables.absent(before):
+        text.warning(f"The files no longer have {quoted(gone, 5)}, so that is left out.")
+    if not filled.spec.variables:
+        text.info("Choose the variables to move, below, or drop a table of them.")
+
+
+def _offer_to_open(filled: Completion) -> bool:
+    if not filled.is_ready:
+        return False
+    spec, (source, target) = filled.spec, filled.zones.values()
+    fields.typed(
+        "Title",
+        "title",
+        spec.title,
+        lambda now, title: now.draft.changed(title=title.strip()),
+        "The heading of the maps and the report.",
+        placeholder=filled.default_title,
+        width=330,
+    )
+    is_held_up = session.visitor().notes["is-held-up"]
+    pressed = st.button(
+        "Show the results", type="primary", icon=":material/arrow_forward:", disabled=is_held_up
+    )
+    with_layers = f", with {counted(len(spec.layers), 'layer')}" if spec.layers else ""
+    st.caption(
+        f"{counted(len(spec.variables), 'variable')}, from {counted(len(source.frame), 'zone')} to "
+        f"{len(target.frame):,}{with_layers}.",
+        width="content",
+    )
+    return pressed

@@ -1,161 +1,120 @@
 """Saying how the chosen columns belong together, and letting the user correct it: totals, medians and margins."""
 
-import re
-from collections.abc import Sequence
-from functools import partial
-from typing import Any
+from dataclasses import replace
 
-import pandas as pd
 import streamlit as st
 
+from pages.state import session
 from pages.widgets import text
-from pages.widgets.form.fields import choose
-from pages.widgets.form.zone_form import Side
-from rezone.common.arrays import digest
-from rezone.common.cache import Cache
-from rezone.common.phrases import counted, listing, unused
+from pages.widgets.form import fields
+from rezone.common.phrases import counted, listing
+from rezone.drafting.completion import Completion
+from rezone.drafting.draft import Draft
+from rezone.drafting.typed import numbers_as_typed, typed_bins
+from rezone.drafting.variables import VariableChoices
 from rezone.errors import InputError
-from rezone.variables import declaring, proposals
-from rezone.variables.linking import linked
-from rezone.variables.margins import pair_margins
-from rezone.variables.styles import label_of
-from rezone.variables.sums import checked_sums, find_sums
-from rezone.variables.variable import Sum, Variable, margins_of, sums_of, with_dependencies
+from rezone.specification import Sum, VariableSpec
 
-_KEPT: dict[str, Any] = {"persist_state": "session"}
 _NAMED_PARTS = 3
+_EDGES_HELP = "Where each bin begins, as in 0, 18, 65. The last bin has no end."
 
 
-def related(source: Side, variables: Sequence[Variable]) -> tuple[Variable, ...]:
-    """The variables, with the medians and percentages that go with them, all linked."""
-    frame, saved = source.frame, () if source.saved is None else source.saved.variables
-    variables = list(declaring.related([*variables, *_saved_ratios(source, variables)]))
-    moved = [each for each in with_dependencies([*variables, *saved]) if each.kind in ("count", "mean")]
-    counts = list(dict.fromkeys(each.column for each in with_dependencies(variables) if each.kind == "count"))
-    found, medians, pairs = st.session_state.setdefault("relations", Cache(4)).get(
-        (source.key, *counts),
-        lambda: (find_sums(frame, counts), proposals.propose_medians(frame, counts), pair_margins(frame)),
-    )
-    if saved:
-        # What was saved stands. All that is found only now is offered, but not ticked.
-        own_sums = [each for each in sums_of(saved) if {each.total, *each.parts} <= {v.column for v in moved}]
-        own_medians = [each for each in saved if each.kind == "median"]
-        found = [*own_sums, *(each for each in found if each.total not in {own.total for own in own_sums})]
-        medians = [
-            *own_medians,
-            *(each for each in medians if all(each.bins != own.bins for own in own_medians)),
-        ]
-        pairs = margins_of(saved) or pairs
-    margins = {each.column: pairs[each.column] for each in moved if each.column in pairs}
-    if len(counts) < 2 and not margins and not medians:
-        return tuple(variables)
-    above = st.container()
-    with st.expander(_summary(found, medians, margins), key=f"relations-{source.key}"):
-        sums = _totals(source, counts, found)
-        variables += _medians(source, counts, medians, [each.name for each in variables])
-        explanation = "Ranges then cover the survey's sampling error as well as that of moving the figures."
-        use = not saved or bool(margins_of(saved))
-        if margins and not st.checkbox(
-            "Use the margins of error", use, key=f"margins-{source.key}", help=explanation, **_KEPT
-        ):
-            margins = {}
-    if sums and above.checkbox(
-        "Also give each part as a percentage", not saved, f"shares-{source.key}", **_KEPT
-    ):
-        names = {each.name for each in variables}
-        variables += [
-            each for each in proposals.percentages(linked(variables, sums, {})) if each.name not in names
-        ]
-    return linked(variables, sums, margins)
+def show(choices: VariableChoices) -> None:
+    for ratio in choices.other_ratios:
+        _derived(f"{ratio.name}: {ratio.numerator} ÷ {ratio.base}", [ratio], ratio in choices.chosen)
+    if choices.percentages:
+        _derived("Also give each part as a percentage", choices.percentages, choices.has_percentages)
+    totals = list(dict.fromkeys([*choices.found_totals, *choices.totals]))
+    medians = [*(each for each in choices.chosen if each.kind == "median"), *choices.found_medians]
+    if len(choices.counts) < 2 and not choices.found_margins:
+        return
+    with st.expander(_summary(len(totals), len(medians), len(choices.found_margins)), key="relations"):
+        for total in totals:
+            _total(choices, total)
+        for median in medians:
+            _median(choices, median)
+        if choices.found_margins:
+            st.checkbox(
+                "Use the margins of error",
+                help="Ranges then cover the survey's sampling error as well as that of moving the values.",
+                **fields.editing(
+                    "margins", bool(choices.margins), lambda form, on: form.variables.with_margins(on)
+                ),
+            )
+        if len(choices.counts) > 1:
+            _another_total(choices)
+            _another_median(choices)
 
 
-def _saved_ratios(source: Side, variables: Sequence[Variable]) -> list[Variable]:
-    taken = {each.name for each in variables}
-    saved = () if source.saved is None else source.saved.variables
-    ratios = {each.name: each for each in saved if each.kind == "ratio" and each.name not in taken}
-    if not ratios:
-        return []
-    return [
-        ratios[name]
-        for name in st.multiselect("Ratios", ratios, list(ratios), key=f"ratios-{source.key}", **_KEPT)
-    ]
-
-
-def _summary(sums: Sequence[Sum], medians: Sequence[Variable], margins: dict[str, str]) -> str:
+def _summary(totals: int, medians: int, margins: int) -> str:
     found = []
-    if sums:
-        found.append(counted(len(sums), "total with its parts", "totals with their parts"))
+    if totals:
+        found.append(counted(totals, "total with its parts", "totals with their parts"))
     if medians:
-        found.append(f"bins for {counted(len(medians), 'median')}")
+        found.append(f"bins for {counted(medians, 'median')}")
     if margins:
-        found.append(f"margins of error for {counted(len(margins), 'column')}")
+        found.append(f"margins of error for {counted(margins, 'column')}")
     return f"Found: {listing(found)}" if found else "Totals and medians: none found"
 
 
-def _totals(source: Side, counts: list[str], found: Sequence[Sum]) -> list[Sum]:
-    label = partial(label_of, source.frame)
-    kept = [
-        each
-        for each in found
-        if st.checkbox(
-            text.literal(f"{listing(map(label, each.parts), _NAMED_PARTS)} add up to {label(each.total)}"),
-            source.saved is None or each in sums_of(source.saved.variables),
-            key=f"sum-{digest(source.key, each)}",
-            **_KEPT,
-        )
-    ]
-    own: list[Sum] = []
-    # Each total that is given brings an empty row for one more.
-    while len(counts) > 1:
-        key = f"{source.key}-{len(own)}"
-        with st.container(horizontal=True):
-            explanation = "A count whose parts should add up to it in every target."
-            total = choose("Another total", counts, f"total-{key}", explanation, format_func=label, width=300)
-            others = [name for name in counts if name != total]
-            parts = st.multiselect("Its parts", others, key=f"parts-{key}", format_func=label, **_KEPT)
-        if total is None or not parts:
-            break
-        own.append(Sum(total, tuple(parts)))
-    return checked_sums(source.frame, list(dict.fromkeys([*kept, *own])))
+def _derived(label: str, variables: list[VariableSpec], is_chosen: bool) -> None:
+    editing = fields.editing(label, is_chosen, lambda form, on: form.variables.with_derived(variables, on))
+    st.checkbox(text.literal(label), **editing)
 
 
-def _medians(
-    source: Side, counts: list[str], proposed: Sequence[Variable], taken: list[str]
-) -> list[Variable]:
-    medians, label = [], partial(label_of, source.frame)
-    for median in proposed:
-        key = digest(source.key, median.bins)
-        span = f"{label(median.terms[0].column)} … {label(median.terms[-1].column)}"
-        ticked = source.saved is None or median in source.saved.variables
-        if st.checkbox(text.literal(f"{median.name}, from {span}"), ticked, key=f"median-{key}", **_KEPT):
-            medians.append(declaring.median(median.name, _ask_edges(median.bins, key)))
-    explanation = "Counts in bands, such as age groups, from the lowest to the highest."
-    bins = st.multiselect(
-        "Bins of another median",
-        counts,
-        key=f"bins-{source.key}",
-        format_func=label,
-        help=explanation,
-        **_KEPT,
+def _total(choices: VariableChoices, total: Sum) -> None:
+    said = f"{listing(map(choices.label_of, total.parts), _NAMED_PARTS)} add up to {choices.label_of(total.total)}"
+    editing = fields.editing(
+        str(total), total in choices.totals, lambda form, on: form.variables.with_total(total, on)
     )
-    if len(bins) > 1:
-        name = unused("median", [*taken, *(each.name for each in medians)], "{name} {n}")
-        medians.append(declaring.median(name, _ask_edges(_likely_edges(source.frame, bins), digest(bins))))
-    return medians
+    st.checkbox(text.literal(said), **editing)
 
 
-def _likely_edges(frame: pd.DataFrame, bins: list[str]) -> dict[str, float | None]:
-    found = proposals.propose_medians(frame, bins)
-    return {name: found[0].bins.get(name) if found else None for name in bins}
+def _median(choices: VariableChoices, median: VariableSpec) -> None:
+    def with_edges(form: Completion, typed: str) -> Draft:
+        assert form.variables is not None
+        return form.variables.with_derived(
+            [replace(median, bins=typed_bins(median.name, median.counts, typed))], True
+        )
+
+    first, last = (choices.label_of(median.counts[end]) for end in (0, -1))
+    _derived(f"{median.name}, from {first} … {last}", [median], median in choices.chosen)
+    if median in choices.chosen:
+        edges = numbers_as_typed([edge for _, edge in median.bins])
+        fields.typed("Lower edges of its bins", f"edges-{median.name}", edges, with_edges, _EDGES_HELP)
 
 
-def _ask_edges(bins: dict[str, Any], key: str) -> dict[str, float]:
-    proposed = " ".join(f"{edge:.12g}" for edge in bins.values() if edge is not None)
-    explanation = "Where each bin begins, with spaces between. The last bin has no end."
-    typed = st.text_input("Lower edges of its bins", proposed, key=f"edges-{key}", help=explanation, **_KEPT)
+def _another_total(choices: VariableChoices) -> None:
+    # The fields are emptied once what they held is in the list above.
+    key, label = session.key(f"another-{len(choices.totals)}"), choices.label_of
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        explanation = "A count whose parts should add up to it in every target."
+        total = st.selectbox(
+            "Another total", choices.counts, None, label, f"total-{key}", explanation, width=300
+        )
+        parts = st.multiselect(
+            "Its parts", [name for name in choices.counts if name != total], None, label, f"parts-{key}"
+        )
+        new = Sum(total or "", tuple(parts))
+        fields.button(
+            "Add the total",
+            "add-total",
+            lambda form, _: form.variables.with_total(new, True),
+            disabled=not (total and parts),
+        )
+
+
+def _another_median(choices: VariableChoices) -> None:
+    key = session.key(f"bins-{len(choices.chosen)}")
+    explanation = "Counts in bands, such as age groups, from the lowest to the highest."
+    bins = st.multiselect("Bins of another median", choices.counts, None, choices.label_of, key, explanation)
+    if len(bins) < 2:
+        return
+    proposed = numbers_as_typed(choices.likely_edges(bins))
+    typed = st.text_input("Lower edges of these bins", proposed, key=f"{key}-{bins}", help=_EDGES_HELP)
     try:
-        return dict(zip(bins, map(float, re.split(r"[,;]?\s+|;", typed.strip())), strict=True))
-    except ValueError:
-        raise InputError(
-            f"A median of {len(bins)} bins needs {len(bins)} lower edges: numbers with spaces between, such as 0 18 65."
-        ) from None
+        median = VariableSpec(choices.unused("median"), "median", bins=typed_bins("median", bins, typed))
+    except InputError as error:
+        text.info(error)
+        return
+    fields.button("Add the median", "add-median", lambda form, _: form.variables.with_derived([median], True))

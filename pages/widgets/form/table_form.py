@@ -1,138 +1,117 @@
-"""Asking for a table of figures, and for the key that joins it to zones."""
+"""A table as it was read, and the key that joins it to its zones."""
 
-import re
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import geopandas as gpd
 import pandas as pd
 import streamlit as st
 
 from pages.widgets import text
-from pages.widgets.form import uploads
-from pages.widgets.form.fields import choose, optional
-from rezone import join_table, read_table
-from rezone.common import origin
-from rezone.common.arrays import digest
-from rezone.common.labels import as_text, attributes
+from pages.widgets.form import fields, reading_form
+from rezone.common.labels import as_text
 from rezone.common.phrases import counted
-from rezone.errors import InputError
-from rezone.inputs.column_types.recoding import recode
-from rezone.inputs.joining.joins import with_ids
-from rezone.inputs.joining.keys import Key, long_classes, suggest_keys
-from rezone.inputs.opening.text import assumed_code_page
-from rezone.inputs.tables import row_numbers, sheet_names
+from rezone.drafting import Table, contents
+from rezone.drafting.completion import Completion
+from rezone.drafting.draft import Draft
+from rezone.drafting.typed import typed_rows
+from rezone.specification import Input
 
-_ENCODINGS = (
-    "cp1250",
-    "cp1251",
-    "cp1252",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp1257",
-    "cp850",
-    "cp932",
-    "gbk",
-)
+_ENCODINGS = (None, *(f"cp{page}" for page in (*range(1250, 1258), 850, 932)), "gbk")
 _EVERY_CLASS = "A column for each"
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 4, 60
+_KEY_HELP = (
+    "The code or name that both files use for a zone. Choose several columns if it is split among them."
+)
 
 
-def with_table(zones: gpd.GeoDataFrame, held: uploads.Held, key: str) -> tuple[gpd.GeoDataFrame, str]:
-    """The zones with a table's columns, and a key that changes with the result."""
+def show(form: Completion, given: Input) -> None:
+    file = form.draft.files[given.name]
     with st.container(border=True):
-        st.markdown(f"**{text.literal(held.title)}**")
-        table, how = _table(held, held.key)
-        key = digest(key, held.key, how)
-        on, table_on = _keys(held, with_ids(zones), table, key)
-        key = digest(key, on, table_on)
-        where = _classes(held.read(("classes", key), lambda: long_classes(table, table_on)), table, key)
-        key = digest(key, where)
-        joined = held.read(
-            ("join", key), lambda: join_table(zones, table, on=on, table_on=table_on, where=where)
-        )
-        _show_unmatched(origin.recall(joined, "unmatched"))
-    return joined, key
-
-
-def with_signs(zones: gpd.GeoDataFrame, held: uploads.Held, key: str) -> tuple[gpd.GeoDataFrame, str]:
-    """Asks what the figures' signs mean, whether they came with the zones or in a table."""
-    with st.popover("Codes for missing", type="tertiary", icon=":material/edit:"):
-        kept: dict[str, Any] = {"persist_state": "session"}
-        explanation = "Usual ones, such as N/A and −9999, are known already."
-        typed = st.text_input(
-            "Further codes that mean missing",
-            key=f"codes-{held.key}",
-            placeholder="−1; k.A.",
-            help=explanation,
-            **kept,
-        )
-        explanation = "As it does in Brazil's and Germany's tables. Otherwise a dash is missing."
-        dash_is_zero = st.checkbox("A dash means zero", key=f"dash-{held.key}", help=explanation, **kept)
-    codes = [code.strip().replace("−", "-") for code in re.split(r"[;,]", typed) if code.strip()]
-    if not codes and not dash_is_zero:
-        return zones, key
-    key = digest(key, codes, dash_is_zero)
-
-    def recoded() -> gpd.GeoDataFrame:
-        frame = zones.copy()
-        recode(frame, codes, dash_is_zero)
-        origin.remember(frame, recipe=None)  # the script then reads the saved study, which has the result
-        return frame
-
-    return held.read(("signs", key), recoded), key
-
-
-def _keys(held: uploads.Held, zones: pd.DataFrame, table: pd.DataFrame, key: str) -> tuple[Key, Key]:
-    """Asks for the two keys. Where none convinces, nothing is suggested, and the error says why."""
-
-    def suggest() -> tuple[Key, Key] | InputError:
-        try:
-            return suggest_keys(zones, table)
-        except InputError as error:
-            return error
-
-    suggested = held.read(("keys", key), suggest)
-    defaults = ((), ()) if isinstance(suggested, InputError) else suggested
-    explanation = (
-        "The code or name that both files use for a zone. Choose several columns if it is split among them."
-    )
-    with st.container(horizontal=True):
-        on, table_on = (
-            tuple(
-                st.multiselect(
-                    f"Key of the {side}",
-                    attributes(frame),
-                    default,
-                    key=f"{side}-on-{key}",
-                    help=explanation,
-                    persist_state="session",
+        st.markdown(f"**{text.literal(given.name)}**")
+        reading_form.ask_which(form, given, "Sheet")
+        preview = st.container()
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            if file.files:
+                _ask_headings(given)
+            table = file.table(given.reading)
+            reading_form.ask_signs(form, given, table)
+            if contents.needs_code_page(given, file, table):
+                edit, explanation = fields.of_reading(given, "encoding"), "Choose one if names look wrong."
+                name = f"encoding-{given.name}"
+                fields.choose(
+                    "Code page", _ENCODINGS, name, given.reading.encoding, edit, explanation, width=240
                 )
-            )
-            for side, frame, default in (("zones", zones, defaults[0]), ("table", table, defaults[1]))
+        with preview:
+            _preview(table)
+        if given.name in form.joins:
+            _ask_keys(form, given)
+            _ask_rows(form, given)
+            if joined := form.joins[given.name][1]:
+                _show_unmatched(
+                    {"Zones with no row": joined.lone_zones, "Rows with no zone": joined.lone_rows}
+                )
+
+
+def _ask_headings(given: Input) -> None:
+    rows = given.reading.header_rows
+    with st.popover(
+        "The headings are wrong", type="tertiary", icon=":material/edit:", key=f"headings-{given.name}"
+    ):
+        fields.typed(
+            "Rows of headings",
+            f"header-{given.name}",
+            "" if rows is None else ", ".join(map(str, rows or [0])),
+            fields.of_reading(given, "header_rows", typed_rows),
+            "Their numbers, as a spreadsheet shows them. 0 if there are none.",
+            placeholder="such as 3, 4",
         )
-    if not (on and table_on):
-        message = str(suggested) if isinstance(suggested, InputError) else "Choose a key for both."
-        raise InputError(message)
-    return on, table_on
 
 
-def _classes(names: list[str], table: pd.DataFrame, key: str) -> dict[str, str]:
-    """For a long table, asks which of its rows to keep."""
-    if not names:
-        return {}
-    st.caption("The table has several rows for each zone. Keep one kind, or have a column for each.")
-    where = {}
+def _preview(table: Table) -> None:
+    size = f"{counted(len(table.frame), 'row')} and {counted(len(table.columns), 'column')}"
+    text.caption(" ".join([f"The table as it was read: {size}.", *table.notices]))
+    first = (
+        table.frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS].astype(object).map(as_text, na_action="ignore")
+    )
+    text.table(first.where(first.notna(), None).set_index(first.columns[0]), "The table as it was read")
+
+
+def _with_join(name: str, field: str, form: Completion, value: Any) -> Draft:
+    return form.draft.with_input(
+        name, join=replace(form.spec.input_named(name).join, **{field: tuple(value)})
+    )
+
+
+def _ask_keys(form: Completion, given: Input) -> None:
     with st.container(horizontal=True):
-        for name in names:
-            values = [_EVERY_CLASS, *map(as_text, table[name].dropna().unique().tolist())]
-            value = choose(
-                text.literal(name), values, f"where-{name}-{key}", "The rows to keep.", _EVERY_CLASS
+        for side, field, options in zip(
+            ("zones", "table"), ("on", "table_on"), form.key_choices(given), strict=True
+        ):
+            chosen = [name for name in getattr(given.join, field) or () if name in options]
+            editing = fields.editing(f"{field}-{given.name}", chosen, partial(_with_join, given.name, field))
+            st.multiselect(f"Key of the {side}", options, help=_KEY_HELP, **editing)
+
+
+def _ask_rows(form: Completion, given: Input) -> None:
+    """For a long table, asks which of its rows to keep."""
+    if not (classes := form.row_choices(given)):
+        return
+
+    def keep(column: str, now: Completion, value: str) -> Draft:
+        where = {name: each for name, each in now.spec.input_named(given.name).join.where if name != column}
+        return _with_join(
+            given.name, "where", now, (where if value == _EVERY_CLASS else where | {column: (value,)}).items()
+        )
+
+    st.caption("The table has several rows for each zone. Keep one kind, or have a column for each.")
+    with st.container(horizontal=True):
+        for column, values in classes.items():
+            chosen = " or ".join(dict(given.join.where).get(column, [_EVERY_CLASS]))
+            options, name = dict.fromkeys([_EVERY_CLASS, *values, chosen]), f"where-{column}-{given.name}"
+            fields.choose(
+                text.literal(column), options, name, chosen, partial(keep, column), "The rows to keep."
             )
-            if value != _EVERY_CLASS:
-                where[name] = value
-    return where
 
 
 def _show_unmatched(keys_by_side: dict[str, list[str]]) -> None:
@@ -142,54 +121,3 @@ def _show_unmatched(keys_by_side: dict[str, list[str]]) -> None:
         return
     st.caption("Zones with no row stay missing, and rows with no zone are left out.")
     st.dataframe(pd.DataFrame(unmatched), hide_index=True, placeholder="")
-
-
-def _table(held: uploads.Held, key: str) -> tuple[pd.DataFrame, tuple[object, ...]]:
-    """The table, and how it was read. Asks only what the file leaves open."""
-    sheets = held.read("sheets", lambda: sheet_names(held.files))
-    sheet = (
-        choose("Sheet", sheets, f"sheet-{key}", "The workbook has several tables.", sheets[0])
-        if sheets[1:]
-        else None
-    )
-
-    preview = st.container()
-    with st.popover("The headings are wrong", type="tertiary", icon=":material/edit:", key=f"headings-{key}"):
-        typed = st.text_input(
-            "Rows of headings",
-            key=f"header-{key}",
-            placeholder="such as 3, 4",
-            help="Their numbers, as a spreadsheet shows them. 0 if there are none.",
-            persist_state="session",
-        )
-    rows = tuple(row_numbers(typed)) if typed.strip() else None
-
-    def read(encoding: str | None = None, decimal: str | None = None) -> pd.DataFrame:
-        how: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "decimal": decimal, "header_rows": rows}
-        return held.read(tuple(how.values()), lambda: read_table(held.files, **how))
-
-    encoding = decimal = None
-    if assumed_code_page(held.files[0].name) in origin.recall(read(), "notices"):
-        encoding = optional("Code page", _ENCODINGS, f"encoding-{key}", "Choose one if names look wrong.")
-    if origin.recall(read(), "ambiguous"):
-        explanation = (
-            "The table has numbers such as 1.234 or 1,234, which could be about one or over a thousand."
-        )
-        decimal = choose(
-            "Decimal mark",
-            ".,",
-            f"decimal-{key}",
-            explanation,
-            format_func={".": "Point: 1,234.5", ",": "Comma: 1.234,5"}.get,
-        )
-    table = read(encoding, decimal)
-    with preview:
-        _preview(table)
-    return table, (sheet, encoding, decimal, rows)
-
-
-def _preview(table: pd.DataFrame) -> None:
-    size = f"{counted(len(table), 'row')} and {counted(table.shape[1], 'column')}"
-    text.caption(" ".join([f"The table as it was read: {size}.", *origin.recall(table, "notices")]))
-    first = table.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS].astype(object).map(as_text, na_action="ignore")
-    text.table(first.where(first.notna(), None).set_index(first.columns[0]), "The table as it was read")

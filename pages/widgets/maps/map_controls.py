@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from pages.state import session
-from rezone.assessment.scores import Scores
+from rezone.comparison import Scores
 from rezone.drawing import maps
 from rezone.drawing.maps import Content, Look, Scene
 from rezone.drawing.scales import Breaks
@@ -21,7 +21,7 @@ def select(target: int | None) -> None:
 
 
 def selected() -> int | None:
-    zone = session.viewed("zone", range(len(session.study().overlay.targets)), None)
+    zone = session.viewed("zone", range(len(session.study().analysis.overlay.targets)), None)
     return None if zone is None else int(zone)
 
 
@@ -50,7 +50,11 @@ def look(scores: Scores, density: bool = False) -> Look:
         measure == "Density",
         session.viewed("breaks", _BREAKS, "quantile"),
         bool(session.view().get("outlines")),
-        tuple(layer for layer in scores.choices.layers if isinstance(wanted, list) and layer.label in wanted),
+        tuple(
+            layer
+            for layer in scores.analysis.layers.values()
+            if isinstance(wanted, list) and layer.label in wanted
+        ),
         # It is not part of the view, so that opening a file never makes a request.
         st.session_state.get(session.key("base"), False),
         dots=measure == "Dots",
@@ -92,7 +96,7 @@ def ask_colours(scores: Scores) -> None:
         )
         st.multiselect(
             "Ancillary layers",
-            [layer.label for layer in scores.choices.layers],
+            [layer.label for layer in scores.analysis.layers.values()],
             help="Draw these over every map.",
             **session.in_view("layers", [layer.label for layer in now.layers]),
         )
@@ -142,7 +146,7 @@ def comparison(scores: Scores) -> Scene:
 
 def answer(scores: Scores) -> Scene:
     """What the Results page shows."""
-    return Scene(scores.variable, (Content("estimate", scores.choices.main_title),), look(scores))
+    return Scene(scores.variable, (Content("estimate", scores.analysis.main_title),), look(scores))
 
 
 def ask_panes(scores: Scores) -> Scene:

@@ -3,8 +3,7 @@
 import streamlit as st
 
 from pages.widgets import text
-from rezone.allocation.running import move
-from rezone.assessment.scores import Scores
+from rezone.comparison import Scores
 from rezone.words import profiles, score_tables, sentences
 
 _SHOWN_SOURCES = 500
@@ -13,18 +12,16 @@ _SHOWN_SOURCES = 500
 def feeders(scores: Scores, target: int) -> None:
     table, name = score_tables.feeders(scores, target), scores.overlay.targets.labels[target]
     st.markdown(f"**Where the figure for {text.literal(name)} came from**")
-    if scores.choices.main_title in scores.estimates:
-        text.caption(sentences.zone_range(scores, scores.choices.main_title, target))
-    if table.empty:
+    if scores.analysis.main_title in scores.estimates:
+        text.caption(sentences.zone_range(scores, scores.analysis.main_title, target))
+    if table.frame.empty:
         st.info("No source covers this zone.")
     else:
         text.table(table.head(_SHOWN_SOURCES), "Sources of the chosen zone")
-    if len(table) > _SHOWN_SOURCES:
-        st.caption(f"The largest {_SHOWN_SOURCES} of {len(table):,}; the crosswalk has them all.")
+    if len(table.frame) > _SHOWN_SOURCES:
+        st.caption(f"The largest {_SHOWN_SOURCES} of {len(table.frame):,}; the crosswalk has them all.")
 
 
 def profile(scores: Scores, target: int) -> None:
-    overlay, choices = scores.overlay, scores.choices
-    st.markdown(f"**Every figure for {text.literal(overlay.targets.labels[target])}**")
-    estimates = move(overlay, choices, choices.main_run, choices.variables)
-    text.table(profiles.profile(estimates, choices.styles(overlay), target), "Profile of the chosen zone")
+    st.markdown(f"**Every variable for {text.literal(scores.overlay.targets.labels[target])}**")
+    text.table(profiles.profile(scores.analysis, target), "Profile of the chosen zone")

@@ -8,12 +8,14 @@ from pages.state import session
 from pages.widgets import text
 from pages.widgets.maps import map_controls
 from rezone.common.arrays import Ints, digest
+from rezone.variables.styles import StyledTable
 
 _ROW_PIXELS = 35
 
 
-def show(table: pd.DataFrame, height: int, meanings: dict[str, str]) -> None:
-    """`table` has a row a target, with its name under 'Zone' and its figure second."""
+def show(answers: StyledTable, height: int, meanings: dict[str, str]) -> None:
+    """`answers` has a row a target, with its name under 'Zone' and its estimate second."""
+    table, notes = answers.frame, session.visitor().notes
     typed = st.text_input(
         "Find a zone",
         key=session.key("zone-search"),
@@ -25,11 +27,9 @@ def show(table: pd.DataFrame, height: int, meanings: dict[str, str]) -> None:
     )
     rows, chosen = _matching(table, typed), map_controls.selected()
     # The table cannot be scrolled from here, so a zone that was chosen on the map comes first.
-    if chosen != st.session_state.get(session.key("chosen-row")):
-        st.session_state[session.key("first-row")] = st.session_state[session.key("chosen-row")] = chosen
-    if (first := st.session_state.get(session.key("first-row"))) is not None and (
-        not typed or first == chosen
-    ):
+    if chosen != notes.get("chosen-row"):
+        notes["first-row"] = notes["chosen-row"] = chosen
+    if (first := notes.get("first-row")) is not None and (not typed or first == chosen):
         rows = np.r_[first, rows[rows != first]]
     # A new key scrolls the table to its top. Another figure keeps the key, since a new table is slow to draw.
     key = f"zones-{digest(session.key(''), first, typed, list(table))}"
@@ -40,12 +40,12 @@ def show(table: pd.DataFrame, height: int, meanings: dict[str, str]) -> None:
         picked = [row for row, _ in selection["cells"]] or list(selection["rows"])
         # Streamlit also calls this when it was the page that set the selection.
         if picked != marked:
-            st.session_state[session.key("chosen-row")] = zone = int(rows[picked[0]]) if picked else None
+            notes["chosen-row"] = zone = int(rows[picked[0]]) if picked else None
             map_controls.select(zone)
 
     st.session_state[key] = {"selection": {"rows": marked, "cells": []}}
     text.long_table(
-        table.iloc[rows],
+        answers.with_frame(table.iloc[rows]),
         meanings,
         changing=table.columns[1:],
         key=key,
@@ -69,5 +69,4 @@ def _choose_only_match(table: pd.DataFrame) -> None:
     exact = rows[table["Zone"][rows].str.casefold().to_numpy() == typed.casefold()]
     if typed and len(found := exact if len(exact) else rows) == 1:
         map_controls.select(int(found[0]))
-    st.session_state[session.key("first-row")] = None
-    st.session_state[session.key("chosen-row")] = map_controls.selected()
+    session.visitor().notes.update({"first-row": None, "chosen-row": map_controls.selected()})

@@ -4,8 +4,7 @@ import numpy as np
 import streamlit as st
 
 from pages.widgets import text
-from rezone.allocation.estimate import Estimate
-from rezone.assessment.scores import Scores
+from rezone.comparison import Scores
 from rezone.drawing import charts
 from rezone.methods.base import Fit, Variogram
 from rezone.words import fits, score_tables
@@ -30,12 +29,12 @@ def show(scores: Scores, title: str) -> None:
             _iterations(fit, title)
         if fit.variogram:
             _variogram(fit.variogram, title)
-            _kriging_errors(estimate, title)
+            _kriging_errors(scores, title)
 
 
 def _deviances(scores: Scores, title: str) -> None:
     deviances = score_tables.scoreboard(scores).filter(like="deviance").loc[[title]]
-    text.errors(deviances[deviances.columns[::-1]], "Deviances", every_measure=True)
+    text.errors(scores, deviances[deviances.columns[::-1]], "Deviances", every_measure=True)
     st.caption("A good fit to the sources is a poor guide to the error on the targets.")
 
 
@@ -60,8 +59,8 @@ def _variogram(variogram: Variogram, title: str) -> None:
     text.caption(fits.VARIOGRAM)
 
 
-def _kriging_errors(estimate: Estimate, title: str) -> None:
-    errors = fits.kriging_errors(estimate)
+def _kriging_errors(scores: Scores, title: str) -> None:
+    errors = fits.kriging_errors(scores.estimates[title])
     if errors is not None:
         st.markdown("**Kriging errors**")
         text.long_table(text.with_zones(errors), key=f"kriging-errors-{title}")

@@ -7,47 +7,42 @@ import pandas as pd
 import streamlit as st
 
 from rezone import METHODS, Study
-from rezone.allocation.choices import Run
-from rezone.ancillary.measuring import measure_layer
 from rezone.methods.base import Option
+from rezone.specification import Run
 
 
 def edit(study: Study, run: Run, key: str) -> Run:
-    method = METHODS[run.method]
-    usable = {layer.label: layer for layer in method.usable(study.choices.layers)}
-    labels = [layer.label for layer in method.usable(run.layers) if layer.label in usable]
+    """The run as its fields now have it."""
+    analysis, method = study.analysis, METHODS[run.method]
+    usable = [layer.label for layer in method.usable(list(analysis.layers.values()))]
+    chosen = used = [layer.label for layer in analysis.used_layers(run)]
     with st.container(horizontal=True):
         explanation = "What the method may use to tell where things are inside a source."
         if usable and method.many_layers:
-            labels = st.multiselect("Ancillary layers", usable, labels, key=f"layers-{key}", help=explanation)
+            chosen = st.multiselect("Ancillary layers", usable, used, key=f"layers-{key}", help=explanation)
         elif usable:
-            index = list(usable).index(labels[0]) if labels else 0
-            labels = [
-                st.selectbox(
-                    "Ancillary layer", usable, index, key=f"layer-{key}", help=explanation, width=260
-                )
-            ]
-        layers = tuple(usable[label] for label in labels)
-        by_class = layers and any(option.kind.startswith("class") for option in method.options)
-        classes = measure_layer(study.overlay, layers[0]).classes if by_class else []
-        options = {}
+            index = usable.index(used[0]) if used else None
+            one = st.selectbox(
+                "Ancillary layer", usable, index, key=f"layer-{key}", help=explanation, width=260
+            )
+            chosen = [] if one is None else [one]
+        if set(chosen) != set(used):
+            # A run that has all the layers also gets those that are added later.
+            has_all = method.many_layers and len(chosen) == len(usable)
+            run = replace(run, layers=None if has_all else tuple(chosen), title=None)
+        by_class = chosen and any(option.kind.startswith("class") for option in method.options)
+        classes = analysis.classes_of(chosen[0]) if by_class else []
         for option in method.options:
-            widget = f"{option.name}-{key}-{labels if by_class else ''}"
-            value = _ask(option, run.options.get(option.name, option.default), classes, widget)
-            if value != option.default:
-                options[option.name] = value
-    unchanged = options == {
-        name: value for name, value in run.options.items() if value != _default(run, name)
-    }
-    return (
-        run
-        if unchanged and layers == run.layers
-        else replace(run, options=options, layers=layers, title=None)
-    )
-
-
-def _default(run: Run, name: str) -> Any:
-    return next(option.default for option in METHODS[run.method].options if option.name == name)
+            before = run.options.get(option.name, option.default)
+            value = _ask(option, before, classes, f"{option.name}-{key}-{chosen if by_class else ''}")
+            if value != before:
+                others = {name: each for name, each in run.options.items() if name != option.name}
+                run = replace(
+                    run,
+                    options=others if value == option.default else {**others, option.name: value},
+                    title=None,
+                )
+    return run
 
 
 def _ask(option: Option, value: Any, classes: list[str], key: str) -> Any:

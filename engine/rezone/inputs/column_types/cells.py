@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from rezone.common import origin
 from rezone.common.labels import as_text
 from rezone.inputs.column_types import numerals
 from rezone.inputs.column_types.guesses import is_surely_a_code, looks_like_a_code
 from rezone.inputs.column_types.numerals import Form, Numeral
 from rezone.inputs.opening.sheets import Cell
+from rezone.table import ColumnFacts, Table
 
 # A leading zero, or more digits than a float holds, marks a code.
 _CODE = re.compile(r"0\d|\d{16}|\d+[eE]\d+$")
@@ -26,35 +26,41 @@ def typed_columns(
     file: str,
     decimal: str | None,
     delimiter: str,
-    missing_codes: list[str],
-) -> pd.DataFrame:
-    """The table, remembering its `notices`, which columns are `ambiguous`, and the `signs` of those of money."""
+    missing_codes: tuple[str, ...],
+) -> Table:
+    """The cells as a table of typed columns."""
     cells = {column: [_tidy(cell) for cell in values] for column, values in columns.items()}
     codes = {code.casefold() for code in missing_codes}
     numbers = {column: _numerals(values, codes) for column, values in cells.items()}
     marks = {column: _marks(found) for column, found in numbers.items()}
     usual = decimal or _usual_mark(marks, numbers)
 
-    table, ambiguous, notices = {}, [], []
+    table, notices = {}, []
     for position, (column, found) in enumerate(numbers.items()):
         mark = _mark(marks[column], decimal, usual)
         doubtful = next((each.bare for each in found.values() if re.search("[.,]", each.bare)), None)
         if marks[column] and mark is None and doubtful:
             if delimiter != ",":
-                ambiguous.append(column)
-            elif "," in doubtful:
+                table[column] = numerals.as_ambiguous(_as_text(cells[column]))
+                continue
+            if "," in doubtful:
                 notices.append(
                     f"In column '{column}' of {file}, the comma in {doubtful} was read as a thousands separator."
                 )
-        if not marks[column] or column in ambiguous or _is_code(column, cells[column], found):
+        if not marks[column] or _is_code(column, cells[column], found):
             table[column] = _as_text(cells[column])
         else:
             table[column] = _as_numbers(
                 cells[column], found, mark or ".", is_surely_a_code(column) or not position
             )
-    frame = pd.DataFrame(table)
-    origin.remember(frame, notices=notices, ambiguous=ambiguous, signs=_signs(cells))
-    return frame
+    facts = {column: ColumnFacts(sign=sign) for column, sign in _signs(cells).items()}
+    return Table(pd.DataFrame(table), name=file, facts=facts, notices=tuple(notices))
+
+
+def with_decimal_mark(cells: pd.Series, decimal: str) -> pd.Series:
+    """A layer's column of text that could be read two ways, read by this decimal mark."""
+    texts: list[Cell] = ["" if pd.isna(cell) else str(cell) for cell in cells]
+    return _as_numbers(texts, _numerals(texts, set()), decimal, is_key=False).set_axis(cells.index)
 
 
 def _signs(cells: dict[str, list[Cell]]) -> dict[str, str]:

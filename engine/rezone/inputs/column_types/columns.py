@@ -6,13 +6,14 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from rezone.common import limits, origin
+from rezone.common import limits
 from rezone.common.arrays import Floats, Ints
-from rezone.common.labels import as_text, attributes
+from rezone.common.labels import as_text
 from rezone.common.phrases import counted, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import codes, numerals
 from rezone.inputs.column_types.numerals import Form
+from rezone.table import Table
 
 _JUDGED_ROWS = 50
 _EXAMPLES = 3
@@ -24,14 +25,14 @@ _HOW_READ = {
 }
 
 
-def find(frame: pd.DataFrame, column: Hashable) -> str | None:
+def find(table: Table, column: Hashable) -> str | None:
     """The column that a name means: its own or, where only one fits, one in another case or by its label."""
-    present = attributes(frame)
+    present = table.columns
     if column in present:
         return column  # type: ignore[return-value]
     ways: list[Callable[[str], Iterable[object]]] = [
         lambda name: [name],
-        lambda name: [origin.about(frame, name).get("label"), *origin.about(frame, name).get("headings", ())],
+        lambda name: [table.about(name).label, *table.about(name).headings],
     ]
     for names_of in ways:
         fitting = [name for name in present if _folded(column) in map(_folded, filter(None, names_of(name)))]
@@ -44,46 +45,44 @@ def _folded(name: object) -> str:
     return " ".join(str(name).casefold().split())
 
 
-def name_of(frame: pd.DataFrame, column: Hashable) -> str:
+def name_of(table: Table, column: Hashable) -> str:
     """As `find`, but a name that means no one column is an error."""
-    found, present = find(frame, column), attributes(frame)
-    files = " or ".join(dict.fromkeys(origin.file_of(frame, name) for name in (None, *present)))
+    found, present = find(table, column), table.columns
+    if found is not None and present.count(found) == 1:
+        return found
+    files = " or ".join(dict.fromkeys(table.file_of(name) for name in (None, *present)))
     if found is None:
         folded = {_folded(other): other for other in present}
         close = difflib.get_close_matches(_folded(column), folded, 1)
         hint = f"Did you mean '{folded[close[0]]}'? " if close else ""
         message = f"There is no column '{column}' in {files}. {hint}Its columns are: {quoted(present)}."
-        raise InputError(message, notices=origin.recall(frame, "notices"))
-    if present.count(found) > 1:
-        raise InputError(f"There are several columns named '{found}' in {files}. Rename all but one.")
-    return found
+        raise InputError(message, notices=table.notices)
+    raise InputError(f"There are several columns named '{found}' in {files}. Rename all but one.")
 
 
-def require(frame: pd.DataFrame, column: Hashable) -> pd.Series:
-    return frame[name_of(frame, column)]
+def require(table: Table, column: Hashable) -> pd.Series:
+    return table[name_of(table, column)]
 
 
-def spread_out(frame: pd.DataFrame, names: Iterable[str]) -> list[str]:
+def spread_out(table: Table, names: Iterable[str]) -> list[str]:
     """The names, with a long table's column replaced by all those that it was spread into."""
     found: list[str] = []
     for name in names:
         spread = [
-            column
-            for column, facts in origin.recall(frame, "columns", {}).items()
-            if _folded(facts.get("spread_from")) == _folded(name) and column in frame.columns
+            column for column in table.columns if _folded(table.about(column).spread_from) == _folded(name)
         ]
-        found += spread if spread and name not in frame.columns else [name]
+        found += spread if spread and name not in table.columns else [name]
     return found
 
 
-def _subject(frame: pd.DataFrame, column: str) -> str:
-    return f"Column '{column}' of {origin.file_of(frame, column)}"
+def _subject(table: Table, column: str) -> str:
+    return f"Column '{column}' of {table.file_of(column)}"
 
 
-def classes(frame: pd.DataFrame, column: str) -> tuple[Ints, list[str]]:
+def classes(table: Table, column: str) -> tuple[Ints, list[str]]:
     """A code for each row, −1 where it has no class, and the classes' names in order."""
-    column = name_of(frame, column)
-    values = frame[column]
+    column = name_of(table, column)
+    values = table[column]
     # A column of objects may hold lists, which cannot be told apart until they are text.
     first, distinct = pd.factorize(
         values.map(as_text, na_action="ignore") if values.dtype == object else values
@@ -92,22 +91,22 @@ def classes(frame: pd.DataFrame, column: str) -> tuple[Ints, list[str]]:
         pd.Series([as_text(value) or None for value in distinct.tolist()], dtype=object), sort=True
     )
     remedy = "Choose a column of a few classes."
-    limits.check(len(names), limits.CLASSES, _subject(frame, column), "different values", remedy)
+    limits.check(len(names), limits.CLASSES, _subject(table, column), "different values", remedy)
     return np.r_[merged, -1][first], list(names)
 
 
-def numbers(frame: pd.DataFrame, column: str) -> tuple[Floats, list[str]]:
+def numbers(table: Table, column: str) -> tuple[Floats, list[str]]:
     """The column's values, NaN where missing, and notices of how they were read."""
-    column = name_of(frame, column)
+    column = name_of(table, column)
     try:
-        return _numbers(frame[column], _subject(frame, column), column in origin.recall(frame, "ambiguous"))
+        return _numbers(table[column], _subject(table, column))
     except InputError as error:
-        raise InputError(str(error), notices=origin.recall(frame, "notices")) from None
+        raise InputError(str(error), notices=table.notices) from None
 
 
-def _numbers(cells: pd.Series, subject: str, ambiguous: bool) -> tuple[Floats, list[str]]:
-    if ambiguous:
-        raise numerals.ambiguity(subject, cells)
+def _numbers(cells: pd.Series, subject: str) -> tuple[Floats, list[str]]:
+    if example := numerals.ambiguous_example(cells):
+        raise numerals.ambiguity(subject, example)
     if pd.api.types.is_numeric_dtype(cells):
         values, notices, gaps = cells.to_numpy(float, na_value=np.nan, copy=True), list[str](), list[str]()
     else:
@@ -146,9 +145,14 @@ def _annotations(subject: str, written: dict[Form, list[str]]) -> Iterator[str]:
             yield said
 
 
-def numeric_columns(frame: pd.DataFrame) -> list[str]:
+def numeric_columns(table: Table) -> list[str]:
     """Columns that hold numbers, even as text, judged by their first rows."""
-    return [name for name in attributes(frame) if holds_numbers(frame[name])]
+    return [name for name in table.columns if holds_numbers(table[name])]
+
+
+def ambiguous_columns(table: Table) -> list[str]:
+    """Columns that cannot be read until the user says which decimal mark they use."""
+    return [name for name in numeric_columns(table) if numerals.ambiguous_example(table[name])]
 
 
 def holds_numbers(cells: pd.Series) -> bool:

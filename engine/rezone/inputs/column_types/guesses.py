@@ -5,11 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from rezone.common import limits, origin
-from rezone.common.arrays import Floats
-from rezone.common.labels import ID_NAME, attributes
+from rezone.common import limits
+from rezone.common.arrays import Floats, are_whole
+from rezone.common.labels import ID_NAME
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
+from rezone.table import Table
 
 _RATE_WORDS = {
     *("median", "med", "mean", "avg", "average", "rate", "ratio", "pct", "perc", "percent", "percentage"),
@@ -53,28 +54,26 @@ def counts_rows(values: pd.Series) -> bool:
     return len(numbers) > 1 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
-def guess_class(frame: pd.DataFrame) -> str | None:
-    named = (
-        n for n in attributes(frame) if re.search("class|type|use|cover|categ|highway|kind", str(n), re.I)
-    )
-    return next((name for name in named if frame[name].astype(str).nunique() <= limits.CLASSES), None)
+def guess_class(table: Table) -> str | None:
+    named = (n for n in table.columns if re.search("class|type|use|cover|categ|highway|kind", str(n), re.I))
+    return next((name for name in named if table[name].astype(str).nunique() <= limits.CLASSES), None)
 
 
-def guess_kind(frame: pd.DataFrame, column: str) -> str:
+def guess_kind(table: Table, column: str) -> str:
     """The type of variable that a column is most likely to be."""
     try:
-        return "mean" if looks_like_a_rate(frame, column, columns.numbers(frame, column)[0]) else "count"
+        return "mean" if looks_like_a_rate(table, column, columns.numbers(table, column)[0]) else "count"
     except InputError:
-        return "count" if columns.holds_numbers(frame[column]) else "category"
+        return "count" if columns.holds_numbers(table[column]) else "category"
 
 
-def looks_like_a_rate(frame: pd.DataFrame, column: str, values: Floats) -> bool:
-    if _RATE_LABEL.search(origin.about(frame, column).get("label", "")):
+def looks_like_a_rate(table: Table, column: str, values: Floats) -> bool:
+    if _RATE_LABEL.search(table.about(column).label):
         return True
     words = {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|%", str(column))}
     if words & _RATE_WORDS or re.search("median|percent|pct", str(column), re.I):
         return True
-    cells, known = columns.require(frame, column), values[~np.isnan(values)]
+    cells, known = columns.require(table, column), values[~np.isnan(values)]
     if not pd.api.types.is_numeric_dtype(cells) and cells.astype(str).str.contains("%").any():
         return True
-    return bool(known.min() >= 0 and known.max() <= 1 and (known % 1).any())
+    return bool(known.min() >= 0 and known.max() <= 1 and not are_whole(known))

@@ -37,6 +37,7 @@ _BOUND = re.compile(r"(?:>=?|≥)\s*(?P<above>.+)|(?P<end>.*\d)\s*[+-]")
 _FLAGGED = re.compile(
     r"(.*?[\d%])(?:\s+[bcdefinprsuvz]{1,3}|\s+[ACDFPR]|\s*[preE]|\s*[*†‡]+|\s*[(\[]\w{1,2}[)\]]|\s*[⁰¹²³⁴-⁹ᵖʳᵉ]+[)⁾]?)"
 )
+_THOUSANDS = re.compile(r"\d\.\d\d0(?!\d)")
 _BRACKETED = re.compile(r"\((.+)\)|\[(.+)\]")
 _SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _DRESSING = re.compile(r"^[$€£¥]\s*|(?<=^-)[$€£¥]|\s*[%$€£¥]$")
@@ -70,6 +71,13 @@ class Numeral(NamedTuple):
 
     form: Form
     bare: str = ""
+
+
+class AmbiguousNumber(str):
+    """A cell such as '1.234' from a file that does not show which decimal mark it uses.
+
+    The cell itself says so, and therefore still does after any merge of its table.
+    """
 
 
 class Parsed(NamedTuple):
@@ -159,8 +167,28 @@ def _not_a_number(subject: str, text: str, row: int) -> InputError:
     )
 
 
-def ambiguity(subject: str, values: pd.Series) -> InputError:
-    example = next(text for text in map(str, values) if re.search(r"\d[.,]\d", text))
+def as_ambiguous(cells: pd.Series) -> pd.Series:
+    return pd.Series(
+        [cell if pd.isna(cell) else AmbiguousNumber(cell) for cell in cells], cells.index, object
+    )
+
+
+def ambiguous_example(cells: pd.Series) -> str | None:
+    """A cell that could have a decimal mark or a thousands separator, if its column does not settle which.
+
+    Other text is read the English way. But 1.200 is seldom how anyone writes 1.2, so that is in doubt too.
+    """
+    if cells.ndim > 1 or (cells.dtype != object and not pd.api.types.is_string_dtype(cells)):
+        return None
+    texts = [cell for cell in cells.tolist() if isinstance(cell, str)]
+    doubtful = (text for text in texts if isinstance(text, AmbiguousNumber) or _THOUSANDS.search(text))
+    example = next((text for text in doubtful if re.search("[.,]", read(text).bare)), None)
+    if example is None or len(decimal_marks(filter(None, (read(text).bare for text in texts)))) < 2:
+        return None
+    return example
+
+
+def ambiguity(subject: str, example: str) -> InputError:
     return InputError(
         f"{subject} is ambiguous: '{example}' could have a decimal mark or a thousands separator. "
         "Say which decimal mark the table uses (--decimal on the command line), or save it without separators."

@@ -4,31 +4,36 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from rezone.common import origin
-from rezone.common.labels import as_text, attributes
+from rezone.common.labels import as_text
 from rezone.common.phrases import counted, quoted
 from rezone.inputs.column_types import columns, numerals
 from rezone.inputs.column_types.guesses import is_surely_a_code
+from rezone.specification import Reading
+from rezone.table import AnyTable
 
 _PLAIN = r"-?(0|[1-9]\d{0,14})(\.\d{1,2})?"  # neither a code nor a number that could be read two ways
 
 Codes = Iterable[str | float] | str | float
 
 
-def code_texts(missing_codes: Codes | None) -> list[str]:
+def code_texts(missing_codes: Codes | None) -> tuple[str, ...]:
     """One code or several, as text."""
     if missing_codes is None:
-        return []
+        return ()
     if isinstance(missing_codes, str) or not isinstance(missing_codes, Iterable):
-        return [as_text(missing_codes)]
-    return [as_text(code) for code in missing_codes]
+        return (as_text(missing_codes),)
+    return tuple(map(as_text, missing_codes))
 
 
-def recode(frame: pd.DataFrame, missing_codes: list[str], dash_is_zero: bool) -> None:
-    """Change the columns of figures in place, with a notice. Codes and names are left alone."""
+def recoded(table: AnyTable, reading: Reading) -> AnyTable:
+    """The table with its columns of numbers recoded, and a notice. Codes and names are left alone."""
+    missing_codes, dash_is_zero = reading.missing_codes, reading.dash_is_zero
+    if not missing_codes and not dash_is_zero:
+        return table
+    frame = table.frame.copy(deep=False)
     changed: dict[str, list[str]] = {"missing": [], "zero": []}
     cells_changed = dict.fromkeys(changed, 0)
-    for name in attributes(frame) if missing_codes or dash_is_zero else ():
+    for name in table.columns:
         cells = frame[name]
         coded = _among(cells, missing_codes)
         dashes = _among(cells, numerals.DASHES if dash_is_zero else ()) & ~coded
@@ -44,12 +49,12 @@ def recode(frame: pd.DataFrame, missing_codes: list[str], dash_is_zero: bool) ->
                 cells_changed[meaning] += int(flags.sum())
     signs = {"missing": quoted(missing_codes, last="or"), "zero": "a dash"}
     notices = [
-        f"As asked, {signs[meaning]} was taken as {meaning} in {origin.recall(frame, 'name')}: "
+        f"As asked, {signs[meaning]} was taken as {meaning} in {table.name}: "
         f"{counted(cells_changed[meaning], 'cell')} of {quoted(names, 5)}."
         for meaning, names in changed.items()
         if names
     ]
-    origin.add_notices(frame, notices)
+    return table.with_frame(frame).with_notices(*notices)
 
 
 def _as_numbers_if_plain(cells: pd.Series) -> pd.Series:

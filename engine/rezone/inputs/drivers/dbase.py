@@ -47,11 +47,6 @@ _LANGUAGES = {
 }
 
 
-def code_page(file: File) -> str | None:
-    language = file.read(_BLOCK)[29:30]
-    return next((page for page, marks in _LANGUAGES.items() if language and language in marks), None)
-
-
 def has_wide_whole_numbers(file: File) -> bool:
     return any(
         field[11] == ord("N") and field[16] > _WIDEST_WHOLE and not field[17] for field in _fields(file)
@@ -74,7 +69,8 @@ def declared_code_page(parts: dict[str, File], notices: list[str]) -> str | None
             return codec
         if written:
             notices.append(f"{name} names the code page {written!r}, which is unknown and was ignored.")
-    return code_page(parts[".dbf"])
+    language = parts[".dbf"].read(_BLOCK)[29:30]
+    return next((page for page, marks in _LANGUAGES.items() if language and language in marks), None)
 
 
 def rows(file: File, encoding: str | None) -> tuple[list[list[str | float]], list[str]]:

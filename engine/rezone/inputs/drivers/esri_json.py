@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 from pyproj import CRS
@@ -17,6 +16,7 @@ from rezone.inputs.drivers import gdal
 from rezone.inputs.drivers.found import assemble, typed
 from rezone.inputs.opening.files import File
 from rezone.inputs.opening.text import decode
+from rezone.table import Layer
 
 _ROW = {"name": "row", "type": "esriFieldTypeInteger"}
 _KINDS = {"rings": "Polygon", "paths": "Polyline", "points": "Multipoint", "x": "Point"}
@@ -26,7 +26,7 @@ def no_layer(name: str) -> InputError:
     return InputError(f"{name} is JSON, but neither GeoJSON, TopoJSON nor Esri JSON. Export it as GeoJSON.")
 
 
-def read(file: File, path: Path, encoding: str | None) -> gpd.GeoDataFrame:
+def read(file: File, path: Path, encoding: str | None) -> Layer:
     name = file.name.name
     text, notices = decode(file.read(), name, encoding)
     top = json.loads(text, strict=False)

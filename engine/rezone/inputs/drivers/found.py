@@ -1,7 +1,7 @@
 """What a driver gives, and how columns and shapes become its frame."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +9,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from rezone.common import origin
 from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.inputs.opening.files import File
+from rezone.table import Layer
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Found:
     """A layer that a file holds. `read` takes the encoding, if the user gave one."""
 
     name: str
-    read: Callable[[str | None], gpd.GeoDataFrame]
+    read: Callable[[str | None], Layer]
 
 
 # It takes a file, all the files that came with it, and an empty folder to work in.
@@ -40,7 +40,7 @@ def parts_of(file: File, others: list[File]) -> dict[str, File]:
 
 def assemble(
     fields: Iterable[tuple[str, Any]], shapes: Any, crs: Any, name: str, notices: Iterable[str] = ()
-) -> gpd.GeoDataFrame:
+) -> Layer:
     """A layer of named columns. Each keeps its name, unless an earlier one has exactly the same."""
     fields, said = list(fields), list(notices)
     columns: dict[str, Any] = {}
@@ -53,19 +53,19 @@ def assemble(
     shapes_name = unused("geometry", columns) if "geometry" in columns else "geometry"
     columns[shapes_name] = gpd.array.from_shapely(shapes, crs)
     frame = gpd.GeoDataFrame(pd.DataFrame(columns), geometry=shapes_name)
-    origin.add_notices(frame, said)
-    return frame
+    return Layer(frame, name=name, notices=tuple(said))
 
 
-def add_ids(frame: gpd.GeoDataFrame, name: str, ids: pd.Series) -> None:
-    """Keep the features' ids as the last column. A row counter is only remembered, for joins."""
-    name = unused(name, frame.columns)
+def with_feature_ids(layer: Layer, name: str, ids: pd.Series) -> Layer:
+    """The layer with its features' ids as the last column. A row counter is only noted, for joins."""
+    name = unused(name, layer.frame.columns)
     if ids.dtype.kind == "i" and len(ids) and not ids.hasnans:
         first = int(ids.iloc[0])
         if first in (0, 1) and np.array_equal(ids, np.arange(first, first + len(ids))):
-            origin.remember(frame, feature_id=(name, first))
-            return
+            return replace(layer, row_id=(name, first))
+    frame = layer.frame.copy(deep=False)
     frame.insert(frame.shape[1] - 1, name, ids.array)
+    return layer.with_frame(frame)
 
 
 def typed(values: list[Any]) -> pd.Series:

@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -18,9 +17,10 @@ import shapely
 
 from rezone.common import limits
 from rezone.common.phrases import counted
-from rezone.inputs.drivers.found import Found, add_ids, assemble
+from rezone.inputs.drivers.found import Found, assemble, with_feature_ids
 from rezone.inputs.opening.files import File
 from rezone.inputs.opening.text import assumed_code_page, is_mostly_utf8
+from rezone.table import Layer
 
 # It keeps a file's own text out of the first bytes, by which GDAL's other drivers know their files.
 PADDING = 20_000
@@ -54,7 +54,7 @@ def switched_on(setting: str) -> Iterator[None]:
 def layers(path: str, name: str) -> Iterator[Found]:
     """The layers with shapes of a file whose text is UTF-8."""
 
-    def read_one(layer: str, encoding: str | None) -> gpd.GeoDataFrame:
+    def read_one(layer: str, encoding: str | None) -> Layer:
         return read(path, layer, name, keep_ids=True)
 
     for layer, geometry_type in pyogrio.list_layers(path):
@@ -79,13 +79,13 @@ def read(
     keep_ids: bool = False,
     labels: list[str] | None = None,
     **options: str,
-) -> gpd.GeoDataFrame:
+) -> Layer:
     """A layer, whose text is in `encoding`, or with None in one to be guessed.
 
     `labels` replace the columns' names, and `options` are the driver's open options.
     """
 
-    def through(transport: str) -> gpd.GeoDataFrame:
+    def through(transport: str) -> Layer:
         facts = pyogrio.read_info(path, layer, encoding=transport, **options)
         limits.check_features(facts["features"], name)
         # pyogrio sets aside room for `most` rows of every column. A file may hold more than it declares.
@@ -109,10 +109,10 @@ def read(
             for (field, values), kind in zip(fields, facts["ogr_types"], strict=True)
             if kind in _DATES and values.dtype.kind != "M"
         ]
-        frame = assemble(fields, shapely.from_wkb(shapes, on_invalid="fix"), facts["crs"], name, notices)
-        if keep_ids and facts["fid_column"] and facts["fid_column"] not in frame:
-            add_ids(frame, facts["fid_column"], pd.Series(ids))
-        return frame
+        found = assemble(fields, shapely.from_wkb(shapes, on_invalid="fix"), facts["crs"], name, notices)
+        if keep_ids and facts["fid_column"] and facts["fid_column"] not in found.frame:
+            return with_feature_ids(found, facts["fid_column"], pd.Series(ids))
+        return found
 
     if encoding in (None, "utf-8"):  # text in a code page is hardly ever valid UTF-8
         with suppress(UnicodeError):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,13 +10,14 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import pyogrio
 
-from rezone.common import limits, origin
+from rezone.common import limits
 from rezone.common.phrases import counted
 from rezone.errors import InputError
 from rezone.inputs.drivers import esri_json, gdal
-from rezone.inputs.drivers.found import Found, add_ids, typed
+from rezone.inputs.drivers.found import Found, typed, with_feature_ids
 from rezone.inputs.opening.files import File
 from rezone.inputs.opening.text import decode
+from rezone.table import Layer
 
 _LARGEST_WHOLE = 2.0**63  # GDAL rounds or clips whole numbers from here on
 
@@ -43,24 +45,19 @@ def layers(file: File, _: list[File], folder: Path) -> Iterator[Found]:
         if isinstance(each, _Outline)
     ]
 
-    def read(layer: str, encoding: str | None) -> gpd.GeoDataFrame:
+    def read(layer: str, encoding: str | None) -> Layer:
         if encoding and notices:
             path.write_text(decode(file.read(), name, encoding)[0].lstrip(), "utf-8")
         if "topology" in top.types:
-            frame = _topology(source, path, layer, name)
+            found = _topology(source, path, layer, name)
         else:
-            frame = gdal.read(source, layer, name, DATE_AS_STRING="YES")
-            _restore_long_numbers(frame, path)
-            _keep_ids(frame, ids)
-            if (lost := len(ids) - len(frame)) > 0:
-                origin.add_notices(
-                    frame,
-                    [
-                        f"{name} has {counted(lost, 'entry', 'entries')} whose type is not 'Feature', left out."
-                    ],
-                )
-        origin.add_notices(frame, [] if encoding else notices)
-        return frame
+            found = gdal.read(source, layer, name, DATE_AS_STRING="YES")
+            _restore_long_numbers(found.frame, path)
+            found = _with_ids(found, ids)
+            if (lost := len(ids) - len(found.frame)) > 0:
+                entries = counted(lost, "entry", "entries")
+                found = found.with_notices(f"{name} has {entries} whose type is not 'Feature', left out.")
+        return found if encoding else found.with_notices(*notices)
 
     for layer, geometry_type in pyogrio.list_layers(source):
         if geometry_type:
@@ -96,14 +93,14 @@ def _outline(text: str, name: str) -> _Outline:
     return top
 
 
-def _keep_ids(frame: gpd.GeoDataFrame, ids: list[Any]) -> None:
+def _with_ids(layer: Layer, ids: list[Any]) -> Layer:
     """GDAL makes a column of the features' ids only if they are text and no property is called id."""
-    if len(ids) != len(frame) or all(each is None for each in ids):
-        return
+    if len(ids) != len(layer.frame) or all(each is None for each in ids):
+        return layer
     column = typed(ids)
-    if "id" in frame and frame["id"].astype("str").equals(column.astype("str")):
-        return
-    add_ids(frame, "id", column)
+    if "id" in layer.frame and layer["id"].astype("str").equals(column.astype("str")):
+        return layer
+    return with_feature_ids(layer, "id", column)
 
 
 def _restore_long_numbers(frame: gpd.GeoDataFrame, path: Path) -> None:
@@ -115,16 +112,16 @@ def _restore_long_numbers(frame: gpd.GeoDataFrame, path: Path) -> None:
         _copy_properties(frame, long, top.get("features", [top]))
 
 
-def _topology(source: str, path: Path, layer: str, name: str) -> gpd.GeoDataFrame:
+def _topology(source: str, path: Path, layer: str, name: str) -> Layer:
     """A TopoJSON layer. Its driver cannot be told to leave dates alone, so they are put back."""
-    frame, facts = gdal.read(source, layer, name), pyogrio.read_info(source, layer)
+    found, facts = gdal.read(source, layer, name), pyogrio.read_info(source, layer)
     kinds = zip(facts["fields"], facts["ogr_types"], strict=True)
     if dates := [field for field, kind in kinds if kind in ("OFTDate", "OFTDateTime", "OFTTime")]:
         objects = json.loads(path.read_text("utf-8"), strict=False)["objects"]
         loose = [each for each in objects.values() if "geometries" not in each]
-        _copy_properties(frame, dates, objects.get(layer, {}).get("geometries", loose))
-        origin.remember(frame, notices=[])  # any were about those dates
-    return frame
+        _copy_properties(found.frame, dates, objects.get(layer, {}).get("geometries", loose))
+        return replace(found, notices=())  # any were about those dates
+    return found
 
 
 def _copy_properties(frame: gpd.GeoDataFrame, columns: list[str], features: list[Any]) -> None:

@@ -19,8 +19,9 @@ from rezone.common.labels import ID_NAME
 from rezone.common.phrases import counted
 from rezone.errors import InputError
 from rezone.inputs.drivers import gdal, markup
-from rezone.inputs.drivers.found import Found, add_ids, assemble, typed
+from rezone.inputs.drivers.found import Found, assemble, typed, with_feature_ids
 from rezone.inputs.opening.files import File
+from rezone.table import Layer
 
 _MEMBERS = ("featureMember", "featureMembers", "member")
 _DIMENSIONS = {
@@ -58,7 +59,7 @@ def layers(file: File, _: list[File], folder: Path) -> Iterator[Found]:
 
 def _read(
     file: File, path: Path, kind: str, root: Element, notices: list[str], encoding: str | None
-) -> gpd.GeoDataFrame:
+) -> Layer:
     if encoding and notices:
         root, notices = markup.parse(file, "GML", encoding)
     name, features = file.name.name, [each for each in _features(root) if each.tag == kind]
@@ -73,9 +74,8 @@ def _read(
     fields = [
         (field, _column(field, texts)) for field, texts in markup.columns([_values(f) for f in features])
     ]
-    frame = assemble(fields, shapes, crs, name, notices)
-    _keep_ids(frame, [_attribute(each, "id") or each.get("fid") for each in features], kind)
-    return frame
+    ids = [_attribute(each, "id") or each.get("fid") for each in features]
+    return _with_ids(assemble(fields, shapes, crs, name, notices), ids, kind)
 
 
 def _features(collection: Element) -> Iterator[Element]:
@@ -128,14 +128,13 @@ def _column(field: str, texts: list[str | None]) -> pd.Series:
     return pd.Series(texts, dtype="str")
 
 
-def _keep_ids(frame: gpd.GeoDataFrame, ids: list[str | None], kind: str) -> None:
+def _with_ids(layer: Layer, ids: list[str | None], kind: str) -> Layer:
     if not any(ids):
-        return
+        return layer
     for first in (0, 1):  # GML forbids a bare number as an id, so a row counter is written as wards.1
         if ids == [f"{kind}.{row + first}" for row in range(len(ids))]:
-            add_ids(frame, "gml_id", pd.Series(np.arange(len(ids)) + first))
-            return
-    add_ids(frame, "gml_id", pd.Series(ids, dtype="str"))
+            return with_feature_ids(layer, "gml_id", pd.Series(np.arange(len(ids)) + first))
+    return with_feature_ids(layer, "gml_id", pd.Series(ids, dtype="str"))
 
 
 def _shortfall(root: Element, name: str) -> list[str]:

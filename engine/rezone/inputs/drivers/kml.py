@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -18,6 +17,7 @@ from rezone.geometry.crs import DEGREES
 from rezone.inputs.drivers import markup
 from rezone.inputs.drivers.found import Found, assemble
 from rezone.inputs.opening.files import File
+from rezone.table import Layer
 
 _SHAPES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry")
 _LOOSE_COMMA = re.compile(r"\s+,\s*|,\s+")
@@ -37,7 +37,7 @@ def layers(file: File, _: list[File], folder: Path) -> Iterator[Found]:
         yield Found(file.name.stem, partial(_read, file, *parsed))
 
 
-def _read(file: File, root: Element, notices: list[str], encoding: str | None) -> gpd.GeoDataFrame:
+def _read(file: File, root: Element, notices: list[str], encoding: str | None) -> Layer:
     if encoding and notices:
         root, notices = markup.parse(file, "KML", encoding)
     name, placemarks = file.name.name, list(root.iter("Placemark"))

@@ -7,7 +7,6 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-import geopandas as gpd
 import pandas as pd
 
 from rezone.common.phrases import listing
@@ -16,6 +15,7 @@ from rezone.inputs.drivers import gdal
 from rezone.inputs.drivers.found import Found, parts_of, typed
 from rezone.inputs.opening.files import File
 from rezone.inputs.opening.text import codec_named, decode, require_codec
+from rezone.table import Layer
 
 _SNIFFED = 64  # bytes: room for blank lines before the first word
 _FIELD = re.compile(
@@ -52,7 +52,7 @@ def layers(file: File, others: list[File], folder: Path) -> Iterator[Found]:
     yield Found(file.name.stem, partial(_read, file, parts_of(file, others), folder))
 
 
-def _read(file: File, parts: dict[str, File], folder: Path, encoding: str | None) -> gpd.GeoDataFrame:
+def _read(file: File, parts: dict[str, File], folder: Path, encoding: str | None) -> Layer:
     name, content = file.name.name, file.read().removeprefix(codecs.BOM_UTF8)
     header, *data = re.split(rb"(?i)[\r\n][ \t]*data[ \t]*[\r\n]", content, maxsplit=1)
     charset = _clause(r'charset\s+"?([\w-]+)', header.decode("latin-1"), r"!?")
@@ -63,11 +63,11 @@ def _read(file: File, parts: dict[str, File], folder: Path, encoding: str | None
         fields = _stage_tab(text, parts, path, name)
     else:
         fields = _stage_mif(text, data, parts, path, name)
-    frame = gdal.read(str(path), None, name, codec, labels=[field for field, _ in fields] or None)
-    for column, (_, form) in zip(frame.columns, fields, strict=False):
+    layer = gdal.read(str(path), None, name, codec, labels=[field for field, _ in fields] or None)
+    for column, (_, form) in zip(layer.frame.columns, fields, strict=False):
         if _NUMERIC.match(form):
-            frame[column] = _numbers(frame[column], is_whole=bool(_WHOLE.search(form)))
-    return frame
+            layer.frame[column] = _numbers(layer[column], is_whole=bool(_WHOLE.search(form)))
+    return layer
 
 
 def _numbers(values: pd.Series, is_whole: bool) -> pd.Series:

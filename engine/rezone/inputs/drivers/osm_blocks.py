@@ -1,6 +1,7 @@
-"""The blocks of an .osm.pbf file. They are checked here, since GDAL stops at a bad one without a word.
+"""The blocks of an .osm.pbf file. They are checked here, since GDAL stops at a bad one without any error.
 
-Each follows a label that gives its kind and size, which follows its own length. All are Protocol Buffers.
+A block is stored as the length of its label, a label that gives its kind and size, and then the block itself.
+Labels and blocks are Protocol Buffers.
 """
 
 import zlib
@@ -28,7 +29,7 @@ class _Message(NamedTuple):
 
 
 def copy_data(file: File, copy: IO[bytes]) -> list[float] | None:
-    """Write the blocks of data under a blank header. Returns the bounds that the file's own states, in degrees."""
+    """Write the blocks of data under a blank header. Returns the bounds that the file's header states, in degrees."""
     name, bounds = file.name.name, None
     if _HEADER not in file.read(32):
         raise InputError(f"{name} is not an OpenStreetMap extract. Give one that ends in .osm.pbf.")

@@ -4,13 +4,12 @@ GDAL chooses a driver by a file's first bytes, and some drivers follow links. So
 name and first block are ours, and which holds nothing else but the extract's blocks of data.
 """
 
-import os
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -24,7 +23,8 @@ from rezone.common.progress import raised_by_listener, report
 from rezone.errors import InputError
 from rezone.geometry.crs import DEGREES, extent
 from rezone.inputs.drivers.osm_blocks import copy_data
-from rezone.inputs.opening.files import File, Upload
+from rezone.inputs.opening.files import File
+from rezone.inputs.rasters.raster_files import endings_of
 
 _SETTINGS = """\
 closed_ways_are_polygons=building,landuse,natural,leisure,amenity,aeroway
@@ -46,12 +46,7 @@ other_tags=no
 
 def is_extract(layer: Any) -> bool:
     """Whether a path or some uploads are named as an extract."""
-    given = layer if isinstance(layer, list | tuple) else [layer]
-    names = [each.name if isinstance(each, Upload) else each for each in given]
-    return any(
-        isinstance(name, str | os.PathLike) and PurePosixPath(os.fspath(name)).suffix.lower() == ".pbf"
-        for name in names
-    )
+    return ".pbf" in endings_of(layer)
 
 
 @dataclass(frozen=True)
@@ -61,7 +56,7 @@ class Extract:
     name: str
     path: Path
     settings: Path
-    bounds: list[float] | None  # that it says it covers, in degrees
+    bounds: list[float] | None  # the bounds that its header states, in degrees
 
     def under(self, shapes: Shapes, layer: str, tags: Sequence[str]) -> gpd.GeoDataFrame:
         """The 'lines' or 'multipolygons' that have one of the tags and meet one of the shapes, in degrees."""

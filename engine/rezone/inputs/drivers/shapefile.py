@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import geopandas as gpd
 import pyogrio
 
-from rezone.common import origin
 from rezone.inputs.drivers import dbase, gdal
 from rezone.inputs.drivers.found import Found, expect, parts_of
 from rezone.inputs.opening.files import File
 from rezone.inputs.opening.text import require_codec
+from rezone.table import Layer
 
 
 def layers(file: File, others: list[File], folder: Path) -> Iterator[Found]:
@@ -19,7 +18,7 @@ def layers(file: File, others: list[File], folder: Path) -> Iterator[Found]:
     yield Found(file.name.stem, partial(_read, parts_of(file, others), folder))
 
 
-def _read(parts: dict[str, File], folder: Path, encoding: str | None) -> gpd.GeoDataFrame:
+def _read(parts: dict[str, File], folder: Path, encoding: str | None) -> Layer:
     for ending in parts.keys() & {".shp", ".shx", ".dbf", ".prj"}:
         parts[ending].copy_to(folder / f"layer{ending}")
     name, path, notices = parts[".shp"].name.name, str(folder / "layer.shp"), []
@@ -30,9 +29,8 @@ def _read(parts: dict[str, File], folder: Path, encoding: str | None) -> gpd.Geo
     if ".dbf" in parts:
         codec = require_codec(encoding) if encoding else dbase.declared_code_page(parts, notices)
         adjust = "YES" if dbase.has_wide_whole_numbers(parts[".dbf"]) else "NO"
-        frame = gdal.read(path, None, name, codec, ADJUST_TYPE=adjust)
+        layer = gdal.read(path, None, name, codec, ADJUST_TYPE=adjust)
     else:
         notices.append(f"{name} came without its .dbf file, so it has shapes but no columns.")
-        frame = gdal.read(path, None, name)
-    origin.add_notices(frame, notices)
-    return frame
+        layer = gdal.read(path, None, name)
+    return layer.with_notices(*notices)

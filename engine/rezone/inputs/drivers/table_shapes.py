@@ -2,18 +2,16 @@
 
 import re
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
-from rezone.common import origin
 from rezone.common.arrays import Floats
 from rezone.common.phrases import quoted
 from rezone.errors import InputError
 from rezone.geometry.crs import DEGREES
 from rezone.inputs.column_types import columns, numerals
 from rezone.inputs.drivers.found import assemble
+from rezone.table import Layer, Table
 
 _WKT = re.compile(r"\s*(MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\s*(Z|M|ZM)?\s*\(", re.I)
 _AXES = (
@@ -22,14 +20,16 @@ _AXES = (
 )
 
 
-def with_shapes(table: pd.DataFrame) -> gpd.GeoDataFrame:
-    name = origin.recall(table, "name")
-    for column in table.select_dtypes("str"):
+def with_shapes(table: Table) -> Layer:
+    for column in table.frame.select_dtypes("str"):
         if _WKT.match(next(iter(table[column].dropna()), "")):
             shapes = shapely.from_wkt(table[column].to_numpy(object, na_value=None), on_invalid="fix")
-            return _layer(table.drop(columns=column), shapes, None)
+            return _layer(table.with_frame(table.frame.drop(columns=column)), shapes, None)
     for *patterns, crs in _AXES:
-        x, y = ([column for column in table if re.fullmatch(pattern, column, re.I)] for pattern in patterns)
+        x, y = (
+            [column for column in table.columns if re.fullmatch(pattern, column, re.I)]
+            for pattern in patterns
+        )
         if x and y:
             places = np.column_stack(
                 [_coordinate(table, axis[0], in_degrees=crs is not None) for axis in (x, y)]
@@ -37,25 +37,26 @@ def with_shapes(table: pd.DataFrame) -> gpd.GeoDataFrame:
             shapes = shapely.points(np.nan_to_num(places))
             shapes[np.isnan(places).any(axis=1)] = None
             if len(x) > 1:
-                origin.add_notices(table, [f"The points of {name} were taken from '{x[0]}' and '{y[0]}'."])
+                table = table.with_notices(
+                    f"The points of {table.name} were taken from '{x[0]}' and '{y[0]}'."
+                )
             return _layer(table, shapes, crs)
     raise InputError(
-        f"{name} is a table with no shapes: its columns are {quoted(table.columns)}. For points, name two of them "
+        f"{table.name} is a table with no shapes: its columns are {quoted(table.columns)}. "
+        "For points, name two of them "
         "longitude and latitude, or x and y. For figures by zone, give a file of the zones' boundaries first, and "
         "then this one as their separate table (--table on the command line)."
     )
 
 
-def _coordinate(table: pd.DataFrame, column: str, in_degrees: bool) -> Floats:
+def _coordinate(table: Table, column: str, in_degrees: bool) -> Floats:
     texts = table[column]
     # No longitude is in the thousands, so its one separator is the decimal mark.
-    if in_degrees and column in origin.recall(table, "ambiguous"):
+    if in_degrees and numerals.ambiguous_example(texts):
         return numerals.parse(texts.str.replace(",", "."), column)[0]
     return columns.numbers(table, column)[0]
 
 
-def _layer(table: pd.DataFrame, shapes: np.ndarray, crs: object) -> gpd.GeoDataFrame:
-    fields = [(column, values.array) for column, values in table.items()]
-    frame = assemble(fields, shapes, crs, origin.recall(table, "name"))
-    frame.attrs = table.attrs
-    return frame
+def _layer(table: Table, shapes: np.ndarray, crs: object) -> Layer:
+    fields = [(column, values.array) for column, values in table.frame.items()]
+    return Layer(assemble(fields, shapes, crs, table.name).frame, **table.schema())

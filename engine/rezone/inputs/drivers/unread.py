@@ -1,12 +1,11 @@
 """Formats that users bring but that are not read as layers: what each is, and what to do instead."""
 
 from rezone.inputs.opening.files import File
+from rezone.inputs.rasters import raster_files
 
 _CONVERT = "Open it in QGIS, and export the layer as a GeoPackage."
 _UNPACK = "Unpack it, and give the layer itself or a zip of it."
-_EXTRACT = (
-    "Give the .osm.pbf as ancillary data: upload it as an ancillary layer, or use --osm or rezone.osm_layers."
-)
+_EXTRACT = "Give the .osm.pbf itself, as ancillary data (--osm)."
 _POINTER = "It only points to data: give the layer's own file."
 
 _FORMATS = {
@@ -40,13 +39,12 @@ _FORMATS = {
     ".feather .arrow": ("an Arrow file", "Save the layer as GeoParquet."),
 }
 _BY_ENDING = {ending: words for endings, words in _FORMATS.items() for ending in endings.split()}
-_RASTERS = (".tif", ".tiff", ".geotiff", ".img", ".asc")
 
 
 def explain(file: File) -> str | None:
     """Why a file of a known format gives no layer, and the remedy."""
     name = file.name.name
-    if file.ending in _RASTERS:
+    if file.ending in raster_files.READ_ENDINGS:
         return f"{name} is a raster, which can serve only as ancillary classes, a covariate or an indicator."
     if file.ending in _BY_ENDING:
         kind, remedy = _BY_ENDING[file.ending]

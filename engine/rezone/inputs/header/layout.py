@@ -83,7 +83,7 @@ def _first_record(rows: dict[int, Row], body: Body, after_titles: bool) -> int:
 
 
 def _header_rows(rows: dict[int, Row], body: Body) -> list[int]:
-    """The rows of headings directly above the data. None if the first row of the table is data itself."""
+    """The rows of headings directly above the data. Empty if the table's first row is data."""
     leading = list(rows)[:_LEADING_ROWS]
     records = [number for number in leading if body.is_record(rows[number])]
     headings = [number for number in leading if body.could_be_headings(rows[number])]
@@ -103,7 +103,7 @@ def _header_rows(rows: dict[int, Row], body: Body) -> list[int]:
     block = [above.pop()]
     while above and _belongs_above(above[-1], block[0], rows, body):
         block.insert(0, above.pop())
-    # Headings with gaps need another row, whatever it holds. It names no zone.
+    # Headings with gaps need a second row. The next row is taken, whatever it holds, as long as it names no zone.
     below = next((number for number in leading if number > block[-1]), None)
     if below and not body.spans(rows[block[-1]]) and len(block) == 1 and not body.key_of(rows[below]):
         block.append(below)
@@ -120,7 +120,7 @@ def _is_data_after_all(row: Row, above: Row, body: Body) -> bool:
 
 
 def _belongs_above(upper: int, lower: int, rows: dict[int, Row], body: Body) -> bool:
-    """Whether two rows are of one header. An empty row parts them, unless the lower one lacks the first heading."""
+    """Whether two rows belong to one header. An empty row separates them, unless the lower has no first heading."""
     if is_spaced(rows[upper]) and not is_spaced(rows[lower]):
         return False
     if upper + 1 == lower:

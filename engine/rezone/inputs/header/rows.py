@@ -39,7 +39,7 @@ def first_words(row: Row) -> str:
 
 
 def is_number(cell: Cell) -> bool:
-    """A bound such as '65+' does not count, as it heads a column more often than it fills one."""
+    """Whether a cell is a number. A bound such as '65+' is not, as it is more often a heading than a value."""
     if not isinstance(cell, str):
         return True
     found = numerals.read(cell)
@@ -74,7 +74,7 @@ def _is_prose(row: Row) -> bool:
 
 
 def _pattern(cell: Cell) -> str:
-    """'E05 001' is 'a9 9'."""
+    """The cell with each run of letters as 'a' and each run of digits as '9', so that 'E05 001' is 'a9 9'."""
     return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", as_text(cell)))
 
 
@@ -132,7 +132,7 @@ class Body:
         return True
 
     def could_be_headings(self, row: Row) -> bool:
-        """A title is alone in the first column, or is prose."""
+        """Whether a row is neither a record nor a title. A title is prose, or is alone in the first column."""
         alone = not self.narrow and filled(row)[-1] <= self.key
         return not (alone or _is_prose(row) or self._is_cut_sentence(row) or self.is_record(row))
 
@@ -149,7 +149,7 @@ class Body:
         return _pattern(cell_at(row, self.key)) in self._code_patterns
 
     def _is_cut_sentence(self, row: Row) -> bool:
-        """'Population, 2020' in a table that does not pad its cells."""
+        """Whether a row is a sentence that was split at a comma, such as 'Population, 2020', and not padded cells."""
         padded = sum(map(is_spaced, self._records[-3:])) > len(self._records[-3:]) / 2
         return is_spaced(row) and not padded and self.has_figures(row) and not self._has_code(row)
 

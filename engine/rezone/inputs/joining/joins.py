@@ -1,13 +1,14 @@
 """Joining a table of figures to zones."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from rezone.common import origin
-from rezone.common.labels import attributes, labels
+from rezone.common.labels import as_text, labels
 from rezone.common.phrases import counted, quoted, unused
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
@@ -15,15 +16,26 @@ from rezone.inputs.column_types.guesses import is_surely_a_code
 from rezone.inputs.joining import long_tables
 from rezone.inputs.joining.keys import Key, keys_of, suggest_keys
 from rezone.inputs.joining.shared_ids import merge_rows
-from rezone.inputs.layers import Layer, as_frame
+from rezone.inputs.layers import LayerLike, as_layer
 from rezone.inputs.opening.files import Files
-from rezone.inputs.tables import read_table
+from rezone.inputs.tables import open_table
+from rezone.specification import Join, Reading
+from rezone.table import AnyTable, Layer, Table
 
 Names = str | Sequence[str]
 
 
+class Joined(NamedTuple):
+    """Zones with a table's columns; how they were joined, with the keys that were found; and what was left over."""
+
+    layer: Layer
+    how: Join
+    lone_zones: list[str]
+    lone_rows: list[str]
+
+
 def join_table(
-    zones: Layer,
+    zones: LayerLike,
     table: Files | pd.DataFrame,
     *,
     on: Names | None = None,
@@ -58,126 +70,117 @@ def join_table(
     >>> int(rezone.join_table(zones, table, on="id", table_on="zip")["shops"].sum())
     12
     """
-    frame = as_frame(zones, "the zones")
-    table = table.copy() if isinstance(table, pd.DataFrame) else read_table(table)
-    origin.remember(table, name=origin.recall(table, "name", "the table"))
-    recipes = origin.recipe(frame), origin.recipe(table)
-    guessed = on is None or table_on is None
-    kept = long_tables.filtered(table, where or {})
-    frame, kept, zone_key, row_key = _with_keys(frame, kept, on, table_on)
+    layer = as_layer(zones, "the zones")
+    rows = (
+        Table.from_frame(table, "the table")
+        if isinstance(table, pd.DataFrame)
+        else open_table(table, Reading())
+    )
+    kept = tuple(
+        (column, tuple(map(as_text, _listed(values) or ()))) for column, values in (where or {}).items()
+    )
+    return join(layer, rows, Join(_listed(on), _listed(table_on), kept, _listed(spread))).layer.to_frame()
 
-    zone_keys, row_keys = keys_of(frame, zone_key, kept, row_key)
+
+def _listed(given: object) -> tuple[Any, ...] | None:
+    """One thing or several, as a tuple."""
+    if given is None:
+        return None
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+
+
+def join(zones: Layer, table: Table, how: Join) -> Joined:
+    """What `join_table` does, on typed tables."""
+    table = long_tables.filtered(table, how.where)
+    zone_key, row_key = find_keys(zones, table, how)
+    zones, table = with_ids(zones, zone_key), with_ids(table, row_key)
+    zone_keys, row_keys = keys_of(zones, zone_key, table, row_key)
     matched = row_keys.isin(zone_keys.dropna()).to_numpy()
-    notices = _unmatched(
-        frame, zone_key, ~zone_keys.isin(row_keys.dropna()).to_numpy(), kept, row_key, ~matched
-    )
-    if guessed:
+    lone_zones = list(_written(zones, zone_key)[~zone_keys.isin(row_keys.dropna()).to_numpy()])
+    lone_rows = list(_written(table, row_key)[~matched])
+    notices = _unmatched(table.name, lone_zones, lone_rows)
+    if how.on is None or how.table_on is None:
         notices.append(
-            f"Column {quoted(row_key)} of {origin.recall(table, 'name')} was matched to "
-            f"{quoted(zone_key)} of the zones."
+            f"Column {quoted(row_key)} of {table.name} was matched to {quoted(zone_key)} of the zones."
         )
-    rows = _a_row_a_zone(kept[matched], row_keys[matched], row_key, spread)
-    # Only rows with a figure to share become one zone.
-    ids = zone_keys.where(zone_keys.isin(rows.index))
-    frame = merge_rows(frame, ids, zone_key[-1])
-    added = rows.reindex(ids[~ids.duplicated() | ids.isna()])
-    frame = _with_columns(frame, added.drop(columns=[name for name in row_key if name in zone_key]), notices)
-    keys = {"on": _as_given(zone_key), "table_on": _as_given(row_key)}
-    recipe = origin.call("join_table", *recipes, **keys, where=where or None, spread=spread)
-    origin.remember(frame, recipe=recipe, keys=[*zone_key, *row_key])
-    return frame
-
-
-def _as_given(key: Key) -> Names:
-    return key[0] if len(key) == 1 else list(key)
-
-
-def _listed(names: Names) -> list[str]:
-    return list(names) if isinstance(names, list | tuple) else [names]  # type: ignore[list-item]
-
-
-def with_ids(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with a named index, and the numbers of a layer's features, as columns that can be keys."""
-    frame = frame.copy()
-    for name in filter(None, frame.index.names):
-        if name not in frame.columns:
-            frame[name] = frame.index.get_level_values(name)
-    if feature_id := origin.recall(frame, "feature_id"):
-        name, first = feature_id
-        if name not in frame.columns and pd.api.types.is_integer_dtype(frame.index):
-            frame[name] = frame.index + first
-    return frame
-
-
-def _with_keys(
-    zones: gpd.GeoDataFrame, table: pd.DataFrame, on: Names | None, table_on: Names | None
-) -> tuple[gpd.GeoDataFrame, pd.DataFrame, Key, Key]:
-    """The two frames, with any id that is a key as a column; and the key of each."""
-    wider = with_ids(zones), with_ids(table)
-
-    def all_in(frame: pd.DataFrame, names: Names) -> bool:
-        return all(columns.find(frame, name) is not None for name in _listed(names))
-
-    if on is not None and table_on is None and all_in(wider[1], on):
-        on, table_on = on if all_in(wider[0], on) else None, on
-    given = [
-        None if names is None else tuple(columns.name_of(frame, name) for name in _listed(names))
-        for frame, names in zip(wider, (on, table_on), strict=True)
-    ]
-    keys = suggest_keys(*wider, *given)
-    zones, table = (
-        full[[name for name in full.columns if name in frame.columns or name in key]]
-        if set(key) - set(frame.columns)
-        else frame
-        for frame, full, key in zip((zones, table), wider, keys, strict=True)
+    rows = _a_row_a_zone(table.with_frame(table.frame[matched]), row_keys[matched], row_key, how.spread)
+    # Only rows with a value to share become one zone.
+    ids = zone_keys.where(zone_keys.isin(rows.frame.index))
+    zones = merge_rows(zones, ids, zone_key[-1])
+    added = rows.frame.reindex(ids[~ids.duplicated() | ids.isna()])
+    added = added.drop(columns=[name for name in row_key if name in zone_key])
+    zones = _with_columns(zones.with_notices(*rows.notices, *notices), rows.with_frame(added))
+    zones = replace(zones, keys=(*zones.keys, *zone_key, *row_key), paths=(*zones.paths, *table.paths))
+    return Joined(
+        zones, replace(how, on=zone_key, table_on=row_key), lone_zones, list(dict.fromkeys(lone_rows))
     )
-    return zones, table, *keys
 
 
-def _a_row_a_zone(table: pd.DataFrame, keys: pd.Series, key: Key, spread: Names | None) -> pd.DataFrame:
+def with_ids(table: AnyTable, only: Key | None = None) -> AnyTable:
+    """The table with a named index, and the numbers of a layer's features, as columns that can be keys."""
+    frame = table.frame.copy(deep=False)
+    ids = {name: frame.index.get_level_values(name) for name in filter(None, frame.index.names)}
+    if table.row_id and pd.api.types.is_integer_dtype(frame.index):
+        ids.setdefault(table.row_id[0], frame.index + table.row_id[1])
+    for name, values in ids.items():
+        if name not in frame.columns and (only is None or name in only):
+            frame[name] = values
+    return table.with_frame(frame)
+
+
+def find_keys(zones: Table, table: Table, how: Join) -> tuple[Key, Key]:
+    """The key of the zones and that of the table. One that is not given is found."""
+    zones, table, on, table_on = with_ids(zones), with_ids(table), how.on, how.table_on
+
+    def all_in(side: Table, names: Key) -> bool:
+        return all(columns.find(side, name) is not None for name in names)
+
+    if on is not None and table_on is None and all_in(table, on):
+        on, table_on = on if all_in(zones, on) else None, on
+    given = [
+        None if names is None else tuple(columns.name_of(side, name) for name in names)
+        for side, names in ((zones, on), (table, table_on))
+    ]
+    return suggest_keys(zones, table, *given)
+
+
+def _a_row_a_zone(table: Table, keys: pd.Series, key: Key, spread: Sequence[str] | None) -> Table:
     """The table with its keys as the index. A long one is spread, and any other repeat is refused."""
     keys = keys.reset_index(drop=True)
     if spread is None:
         by = long_tables.classes_of(table, keys, key)
     else:
-        by = [columns.name_of(table, name) for name in _listed(spread)]
+        by = [columns.name_of(table, name) for name in spread]
     if by:
-        return long_tables.spread(table, keys, by, key).set_axis(keys.drop_duplicates())
-    if (repeats := keys.duplicated(keep=False).to_numpy()).any():
+        table, keys = long_tables.spread(table, keys, by, key), keys.drop_duplicates()
+    elif (repeats := keys.duplicated(keep=False).to_numpy()).any():
         raise InputError(
-            f"Keys are repeated in column {quoted(key)} of {origin.recall(table, 'name')}: "
+            f"Keys are repeated in column {quoted(key)} of {table.name}: "
             f"{quoted(dict.fromkeys(_written(table, key)[repeats]))}. Joining would double or drop their figures. "
             "Keep one row for each zone (--where), or make a column for each class of its rows (--spread).",
-            notices=origin.recall(table, "notices"),
+            notices=table.notices,
         )
-    return table.set_axis(keys)
+    return table.with_frame(table.frame.set_axis(keys))
 
 
-def _with_columns(zones: gpd.GeoDataFrame, added: pd.DataFrame, notices: list[str]) -> gpd.GeoDataFrame:
+def _with_columns(layer: Layer, added: Table) -> Layer:
     """The zones with the columns of a table that has a row for each. The table's columns keep their names."""
-    facts, ambiguous = dict(origin.recall(zones, "columns", {})), list(origin.recall(zones, "ambiguous"))
-    new = {}
-    for name in attributes(added):
+    zones, facts, new, notices = layer.frame, dict(layer.facts), {}, []
+    for name in added.columns:
         if name in zones.columns:
             moved = unused(f"{name}_zones", [*zones.columns, *added.columns])
             is_shapes = name == zones.active_geometry_name
             zones = zones.rename_geometry(moved) if is_shapes else zones.rename(columns={name: moved})
-            facts[moved], ambiguous = (
-                facts.get(name, {}),
-                [moved if each == name else each for each in ambiguous],
-            )
+            facts[moved] = layer.about(name)
             notices.append(
                 f"Both the zones and the table have a column '{name}'; that of the zones is now '{moved}'."
             )
-        new[name] = _whole_if_a_code(columns.require(added, name)).array
-        facts[name] = {**origin.about(added, name), "file": origin.file_of(added, name)}
+        new[name] = _whole_if_a_code(columns.require(added, name)).set_axis(zones.index)
+        facts[str(name)] = replace(added.about(name), file=added.file_of(name))
     joined = pd.concat([zones, pd.DataFrame(new, zones.index)], axis=1).set_geometry(
         zones.active_geometry_name
     )
-    joined.attrs = zones.attrs
-    origin.remember(joined, columns=facts, ambiguous=[*ambiguous, *origin.recall(added, "ambiguous")])
-    origin.add_notices(joined, [*origin.recall(added, "notices"), *notices])
-    return joined
+    return replace(layer, frame=joined, facts=facts).with_notices(*notices)
 
 
 def _whole_if_a_code(cells: pd.Series) -> pd.Series:
@@ -187,26 +190,13 @@ def _whole_if_a_code(cells: pd.Series) -> pd.Series:
     return cells
 
 
-def _written(frame: pd.DataFrame, key: Key) -> np.ndarray:
+def _written(table: Table, key: Key) -> np.ndarray:
     return np.array(
-        [" ".join(parts) for parts in zip(*(labels(frame, name) for name in key), strict=True)], object
+        [" ".join(parts) for parts in zip(*(labels(table[name]) for name in key), strict=True)], object
     )
 
 
-def _unmatched(
-    zones: pd.DataFrame,
-    on: Key,
-    lone_zones: np.ndarray,
-    table: pd.DataFrame,
-    table_on: Key,
-    lone_rows: np.ndarray,
-) -> list[str]:
-    name = origin.recall(table, "name")
-    zone_keys, row_keys = (
-        list(_written(zones, on)[lone_zones]),
-        list(dict.fromkeys(_written(table, table_on)[lone_rows])),
-    )
-    origin.remember(zones, unmatched={"Zones with no row": zone_keys, "Rows with no zone": row_keys})
+def _unmatched(name: str, zone_keys: list[str], row_keys: list[str]) -> list[str]:
     notices = []
     if zone_keys:
         notices.append(
@@ -214,7 +204,7 @@ def _unmatched(
         )
     if row_keys:
         notices.append(
-            f"No zone matches {counted(int(lone_rows.sum()), 'row')} of {name}, whose figures are in no result and "
-            f"no ledger: {quoted(row_keys, 20)}."
+            f"No zone matches {counted(len(row_keys), 'row')} of {name}, whose figures are in no result and "
+            f"no ledger: {quoted(dict.fromkeys(row_keys), 20)}."
         )
     return notices

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rezone.common import origin
-from rezone.common.labels import as_text, attributes
+from rezone.common.labels import as_text
 from rezone.common.phrases import listing, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, guesses
 from rezone.inputs.joining import long_tables
+from rezone.table import Table
 
 Key = tuple[str, ...]  # one column, or several that make one code together
 
@@ -81,7 +81,7 @@ def _spellings(parts: list[pd.Series]) -> Iterator[pd.Series]:
         yield _together([parts[0], *padded], "")
 
 
-def keys_of(zones: pd.DataFrame, on: Key, table: pd.DataFrame, table_on: Key) -> tuple[pd.Series, pd.Series]:
+def keys_of(zones: Table, on: Key, table: Table, table_on: Key) -> tuple[pd.Series, pd.Series]:
     """A text for each zone and each row, equal where they belong together."""
     left, right = [_typed(zones[name]) for name in on], [_typed(table[name]) for name in table_on]
     if len(left) != len(right):
@@ -103,9 +103,14 @@ def _both_spell(exact: list[pd.Series]) -> bool:
 
 
 def suggest_keys(
-    zones: pd.DataFrame, table: pd.DataFrame, on: Key | None = None, table_on: Key | None = None
+    zones: Table, table: Table, on: Key | None = None, table_on: Key | None = None
 ) -> tuple[Key, Key]:
     """The columns that convincingly match, with the most keys in common. Those that are given are kept."""
+    if not zones.columns:
+        raise InputError(
+            f"{zones.name} has shapes but no columns, so no table can be joined to it. "
+            "If it is a shapefile, give its .dbf, .shx and .prj files with it."
+        )
     left: list[Key] = [on] if on else [(name,) for name in _candidates(zones)]
     right: list[Key] = [table_on] if table_on else [(name,) for name in _candidates(table)]
     sides = zones, table, on is not None, table_on is not None
@@ -121,27 +126,27 @@ def suggest_keys(
     raise InputError(
         f"No key of the table matches a zone: {_examples(zones, left)}; {_examples(table, right)}. Choose columns "
         "with the same codes (--on). Row numbers and figures are never guessed to be keys.",
-        notices=origin.recall(table, "notices"),
+        notices=table.notices,
     )
 
 
-def _candidates(frame: pd.DataFrame) -> list[str]:
+def _candidates(side: Table) -> list[str]:
     """The columns that could be a key or a part of one, those named like codes first."""
 
     def possible(name: str) -> bool:
-        values = frame[name]
+        values = side[name]
         if values.ndim > 1 or values.isna().all() or values.dtype.kind in "bMm":
             return False
         if guesses.counts_rows(values) and guesses.is_named_like_a_counter(name):
             return False
-        if not _is_bare_number(frame, name):
+        if not _is_bare_number(side, name):
             return True
         figures = pd.to_numeric(values, errors="coerce").dropna()
         return not (_FIGURE_NAME.search(str(name)) or (figures % 1).any() or (figures < 0).any())
 
     names = sorted(
-        attributes(frame),
-        key=lambda name: (not guesses.looks_like_a_code(name), _is_bare_number(frame, name)),
+        side.columns,
+        key=lambda name: (not guesses.looks_like_a_code(name), _is_bare_number(side, name)),
     )
     found: list[str] = []
     for name in names:
@@ -150,36 +155,36 @@ def _candidates(frame: pd.DataFrame) -> list[str]:
     return found
 
 
-def _is_bare_number(frame: pd.DataFrame, name: str) -> bool:
+def _is_bare_number(side: Table, name: str) -> bool:
     """Whether a column holds numbers that nothing marks as codes: neither its name nor leading zeros."""
-    values = frame[name]
+    values = side[name]
     if guesses.looks_like_a_code(name) or values.ndim > 1 or not columns.holds_numbers(values):
         return False
     return pd.api.types.is_numeric_dtype(values) or not values.astype(str).str.match(r"0\d").any()
 
 
-def _compounds(frame: pd.DataFrame) -> list[Key]:
+def _compounds(side: Table) -> list[Key]:
     """Columns that may be the parts of a code, in their own order. No part tells the rows apart by itself."""
-    possible = set(_candidates(frame))
-    parts = [name for name in attributes(frame) if name in possible and isinstance(name, str)]
+    possible = set(_candidates(side))
+    parts = [name for name in side.columns if name in possible and isinstance(name, str)]
     parts = parts[:_MOST_PART_CANDIDATES]
     return [key for size in range(2, _MOST_PARTS + 1) for key in combinations(parts, size)]
 
 
 def _matches(
     pairs: Iterable[tuple[Key, Key]],
-    zones: pd.DataFrame,
-    table: pd.DataFrame,
+    zones: Table,
+    table: Table,
     on_given: bool,
     table_on_given: bool,
 ) -> list[_Match]:
     """Those of the pairs of keys that convince."""
     distinct: dict[tuple[bool, Key], set[str]] = {}
 
-    def single(frame: pd.DataFrame, key: Key) -> set[str]:
-        if (frame is zones, key) not in distinct:
-            distinct[frame is zones, key] = set(_loosened(_typed(frame[key[0]]).dropna().drop_duplicates()))
-        return distinct[frame is zones, key]
+    def single(side: Table, key: Key) -> set[str]:
+        if (side is zones, key) not in distinct:
+            distinct[side is zones, key] = set(_loosened(_typed(side[key[0]]).dropna().drop_duplicates()))
+        return distinct[side is zones, key]
 
     found = []
     for on, table_on in pairs:
@@ -194,7 +199,8 @@ def _matches(
             continue
         # A key that many zones share would join them into one, so the table must plainly be about it.
         coarse = (
-            not on_given and len(zones[list(on)].astype(str).drop_duplicates()) <= zones[on[0]].count() / 2
+            not on_given
+            and len(zones.frame[list(on)].astype(str).drop_duplicates()) <= zones[on[0]].count() / 2
         )
         if coarse and shared < max(2, _CONVINCING_FOR_NUMBERS * len(right)):
             continue
@@ -207,23 +213,21 @@ def _matches(
     return found
 
 
-def _may_be_parts(zones: pd.DataFrame, on: Key, table: pd.DataFrame, table_on: Key) -> bool:
+def _may_be_parts(zones: Table, on: Key, table: Table, table_on: Key) -> bool:
     """A quick test before trying every spelling: some whole codes begin as the first part does, and end as the last."""
     if len(on) == len(table_on):
         return True
-    (whole_frame, whole), (frame, parts) = sorted(
+    (whole_side, whole), (side, parts) = sorted(
         [(zones, on), (table, table_on)], key=lambda side: len(side[1])
     )
-    codes = _loosened(_typed(whole_frame[whole[0]].drop_duplicates().head(_MOST_CANDIDATES))).dropna()
+    codes = _loosened(_typed(whole_side[whole[0]].drop_duplicates().head(_MOST_CANDIDATES))).dropna()
     first, last = (
-        tuple(_loosened(_typed(frame[name].drop_duplicates())).dropna()) for name in (parts[0], parts[-1])
+        tuple(_loosened(_typed(side[name].drop_duplicates())).dropna()) for name in (parts[0], parts[-1])
     )
     return any(code.startswith(first) and code.endswith(last) for code in codes)
 
 
-def _convinces(
-    zones: pd.DataFrame, on: Key, table: pd.DataFrame, table_on: Key, share: float, one_given: bool
-) -> bool:
+def _convinces(zones: Table, on: Key, table: Table, table_on: Key, share: float, one_given: bool) -> bool:
     if len(on) > 1 or len(table_on) > 1:
         return share >= _CONVINCING
     left, right = on[0], table_on[0]
@@ -239,29 +243,29 @@ def _convinces(
     if any(counters) and any(bare) and not same_name:
         return False
     if any(bare):
-        leads = right == attributes(table)[0]
+        leads = right == table.columns[0]
         return share >= _CONVINCING_FOR_NUMBERS and (
             leads or (not all(bare) and _tells_apart(table, table_on))
         )
     return share >= _CONVINCING
 
 
-def _tells_apart(frame: pd.DataFrame, key: Key) -> bool:
-    return not frame[list(key)].dropna().astype(str).duplicated().any()
+def _tells_apart(side: Table, key: Key) -> bool:
+    return not side.frame[list(key)].dropna().astype(str).duplicated().any()
 
 
-def _identifies_rows(table: pd.DataFrame, key: Key) -> bool:
+def _identifies_rows(table: Table, key: Key) -> bool:
     """Whether most rows have a key of their own, or the table is a long one."""
     keys = _together([_typed(table[name]) for name in key], "\0")
     return keys.nunique() > keys.count() / 2 or bool(long_classes(table, key))
 
 
-def long_classes(table: pd.DataFrame, key: Key) -> list[str]:
+def long_classes(table: Table, key: Key) -> list[str]:
     """The columns that tell apart a long table's rows for one zone; none if it is not long."""
     return long_tables.classes_of(table, _together([_typed(table[name]) for name in key], "\0"), key)
 
 
-def _examples(frame: pd.DataFrame, keys: list[Key]) -> str:
-    names = [name for key in keys for name in key] or attributes(frame)
-    shown = listing((f"{quoted(frame[name].head(2), 2)} in '{name}'" for name in names), 3)
-    return f"{origin.recall(frame, 'name', 'the table')} has {shown}"
+def _examples(side: Table, keys: list[Key]) -> str:
+    names = [name for key in keys for name in key] or side.columns
+    shown = listing((f"{quoted(side[name].head(2), 2)} in '{name}'" for name in names), 3)
+    return f"{side.name} has {shown}"

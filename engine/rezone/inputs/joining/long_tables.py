@@ -1,16 +1,18 @@
 """Long tables, with a row for each zone and party, age or year: filtering them, and spreading them into columns."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import pandas as pd
 
-from rezone.common import limits, origin
-from rezone.common.labels import as_text, attributes
+from rezone.common import limits
+from rezone.common.labels import as_text
 from rezone.common.phrases import counted, listing, quoted, unused
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
+from rezone.table import ColumnFacts, Table
 
 _CLASS_NAME = re.compile(
     r"year|jahr|ann[ée]e|time|period|date|month|quarter|\bage|sex|group|class|code", re.I
@@ -23,21 +25,19 @@ _SHARED_CLASSES = 2 / 3  # with more different values for each row, zones do not
 _FULL_GRID = 0.9
 
 
-def filtered(table: pd.DataFrame, where: Mapping[str, object]) -> pd.DataFrame:
+def filtered(table: Table, where: Iterable[tuple[str, Sequence[str]]]) -> Table:
     """The rows that have one of the given values in each of the given columns, with a notice."""
-    for column, wanted in where.items():
-        values = [wanted] if isinstance(wanted, str) or not isinstance(wanted, Iterable) else list(wanted)
-        texts, cells = [as_text(value) for value in values], _texts(columns.require(table, column))
-        file, present = origin.recall(table, "name"), set(cells.str.casefold())
+    for column, texts in where:
+        cells = _texts(columns.require(table, column))
+        file, present = table.name, set(cells.str.casefold())
         if absent := [text for text in texts if text.casefold() not in present]:
             raise InputError(
                 f"No row of {file} has {quoted(absent)} in '{column}'. Choose {quoted(cells.unique(), last='or')}."
             )
         kept = cells.str.casefold().isin([text.casefold() for text in texts])
         which = f"with {quoted(texts, last='or')} in '{column}'"
-        notice = f"Of {len(table):,} rows of {file}, the {kept.sum():,} {which} were kept."
-        table = table[kept.to_numpy()]
-        origin.add_notices(table, [notice])
+        notice = f"Of {len(cells):,} rows of {file}, the {kept.sum():,} {which} were kept."
+        table = table.with_frame(table.frame[kept.to_numpy()]).with_notices(notice)
     return table
 
 
@@ -45,20 +45,18 @@ def _texts(cells: pd.Series) -> pd.Series:
     return cells.astype(object).map(as_text, na_action="ignore").fillna("").astype(object)
 
 
-def _varying(table: pd.DataFrame, keys: pd.Series, but: Collection[str]) -> pd.DataFrame:
+def _varying(table: Table, keys: pd.Series, but: Collection[str]) -> pd.DataFrame:
     """As text, the columns that differ between the rows of some zone."""
-    texts = pd.DataFrame(
-        {name: _texts(table[name]).to_numpy() for name in attributes(table) if name not in but}
-    )
+    texts = pd.DataFrame({name: _texts(table[name]).to_numpy() for name in table.columns if name not in but})
     if texts.empty:
         return texts
     return texts.loc[:, texts.groupby(keys.to_numpy()).nunique().max() > 1]
 
 
-def classes_of(table: pd.DataFrame, keys: pd.Series, key_columns: Collection[str]) -> list[str]:
+def classes_of(table: Table, keys: pd.Series, key_columns: Collection[str]) -> list[str]:
     """The fewest columns that tell apart the rows of each zone, and that zones have in common. May be none."""
     known = keys.notna().to_numpy()
-    table, keys = table[known], keys[known].reset_index(drop=True)
+    table, keys = table.with_frame(table.frame[known]), keys[known].reset_index(drop=True)
     if not keys.duplicated().any():
         return []
     texts = _varying(table, keys, key_columns)
@@ -88,12 +86,10 @@ def classes_of(table: pd.DataFrame, keys: pd.Series, key_columns: Collection[str
     return []
 
 
-def spread(
-    table: pd.DataFrame, keys: pd.Series, by: Sequence[str], key_columns: Collection[str]
-) -> pd.DataFrame:
+def spread(table: Table, keys: pd.Series, by: Sequence[str], key_columns: Collection[str]) -> Table:
     """A row for each key, in their order, and for each figure a column for each class of `by`."""
-    file = origin.recall(table, "name")
-    table, keys = table.reset_index(drop=True), keys.reset_index(drop=True)
+    file = table.name
+    table, keys = table.with_frame(table.frame.reset_index(drop=True)), keys.reset_index(drop=True)
     classes = pd.Series(map(" ".join, zip(*(_texts(table[name]) for name in by), strict=True))).str.strip()
     if (repeats := pd.DataFrame({"key": keys, "class": classes}).duplicated()).any():
         raise InputError(
@@ -114,36 +110,29 @@ def spread(
 
     first = ~keys.duplicated()
     wide = dict(
-        table.loc[first, [name for name in table if name not in (*by, *repeating, *figures)]]
+        table.frame.loc[first, [name for name in table.columns if name not in (*by, *repeating, *figures)]]
         .reset_index(drop=True)
         .items()
     )
-    facts = dict(origin.recall(table, "columns", {}))
+    facts = dict(table.facts)
     for label, rows in classes.groupby(classes, sort=False).groups.items():
-        part = table.loc[rows, figures].set_axis(keys[rows]).reindex(keys[first]).reset_index(drop=True)
+        part = table.frame.loc[rows, figures].set_axis(keys[rows]).reindex(keys[first]).reset_index(drop=True)
         for figure in figures:
             name = unused(f"{figure} {label}".strip(), wide)
-            wide[name], facts[name] = part[figure], {"spread_from": figure, "headings": [str(figure), label]}
-    frame = pd.DataFrame(wide)
-    ambiguous = [
-        name
-        for name in frame
-        if facts.get(name, {}).get("spread_from", name) in origin.recall(table, "ambiguous")
-    ]
-    frame.attrs = table.attrs
-    origin.remember(frame, columns=facts, ambiguous=ambiguous)
-    origin.add_notices(frame, [_spread_notice(file, by, figures, classes, len(frame))])
-    return frame
+            wide[name], facts[name] = (
+                part[figure],
+                ColumnFacts(spread_from=str(figure), headings=(str(figure), label)),
+            )
+    notice = _spread_notice(file, by, figures, classes, int(first.sum()))
+    return replace(table, frame=pd.DataFrame(wide), facts=facts).with_notices(notice)
 
 
-def _says_the_class(
-    table: pd.DataFrame, name: str, texts: pd.Series, classes: pd.Series, keys: pd.Series
-) -> bool:
+def _says_the_class(table: Table, name: str, texts: pd.Series, classes: pd.Series, keys: pd.Series) -> bool:
     is_figure = columns.holds_numbers(table[name]) and not _CLASS_NAME.search(str(name))
     return not is_figure and keys.nunique() > 1 and texts.groupby(classes).nunique().max() == 1
 
 
-def _figures(table: pd.DataFrame, but: Collection[str]) -> list[str]:
+def _figures(table: Table, but: Collection[str]) -> list[str]:
     return [name for name in columns.numeric_columns(table) if name not in but]
 
 

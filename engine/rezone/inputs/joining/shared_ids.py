@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from rezone.common import origin
 from rezone.common.arrays import Floats, Ints, Shapes, divide, sum_by
-from rezone.common.labels import attributes, guess_id, labels
+from rezone.common.labels import guess_id, labels
 from rezone.common.phrases import counted, listing, quoted
 from rezone.errors import InputError
 from rezone.geometry import repair
 from rezone.inputs.column_types import columns, guesses
+from rezone.table import Layer, Table
 
 _NAME = re.compile(r"name\d*|nom|naam|nombre|gen", re.I)
 _HALF_THE_WORLD = 180
@@ -24,60 +24,56 @@ def mean_column(column: str) -> str:
     return f"{column} (mean of rows)"
 
 
-def ids_of(frame: pd.DataFrame, column: str) -> pd.Series:
+def ids_of(table: Table, column: str) -> pd.Series:
     """The ids as text; missing where a row has none."""
-    texts = pd.Series(labels(frame, column), dtype=object)
-    return texts.where(frame[column].notna().to_numpy() & (texts != ""))
+    texts = pd.Series(labels(table[column]), dtype=object)
+    return texts.where(table[column].notna().to_numpy() & (texts != ""))
 
 
-def repeated_ids(frame: pd.DataFrame) -> list[str]:
+def repeated_ids(table: Table) -> list[str]:
     """The columns that are named like a zone's id or name, and that some rows share."""
     named = [
         name
-        for name in attributes(frame)
-        if (guesses.is_surely_a_code(name) or _NAME.fullmatch(str(name))) and frame[name].ndim == 1
+        for name in table.columns
+        if (guesses.is_surely_a_code(name) or _NAME.fullmatch(str(name))) and table[name].ndim == 1
     ]
-    return [name for name in named if frame[name].dropna().astype(str).duplicated().any()]
+    return [name for name in named if table[name].dropna().astype(str).duplicated().any()]
 
 
-def guess_shared_id(frame: pd.DataFrame) -> str | None:
+def guess_shared_id(table: Table) -> str | None:
     """An id whose rows are plainly one zone's: they agree in everything but their shapes."""
-    if not (repeated := repeated_ids(frame)):
+    if not (repeated := repeated_ids(table)):
         return None
-    own = guess_id(frame)
-    if own is not None and not guesses.is_about_the_row(own) and not guesses.counts_rows(frame[own]):
+    own = guess_id(table.frame)
+    if own is not None and not guesses.is_about_the_row(own) and not guesses.counts_rows(table[own]):
         return None
     for column in repeated:
-        ids = ids_of(frame, column)
+        ids = ids_of(table, column)
         shared = (ids.duplicated(keep=False) & ids.notna()).to_numpy()
-        about_zones = [
-            name for name in attributes(frame) if name != own and not guesses.is_about_the_row(name)
-        ]
-        texts = pd.DataFrame(frame.loc[shared, about_zones]).astype(str).fillna("")
+        about_zones = [name for name in table.columns if name != own and not guesses.is_about_the_row(name)]
+        texts = pd.DataFrame(table.frame.loc[shared, about_zones]).astype(str).fillna("")
         if len(texts.drop_duplicates()) == ids[shared].nunique():
             return column
     return None
 
 
-def doubled_notices(frame: pd.DataFrame, column: str, values: Floats) -> list[str]:
+def doubled_notices(table: Table, column: str, values: Floats) -> list[str]:
     """A warning if rows that were kept apart share an id and, in every case, their count too."""
-    for name in repeated_ids(frame):
-        ids = ids_of(frame, name)
+    for name in repeated_ids(table):
+        ids = ids_of(table, name)
         rows = pd.Series(values)[ids.duplicated(keep=False) & ids.notna() & (values > 0)].groupby(ids)
         sizes = rows.size()
         if (sizes > 1).any() and (rows.nunique() == 1).all():
             return [
-                f"In {origin.recall(frame, 'name')}, rows that share a '{name}' ({listing(sizes.index[sizes > 1])}) "
+                f"In {table.name}, rows that share a '{name}' ({listing(sizes.index[sizes > 1])}) "
                 f"also share their '{column}', and each row was counted. If they are one zone, make '{name}' the "
                 "sources' id (--source-id), and it counts once."
             ]
     return []
 
 
-def merge_rows(
-    frame: gpd.GeoDataFrame, ids: pd.Series, key: str, with_means: bool = True
-) -> gpd.GeoDataFrame:
-    """A row for each id, in the place of its first; the frame itself if no id is shared.
+def merge_rows(layer: Layer, ids: pd.Series, key: str, with_means: bool = True) -> Layer:
+    """A row for each id, in the place of its first; the layer itself if no id is shared.
 
     A figure that the rows repeat counts once, and figures that differ are added. Words are the largest row's.
     """
@@ -85,7 +81,8 @@ def merge_rows(
     zone = pd.factorize(ids.where(ids.notna(), pd.Series(range(len(ids)), dtype=object)))[0]
     sizes = np.bincount(zone)
     if sizes.max() == 1:
-        return frame
+        return layer
+    frame = layer.frame
     shapes = frame.geometry.to_numpy()
     area = np.nan_to_num(shapely.area(shapes))
     first = np.unique(zone, return_index=True)[1]
@@ -97,8 +94,8 @@ def merge_rows(
     )
 
     once, added = [], []
-    for name in _figures(frame):
-        values, secret = _values(frame, name)
+    for name in _figures(layer):
+        values, secret = _values(layer, name)
         total, repeated, differs = _combined(values, secret, zone)
         if repeated.any():
             once.append(name)
@@ -117,33 +114,31 @@ def merge_rows(
             total,
             (sizes > 1) & (total != values[largest]) & ~(np.isnan(total) & np.isnan(values[largest])),
         )
-    names = labels(frame, key)[first[sizes > 1]]
-    origin.add_notices(
-        merged, [_notice(origin.recall(frame, "name"), key, names, int(sizes[sizes > 1].sum()), once, added)]
-    )
-    return merged
+    names = labels(frame[key])[first[sizes > 1]]
+    notice = _notice(layer.name, key, names, int(sizes[sizes > 1].sum()), once, added)
+    return layer.with_frame(merged).with_notices(notice)
 
 
-def _figures(frame: pd.DataFrame) -> list[str]:
+def _figures(table: Table) -> list[str]:
     return [
         name
-        for name in columns.numeric_columns(frame)
+        for name in columns.numeric_columns(table)
         if not (
             guesses.is_surely_a_code(name)
             or guesses.is_named_like_a_counter(name)
-            or frame[name].dtype.kind == "b"
+            or table[name].dtype.kind == "b"
         )
-        and _values(frame, name)[0].size
+        and _values(table, name)[0].size
     ]
 
 
-def _values(frame: pd.DataFrame, name: str) -> tuple[Floats, Floats]:
+def _values(table: Table, name: str) -> tuple[Floats, Floats]:
     """A column's numbers, and which cells hold a code for 'missing'. Both are empty if it cannot be read."""
     try:
-        values = columns.numbers(frame, name)[0]
+        values = columns.numbers(table, name)[0]
     except InputError:
         return np.zeros(0), np.zeros(0)
-    return values, np.isnan(values) & frame[name].notna().to_numpy()
+    return values, np.isnan(values) & table[name].notna().to_numpy()
 
 
 def _combined(values: Floats, secret: Floats, zone: Ints) -> tuple[Floats, Floats, Floats]:
@@ -192,3 +187,21 @@ def _notice(file: str, key: str, names: np.ndarray, rows: int, once: list[str], 
     if added:
         said += f" Where they differ in {quoted(added, 5)}, a count is added and a mean is averaged by area."
     return said
+
+
+def with_a_row_a_zone(layer: Layer, column: str | None, are_sources: bool) -> tuple[Layer, str | None]:
+    """The layer, in which rows that share an id are one zone; and its id column, if one is given or plain.
+
+    With no id given, sources are joined only where they plainly are one zone's. Targets are then left as
+    they are, since a program may expect an estimate for each of its rows.
+    """
+    if column is None and (shared := guess_shared_id(layer)):
+        if not are_sources:
+            return layer.with_notices(
+                f"Rows of {layer.name} share their '{shared}', and each has its own estimate. "
+                "To have one for each zone, make that the targets' id (--target-id)."
+            ), None
+        column = shared
+    if column is None:
+        return layer, None
+    return merge_rows(layer, ids_of(layer, column), column, with_means=are_sources), column

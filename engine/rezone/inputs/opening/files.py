@@ -6,7 +6,7 @@ import os
 import shutil
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -14,7 +14,6 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from rezone.common import limits
-from rezone.common.locations import DEMO_DATA
 from rezone.errors import InputError
 
 
@@ -74,22 +73,9 @@ def title_of(files: list[File]) -> str:
     return main.parent.name if main.parent.suffix.lower() == ".gdb" else main.name
 
 
-def are_one_layer(names: Iterable[str]) -> bool:
-    """Whether the files of these names are all parts of one layer."""
-    paths = [PurePosixPath(name.lower()) for name in names]
-    endings = {path.suffix for path in paths}
-    return len({path.stem for path in paths}) == 1 and any(
-        endings <= {main, *others} for main, others in PARTS.items()
-    )
-
-
-def written(files: Files) -> str:
-    """As a script would name them."""
-    if not isinstance(files, str | os.PathLike):
-        return repr(title_of(gather(files)))
-    if Path(files).is_relative_to(DEMO_DATA):
-        return f"rezone.DEMO_DATA / {Path(files).relative_to(DEMO_DATA).as_posix()!r}"
-    return repr(os.fspath(files))
+def paths_of(files: list[File]) -> tuple[str, ...]:
+    """Where those of the files are that are on disk."""
+    return tuple(str(file.path.resolve()) for file in files if file.path)
 
 
 def _open_binary(path: Path) -> IO[bytes]:

@@ -74,7 +74,7 @@ def read_sheets(file: File, encoding: str | None) -> dict[str, Sheet]:
 
 
 def _archive(file: File, encoding: str | None) -> dict[str, Sheet]:
-    """Its tables, by the names of their files. Text files are read only if it has no other table."""
+    """An archive's tables, by the names of their files. A .txt file is read only if there is no other table."""
     sheets: dict[str, Sheet] = {}
     with unzipped(file) as members:
         tables = [member for member in members if member.ending in (*ENDINGS, ".dbf")]
@@ -158,7 +158,7 @@ def _text_sheet(content: bytes, name: str, encoding: str | None) -> Sheet:
 
 
 def _delimiter(sample: str) -> str:
-    """The rarest character that divides most lines alike: commas also turn up inside values."""
+    """The delimiter that splits most lines into equally many cells. Commas come last, as values hold them too."""
     lines = re.sub(r'"[^"]*"', "", sample).splitlines()[:500]
     found = {}
     for delimiter in "\t;|,":

@@ -8,7 +8,7 @@ from rezone.common.phrases import counted
 from rezone.errors import InputError
 
 _STRAY = re.compile("[\udc80-\udcff]")
-_CHARACTERS_A_STRAY = 3  # text in a code page forms valid UTF-8 by chance less often than this
+_CHARACTERS_A_STRAY = 3  # text is UTF-8 if fewer than one in this many non-ASCII characters is invalid
 # Windows numbers that Python does not know as cp and the number.
 _NUMBERED = {
     "65001": "utf-8",
@@ -23,7 +23,7 @@ _NUMBERED = {
     "51949": "euc_kr",
     "54936": "gb18030",
 }
-# Files that name the first are written in the second, which adds to it.
+# Files that declare one of these encodings are often written in its superset.
 _WIDER = {
     "ascii": "utf-8",
     "utf-8-sig": "utf-8",
@@ -53,11 +53,11 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             raise InputError(f"{name} is not valid {encoding} text. Save it again as UTF-8.") from None
     content = content.removeprefix(codecs.BOM_UTF8)
     if is_mostly_utf8(content):
-        mended, stray = _STRAY.subn(
+        repaired, stray = _STRAY.subn(
             lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"),
             content.decode("utf-8", "surrogateescape"),
         )
-        return mended, [f"{name} is UTF-8 but for {counted(stray, 'byte')}, read as Western Windows text."]
+        return repaired, [f"{name} is UTF-8 but for {counted(stray, 'byte')}, read as Western Windows text."]
     return content.decode("cp1252", "replace"), [assumed_code_page(name)]
 
 

@@ -1,7 +1,7 @@
 """The cells of an Excel or OpenDocument workbook.
 
 calamine reads them. It gives an error as an empty cell and an uncalculated formula as zero, and it holds a
-sheet's whole rectangle in memory. So each sheet's XML is looked over first.
+sheet's whole rectangle in memory. So each sheet's XML is checked and patched first.
 """
 
 import io
@@ -44,7 +44,7 @@ def grids(file: File, content: bytes) -> Iterator[Grid]:
 
     try:
         if content.startswith(ZIP_SIGNATURE):
-            content = _looked_over(file, content)
+            content = _preprocessed(file, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for facts in book.sheets_metadata:
             if facts.typ == SheetTypeEnum.WorkSheet:
@@ -58,7 +58,7 @@ def grids(file: File, content: bytes) -> Iterator[Grid]:
         ) from error
 
 
-def _looked_over(file: File, content: bytes) -> bytes:
+def _preprocessed(file: File, content: bytes) -> bytes:
     """The workbook with its errors and uncalculated formulas as text, once its size is checked."""
     name = file.name.name
     # `unzipped` checks the archive, but would leave out the hidden parts that a workbook needs.
@@ -67,13 +67,13 @@ def _looked_over(file: File, content: bytes) -> bytes:
     if "xl/workbook.bin" in parts:
         raise InputError(f"{name} is a binary workbook, which Rezone does not read. Save it as .xlsx.")
     # A program that writes formulas without working them out stores zeros, and asks Excel to do it.
-    zeros_are_stand_ins = bool(_RECALCULATE.search(parts.get("xl/workbook.xml", b"")))
+    placeholder_zeros = bool(_RECALCULATE.search(parts.get("xl/workbook.xml", b"")))
     marked = {}
     for path, xml in parts.items():
         if path == "content.xml":
             marked[path] = _marked_ods(xml, name)
         elif path.lower().endswith(".xml") and b"sheetData" in xml:
-            marked[path] = _marked_sheet(xml, name, zeros_are_stand_ins)
+            marked[path] = _marked_sheet(xml, name, placeholder_zeros)
     if all(parts[path] == xml for path, xml in marked.items()):
         return content
     stream = io.BytesIO()
@@ -83,7 +83,7 @@ def _looked_over(file: File, content: bytes) -> bytes:
     return stream.getvalue()
 
 
-def _marked_sheet(xml: bytes, name: str, zeros_are_stand_ins: bool) -> bytes:
+def _marked_sheet(xml: bytes, name: str, placeholder_zeros: bool) -> bytes:
     rows, columns = 0, set()
     for place in _PLACE.finditer(xml):
         # A cell that closes at once holds only a style.
@@ -96,7 +96,7 @@ def _marked_sheet(xml: bytes, name: str, zeros_are_stand_ins: bool) -> bytes:
     def mark(cell: re.Match[bytes]) -> bytes:
         prefix, attributes, result = cell.groups()
         is_text = b't="str"' in attributes
-        if is_text or (result and not (zeros_are_stand_ins and result == b"0")):
+        if is_text or (result and not (placeholder_zeros and result == b"0")):
             return cell[0]
         attributes = re.sub(rb'\bt="\w*"', b"", attributes)
         return b'<%sc %s t="str"><%sv>%s</%sv>' % (prefix, attributes, prefix, UNCALCULATED.encode(), prefix)

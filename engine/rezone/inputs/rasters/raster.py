@@ -15,7 +15,7 @@ from rezone.common import limits
 from rezone.common.arrays import Floats, digest
 from rezone.errors import CrsError, InputError
 from rezone.geometry.crs import DEGREES, on_earth, parse_crs
-from rezone.inputs.opening.files import File, written
+from rezone.inputs.opening.files import File
 from rezone.inputs.rasters.raster_files import damaged, driver_of, is_raster, raster_files
 from rezone.inputs.rasters.side_files import Sides, read_sides, refuse_links
 
@@ -84,14 +84,12 @@ class Raster:
 
     file: File
     given_crs: Any = None
-    recipe: str | None = None
     side_files: Mapping[str, File] = field(default_factory=dict)
 
     @classmethod
     def of(cls, layer: Any, crs: Any = None) -> "Raster":
         file, sides = raster_files(layer)
-        several = isinstance(layer, list | tuple) and len(layer) > 1
-        raster = cls(file, crs, repr(file.name.name) if several else written(layer), sides)
+        raster = cls(file, crs, sides)
         raster.settled  # noqa: B018 - so that a bad file is refused at once
         return raster
 

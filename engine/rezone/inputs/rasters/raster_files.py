@@ -14,7 +14,7 @@ from rezone.inputs.opening.files import File, Files, Upload, gather, unzipped
 
 FORMATS = "a GeoTIFF, an ERDAS Imagine .img or an Esri ASCII grid (.asc)"
 _TIFF = "a GeoTIFF"
-_READ = {
+READ_ENDINGS = {
     ".tif": _TIFF,
     ".tiff": _TIFF,
     ".geotiff": _TIFF,
@@ -44,7 +44,7 @@ _UNREAD = {
 }
 WORLD_FILES = (".tfw", ".tifw", ".tiffw", ".igw", ".imgw", ".wld")
 SIDE_FILES = (".prj", ".aux.xml", ".msk", *WORLD_FILES)
-# Beside one of these, a raster is an extra; beside a table too, a picture is only a preview.
+# A raster that comes with a vector layer is only an extra, and a picture that comes with a table is a preview.
 _LAYERS = {".shp", ".gpkg", ".geojson", ".topojson", ".kml", ".fgb", ".parquet", ".gdbtable", ".gml", ".tab"}
 _TABLES = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".json", ".mif", ".geoparquet"}
 _SIGNATURES = {
@@ -57,29 +57,25 @@ _SPILL = b"externalrasterdms"
 _CHUNK = 2**22
 
 
-def is_raster(layer: Any) -> bool:
-    """Whether a path or some uploads are a raster, even one in a format that is not read."""
+def endings_of(layer: Any) -> set[str]:
+    """The file endings of a path or of some uploads. Anything else, such as a frame, has none."""
     given = layer if isinstance(layer, list | tuple) else [layer]
     names = [each.name if isinstance(each, Upload) else each for each in given]
     if not all(isinstance(name, str | os.PathLike) for name in names):
-        return False
-    endings = {PurePosixPath(os.fspath(name)).suffix.lower() for name in names}
+        return set()
+    return {PurePosixPath(os.fspath(name)).suffix.lower() for name in names}
+
+
+def is_raster(layer: Any) -> bool:
+    """Whether a path or some uploads are a raster, even one in a format that is not read."""
+    endings = endings_of(layer)
     if endings == {".zip"}:
         # A bad archive is explained by the reader of layers.
         with suppress(InputError), unzipped(gather(layer)[0]) as members:
             endings = {member.ending for member in members}
     if endings & _LAYERS:
         return False
-    return bool(endings & _READ.keys() or (endings & _UNREAD.keys() and not endings & _TABLES))
-
-
-def belong_together(names: list[str]) -> bool:
-    """Whether these are one raster's files, or side files that still wait for it."""
-    rasters = [name for name in names if not name.lower().endswith(SIDE_FILES)]
-    stems = {name.lower().partition(".")[0] for name in names}
-    return (
-        len(stems) == 1 and len(rasters) <= 1 and all(name.lower().endswith(tuple(_READ)) for name in rasters)
-    )
+    return bool(endings & READ_ENDINGS.keys() or (endings & _UNREAD.keys() and not endings & _TABLES))
 
 
 def raster_files(layer: Files) -> tuple[File, dict[str, File]]:
@@ -103,7 +99,7 @@ def _neighbours(path: Path) -> list[File]:
 
 
 def _main(files: list[File]) -> File:
-    rasters = [file for file in files if file.ending in _READ]
+    rasters = [file for file in files if file.ending in READ_ENDINGS]
     if len(rasters) > 1:
         raise InputError(
             f"There are several rasters: {quoted(file.name.name for file in rasters)}. Give one at a time."
@@ -145,7 +141,7 @@ def driver_of(file: File) -> str:
 
 def damaged(file: File) -> InputError:
     return InputError(
-        f"{file.name.name} is damaged or is not {_READ.get(file.ending, _TIFF)}. Export it again, as a GeoTIFF."
+        f"{file.name.name} is damaged or is not {READ_ENDINGS.get(file.ending, _TIFF)}. Export it again, as a GeoTIFF."
     )
 
 

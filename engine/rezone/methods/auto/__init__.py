@@ -1,4 +1,4 @@
-"""`auto`: candidate ways of splitting are tested on merged sources, and blended by how well they did.
+"""The `auto` method: candidate models are cross-validated on merged sources, and blended by their errors.
 
-Read `method.py` first, then `candidates.py` and `contest.py`. docs/auto.md gives the statistics.
+Read `method.py` first, then `candidates.py` and `cross_validation.py`. docs/auto.md gives the statistics.
 """

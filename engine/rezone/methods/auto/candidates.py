@@ -1,4 +1,4 @@
-"""The ways of splitting a count that `auto` tries."""
+"""The candidate models that `auto` tries for a count."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,36 +9,37 @@ import numpy as np
 from rezone.common.arrays import Floats
 from rezone.common.phrases import listing
 from rezone.methods.auto import joint
-from rezone.methods.auto.clues import Clue
 from rezone.methods.auto.joint import Multiplicative, with_floor
+from rezone.methods.auto.neighbourhood import Neighbourhood
+from rezone.methods.auto.predictors import Predictor
 from rezone.methods.auto.straddling import Fragments
-from rezone.methods.auto.surroundings import Surroundings
 from rezone.methods.fitting import nonnegative_poisson
 
-# Priors, against 1 for a plain candidate. Fits are shrunk, so they seldom win by luck; free densities are
-# not, so they must explain nearly everything to win.
+# Prior weights, relative to 1 for a plain candidate. Regularised fits seldom win by luck, so they are favoured. Free
+# class densities are not regularised, so they must explain nearly everything to win.
 _PRIOR_FREE_DENSITIES = 0.25
 _PRIOR_FIT_TO_ALL = 2
 _PRIOR_FIT_WITH_SIZES = 4
-# Merged sources are straddled less than real ones, so their tests understate what matching gains.
+# A layer's zones straddle merged sources less often than real ones, so cross-validation understates the gain from
+# matching.
 _PRIOR_MATCHED = 4
-# Beside a believed layer of the user's, which is nearly always finer, the built-in places have so much of their say.
+# The built-in places keep this much prior weight beside a trusted layer of the user's, which is nearly always finer.
 _PLACES_BESIDE_LAYERS = 0.1
 _MATCHING_STEPS = 3  # more would force the layer's own noise on the estimate
 
-# The share of a count that goes by area whatever a candidate says, so that no place is ruled out. The
-# vaguer the guide, the larger it is.
+# The share of a count that is spread by area whatever a candidate predicts, so that no place is ruled out. The vaguer
+# the predictor, the larger the share.
 _FLOOR_NEAR = 0.01
 _FLOOR_FOLLOWING = 0.001
 _FLOOR_ADDED = 1e-4
 
 # Only part of a source's surplus over its neighbours is a trend that runs on across the border.
 _TREND = 0.7
-# Of the mean count. A nearly empty source says little about its neighbours' trend.
+# This share of the mean count is added to each count, since a nearly empty source says little about the trend.
 _TREND_DAMPING = 0.1
 
-# From the sources' surroundings and their known figures to a number for each part.
-Weigh = Callable[[Surroundings, Floats], Floats]
+# A function from the sources' neighbourhood and their known values to a number for each part.
+Weigh = Callable[[Neighbourhood, Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,110 +54,116 @@ class Candidate:
     weigh: Weigh
     prior: float = 1.0
     additive: bool = False
-    model: Multiplicative | None = None  # if it is such a fit
+    model: Multiplicative | None = None  # set only for a multiplicative fit
 
 
 def for_counts(
-    clues: Sequence[Clue], places: Clue | None, sizes: Clue | None, area: Floats
+    predictors: Sequence[Predictor], places: Predictor | None, sizes: Predictor | None, area: Floats
 ) -> list[Candidate]:
-    """The candidates for a count, whose numbers are weights."""
+    """The candidates for a count. Each of them gives a weight for every part."""
     found = [Candidate("area", (), _fixed(area), additive=True)]
-    for clue in clues:
-        found += _from_one_layer(clue, area)
-        if len(clues) > 1:
-            found.append(_fit([clue], clue.label, area, clue.credence))
-    subject = "all layers" if len(clues) > 1 else "".join(_labels(clues))
-    found += _area_plus_layers(clues, area)
-    if clues:
-        found.append(_fit(clues, subject, area, _PRIOR_FIT_TO_ALL))
+    for predictor in predictors:
+        found += _from_one_layer(predictor, area)
+        if len(predictors) > 1:
+            found.append(_fit([predictor], predictor.label, area, predictor.prior))
+    subject = "all layers" if len(predictors) > 1 else "".join(_labels(predictors))
+    found += _area_plus_layers(predictors, area)
+    if predictors:
+        found.append(_fit(predictors, subject, area, _PRIOR_FIT_TO_ALL))
     if sizes is not None and sizes.amount is not None:
         found.append(Candidate("equally many in each target", (sizes.label,), _fixed(sizes.amount)))
-        subject = f"{subject} and {sizes.label}" if clues else sizes.label
-        found.append(_fit([*clues, sizes], subject, area, _PRIOR_FIT_WITH_SIZES))
+        subject = f"{subject} and {sizes.label}" if predictors else sizes.label
+        found.append(_fit([*predictors, sizes], subject, area, _PRIOR_FIT_WITH_SIZES))
     if places is not None:
-        found += _from_places(places, clues, sizes, area)
+        found += _from_places(places, predictors, sizes, area)
     return found
 
 
 def _from_places(
-    places: Clue, clues: Sequence[Clue], sizes: Clue | None, area: Floats
+    places: Predictor, predictors: Sequence[Predictor], sizes: Predictor | None, area: Floats
 ) -> Iterator[Candidate]:
-    believed = max((clue.credence for clue in clues if clue.level is None), default=0)
-    say = max(1 - believed, _PLACES_BESIDE_LAYERS)
-    places = replace(places, credence=say)
+    best_prior = max((predictor.prior for predictor in predictors if predictor.level is None), default=0)
+    prior = max(1 - best_prior, _PLACES_BESIDE_LAYERS)
+    places = replace(places, prior=prior)
     yield from _from_one_layer(places, area)
     yield from _area_plus_layers([places], area)
-    yield _fit([places], places.label, area, say)
+    yield _fit([places], places.label, area, prior)
     if sizes is not None:
-        yield _fit([places, sizes], f"{places.label} and {sizes.label}", area, _PRIOR_FIT_TO_ALL * say)
-    if clues:
-        yield _fit([*clues, places], f"all layers and {places.label}", area, 1)
+        yield _fit([places, sizes], f"{places.label} and {sizes.label}", area, _PRIOR_FIT_TO_ALL * prior)
+    if predictors:
+        yield _fit([*predictors, places], f"all layers and {places.label}", area, 1)
 
 
-def _from_one_layer(clue: Clue, area: Floats) -> Iterator[Candidate]:
-    own = (clue.label,)
-    if clue.amount is not None:
-        weigh = _fixed(with_floor(clue.amount, area, _FLOOR_FOLLOWING))
-        yield Candidate(f"following {clue.label}", own, weigh, clue.credence, additive=True)
-    if clue.amount is not None and clue.zones is not None:
-        weigh = partial(_matched, clue.zones)
-        yield Candidate(f"matched to {clue.label}", own, weigh, _PRIOR_MATCHED * clue.credence, additive=True)
-    if clue.nearby is not None:
-        weigh = _fixed(with_floor(clue.nearby, area, _FLOOR_NEAR))
-        yield Candidate(f"near {clue.label}", own, weigh, clue.credence, additive=True)
-    if clue.classes is not None:
-        weigh = partial(_added, np.column_stack([area, clue.classes]))
-        yield Candidate(f"free densities of {clue.label}", own, weigh, _PRIOR_FREE_DENSITIES, additive=True)
+def _from_one_layer(predictor: Predictor, area: Floats) -> Iterator[Candidate]:
+    own = (predictor.label,)
+    if predictor.amount is not None:
+        weigh = _fixed(with_floor(predictor.amount, area, _FLOOR_FOLLOWING))
+        yield Candidate(f"following {predictor.label}", own, weigh, predictor.prior, additive=True)
+    if predictor.amount is not None and predictor.zones is not None:
+        weigh = partial(_matched, predictor.zones)
+        yield Candidate(
+            f"matched to {predictor.label}", own, weigh, _PRIOR_MATCHED * predictor.prior, additive=True
+        )
+    if predictor.nearby is not None:
+        weigh = _fixed(with_floor(predictor.nearby, area, _FLOOR_NEAR))
+        yield Candidate(f"near {predictor.label}", own, weigh, predictor.prior, additive=True)
+    if predictor.classes is not None:
+        weigh = partial(_added, np.column_stack([area, predictor.classes]))
+        yield Candidate(
+            f"free densities of {predictor.label}", own, weigh, _PRIOR_FREE_DENSITIES, additive=True
+        )
 
 
-def _area_plus_layers(clues: Sequence[Clue], area: Floats) -> Iterator[Candidate]:
-    counting = [clue for clue in clues if clue.amount is not None]
+def _area_plus_layers(predictors: Sequence[Predictor], area: Floats) -> Iterator[Candidate]:
+    counting = [predictor for predictor in predictors if predictor.amount is not None]
     if counting:
-        terms = np.column_stack([area, *(clue.amount for clue in counting if clue.amount is not None)])
-        credence = float(np.mean([clue.credence for clue in counting]))
+        terms = np.column_stack(
+            [area, *(predictor.amount for predictor in counting if predictor.amount is not None)]
+        )
+        prior = float(np.mean([predictor.prior for predictor in counting]))
         label = f"area plus {listing(_labels(counting), 3)}"
-        yield Candidate(label, _labels(counting), partial(_added, terms), credence, additive=True)
+        yield Candidate(label, _labels(counting), partial(_added, terms), prior, additive=True)
 
 
-def _fit(clues: Sequence[Clue], subject: str, area: Floats, prior: float) -> Candidate:
-    only_classes = len(clues) == 1 and clues[0].classes is not None
-    model = Multiplicative.of(clues, area)
-    return Candidate(f"a fit to {subject}", _labels(clues), model.fit, prior, only_classes, model)
+def _fit(predictors: Sequence[Predictor], subject: str, area: Floats, prior: float) -> Candidate:
+    only_classes = len(predictors) == 1 and predictors[0].classes is not None
+    model = Multiplicative.of(predictors, area)
+    return Candidate(f"a fit to {subject}", _labels(predictors), model.fit, prior, only_classes, model)
 
 
-def _labels(clues: Sequence[Clue]) -> tuple[str, ...]:
-    return tuple(clue.label for clue in clues)
+def _labels(predictors: Sequence[Predictor]) -> tuple[str, ...]:
+    return tuple(predictor.label for predictor in predictors)
 
 
 def _fixed(weight: Floats) -> Weigh:
     return lambda *_: weight
 
 
-def _added(terms: Floats, around: Surroundings, counts: Floats) -> Floats:
+def _added(terms: Floats, neighbours: Neighbourhood, counts: Floats) -> Floats:
     """The weights of an additive Poisson fit, as in `scaled_poisson`. The first term is area."""
-    rates = nonnegative_poisson(around.sums(terms), counts)[0]
+    rates = nonnegative_poisson(neighbours.sums(terms), counts)[0]
     return with_floor(terms @ rates, terms[:, 0], _FLOOR_ADDED)
 
 
-def _matched(zones: Fragments, around: Surroundings, counts: Floats) -> Floats:
-    """A straddling layer's count, moved within each of its zones towards the sources that hold more."""
-    amount, known = zones.amount, around.known[around.parts.source]
+def _matched(zones: Fragments, neighbours: Neighbourhood, counts: Floats) -> Floats:
+    """A straddling layer's count, shifted within each of its zones towards the sources with a surplus."""
+    amount, known = zones.amount, neighbours.known[neighbours.parts.source]
     for _ in range(_MATCHING_STEPS):
-        surplus = joint.log_ratios(counts, around.sums(zones.by_part(amount)))
-        amount = zones.shifted(amount, np.exp(known * surplus[around.row]))
+        surplus = joint.log_ratios(counts, neighbours.sums(zones.by_part(amount)))
+        amount = zones.shifted(amount, np.exp(known * surplus[neighbours.row]))
     return with_floor(zones.by_part(amount), zones.parts.area, _FLOOR_FOLLOWING)
 
 
-def smoothed_weight(weight: Floats, around: Surroundings, counts: Floats) -> Floats:
-    """The weights, times a trend: what they leave unexplained is taken to run on across source borders."""
-    return weight * np.exp(around.krige(trend_by_source(weight, around, counts)))
+def smoothed_weight(weight: Floats, neighbours: Neighbourhood, counts: Floats) -> Floats:
+    """The weights times a trend, which is found by kriging the sources' residuals across their borders."""
+    return weight * np.exp(neighbours.krige(trend_by_source(weight, neighbours, counts)))
 
 
-def trend_by_source(weight: Floats, around: Surroundings, counts: Floats) -> Floats:
-    """The logarithm of that trend, in each source."""
-    return _TREND * joint.log_ratios(counts, around.sums(weight), _TREND_DAMPING)
+def trend_by_source(weight: Floats, neighbours: Neighbourhood, counts: Floats) -> Floats:
+    """The logarithm of each source's trend: a damped share of the log ratio of its count to its prediction."""
+    return _TREND * joint.log_ratios(counts, neighbours.sums(weight), _TREND_DAMPING)
 
 
-def smoothed_level(level: Floats, weight: Floats, around: Surroundings, levels: Floats) -> Floats:
-    """The levels, plus the trend of what they leave unexplained."""
-    return level + _TREND * around.krige(levels - around.means(level, weight))
+def smoothed_level(level: Floats, weight: Floats, neighbours: Neighbourhood, levels: Floats) -> Floats:
+    """The levels plus a trend, which is found by kriging the sources' residuals."""
+    return level + _TREND * neighbours.krige(levels - neighbours.means(level, weight))

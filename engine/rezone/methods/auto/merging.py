@@ -14,12 +14,12 @@ _MERGED_SHARE = 0.5
 # Few sources need many rounds to give a steady error, and many need only a few.
 _SOURCES_IN_ALL_ROUNDS = 600
 _ROUNDS = (3, 24)
-_NEIGHBOURS = 6  # the nearest, a source itself among them, from which its partners come
+_NEIGHBOURS = 6  # a source's partners come from this many nearest sources, itself included
 _GRID_STEPS = 1_000_003  # a prime, so that a regular grid's places seldom round from exactly half way
 
 
 def in_reading_order(places: Floats) -> tuple[Ints, Floats]:
-    """An order, and coordinates, that depend neither on row order nor on the unit of length."""
+    """An order of the places, and their rounded coordinates, that depend neither on row order nor on the unit."""
     rounded = np.round((places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1) * _GRID_STEPS)
     order = np.lexsort(rounded.T)
     return order, rounded[order]
@@ -37,14 +37,18 @@ def nearest(places: Floats, count: int) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """One merging of neighbours. `group` numbers the merged source of each source; `tested` were merged."""
+    """One round of cross-validation, in which some neighbouring sources are merged.
+
+    `group` gives the merged source that each source belongs to, and `tested` lists those that were merged with
+    another.
+    """
 
     group: Ints
     tested: Ints
     _merged: dict[str, Parts] = field(default_factory=dict)
 
     def parts(self, parts: Parts) -> Parts:
-        """The same parts in the merged sources. They are kept, as every column needs them."""
+        """The same parts, assigned to the merged sources. They are cached, since every column needs them."""
         if parts.key not in self._merged:
             self._merged[parts.key] = parts.merged(self.group)
         return self._merged[parts.key]
@@ -55,11 +59,6 @@ class Round:
     def means(self, values: Floats, weight: Floats) -> Floats:
         weight = np.maximum(weight, TINY)
         return self.totals(values * weight) / self.totals(weight)
-
-
-def usable_sources(given: MethodInput, values: Floats) -> Flags:
-    """The sources that have both a figure and an area."""
-    return ~np.isnan(values) & (given.parts.source_areas > 0)
 
 
 def merge_rounds(given: MethodInput, usable: Flags) -> list[Round]:
@@ -84,7 +83,7 @@ def _rounds(given: MethodInput, usable: Flags) -> list[Round]:
 
 
 def _leaders(neighbours: list[list[int]], rng: np.random.Generator) -> list[int]:
-    """For each source, the first of its group. Sources are taken at random, each with its nearest free ones."""
+    """For each source, the first member of its group. Random sources are joined to their nearest free neighbours."""
     count = len(neighbours)
     most_partners = 2 if count >= 2 * FEWEST_SOURCES else 1
     leader, merged = list(range(count)), set[int]()

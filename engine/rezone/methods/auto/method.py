@@ -7,12 +7,15 @@ import numpy as np
 from rezone.ancillary.kinds import KINDS
 from rezone.common.arrays import Floats, divide
 from rezone.common.phrases import counted
-from rezone.methods.auto import candidates, clues, credence
-from rezone.methods.auto.contest import Contest, CountContest, LevelContest
+from rezone.methods.auto import predictors
+from rezone.methods.auto.candidates import for_counts
+from rezone.methods.auto.cross_validation import CountValidation, CrossValidation, LevelValidation
 from rezone.methods.auto.levels import IDENTITY, LOG, LOGIT, Link, for_levels
-from rezone.methods.auto.merging import FEWEST_SOURCES, usable_sources
-from rezone.methods.auto.surroundings import surroundings
+from rezone.methods.auto.merging import FEWEST_SOURCES
+from rezone.methods.auto.neighbourhood import neighbourhood_of
+from rezone.methods.auto.priors import with_priors
 from rezone.methods.base import Method, MethodInput, Option, Weights
+from rezone.methods.fitting import usable_sources
 
 _TRACE_OF_AREA = 1e-9  # of the mean weight, so that a source whose base is zero still has a mean
 
@@ -21,16 +24,16 @@ def _counts(given: MethodInput, values: Floats) -> Weights:
     """The weight of each part, for a count."""
     if given.blend and given.parts.key in given.blend.on_merged:
         return Weights(given.blend.on_merged[given.parts.key], blend=given.blend)
-    if (notices := _why_no_count_contest(given, values)) is not None:
+    if (notices := _fallback_notices(given, values)) is not None:
         return Weights(given.parts.area, notices)
-    parts, known = given.parts.ignoring_slivers, usable_sources(given, values)
-    sizes = clues.target_sizes(given.overlay) if given.options["target_sizes"] else None
-    found = _clues(given)
+    parts, known = given.parts.ignoring_slivers, usable_sources(given.parts, values)
+    sizes = predictors.target_sizes(given.overlay) if given.options["target_sizes"] else None
+    found = _predictors(given)
     if found:
-        around = surroundings(given.overlay, parts, known)
-        found = credence.weighed(found, sizes, around, values[known])
-    entrants = candidates.for_counts(found, _places(given), sizes, parts.area)
-    return _blended(CountContest(given, values, entrants))
+        neighbours = neighbourhood_of(given.overlay, parts, known)
+        found = with_priors(found, sizes, neighbours, values[known])
+    candidates = for_counts(found, _places(given), sizes, parts.area)
+    return _blended(CountValidation(given, values, candidates))
 
 
 def _numerators(given: MethodInput, top: Floats, bottom: Floats, denominator: Floats) -> Weights:
@@ -38,7 +41,7 @@ def _numerators(given: MethodInput, top: Floats, bottom: Floats, denominator: Fl
     denominator, parts, lacking = np.abs(np.nan_to_num(denominator)), given.parts, "a denominator of zero"
     if not denominator.any() or (np.isnan(bottom) & ~np.isnan(top)).any() or (bottom < 0).any():
         return _counts(given, top)
-    if (notices := _why_no_count_contest(given, top)) is not None:
+    if (notices := _fallback_notices(given, top)) is not None:
         return Weights(denominator, notices, lacking)
     ratio = divide(top, bottom, np.nan)
     found = _varying(given, ratio, denominator, LOG if (top > bottom).any() else LOGIT, has_base=True)
@@ -56,41 +59,41 @@ def _levels(given: MethodInput, values: Floats, weight: Floats) -> Weights:
 def _varying(given: MethodInput, values: Floats, weight: Floats, link: Link, has_base: bool) -> Weights:
     """The level in each part, of a mean or a ratio."""
     parts, notices = given.parts, _too_few_sources(given, values)
-    if notices or not np.ptp(values[usable_sources(given, values)]):
+    if notices or not np.ptp(values[usable_sources(given.parts, values)]):
         return Weights(values[parts.source], notices)
     weight = weight + _TRACE_OF_AREA * parts.area * weight.sum() / parts.area.sum()
-    found = [*_clues(given), *filter(None, [_places(given)])]
-    entrants = for_levels(found, parts, weight, link, float(np.nanmean(values)), has_base)
-    return _blended(LevelContest(given, values, entrants, weight, link))
+    found = [*_predictors(given), *filter(None, [_places(given)])]
+    candidates = for_levels(found, parts, weight, link, float(np.nanmean(values)), has_base)
+    return _blended(LevelValidation(given, values, candidates, weight, link))
 
 
-def _blended(contest: Contest) -> Weights:
-    """The pooled guess of a contest, which is judged unless it is told which blend to keep to."""
-    given = contest.given
+def _blended(validation: CrossValidation) -> Weights:
+    """The pooled prediction of the candidates. A blend is selected, unless the input gives one to reuse."""
+    given = validation.given
     blend, notices = given.blend, []
-    if blend is None or not contest.resume(blend):
-        blend = contest.judge()
-    if isinstance(contest, CountContest) and given.parts.overlapped.any():
+    if blend is None or not validation.resume(blend):
+        blend = validation.select()
+    if isinstance(validation, CountValidation) and given.parts.overlapped.any():
         notices.append(
             f"Targets overlap in {given.overlay.sources.named(given.parts.overlapped[given.group])}. There 'auto' "
             "used only unsmoothed candidates that give the same amount to a place in every target that holds it."
         )
-    return Weights(contest.pooled(blend), notices, blend=blend)
+    return Weights(validation.pooled(blend), notices, blend=blend)
 
 
-def _clues(given: MethodInput) -> list[clues.Clue]:
-    found = [clues.clue_of(given.overlay, measure) for measure in given.measures]
-    return [clue for clue in found if clue is not None]
+def _predictors(given: MethodInput) -> list[predictors.Predictor]:
+    found = [predictors.predictor_of(given.overlay, measure) for measure in given.measures]
+    return [predictor for predictor in found if predictor is not None]
 
 
-def _places(given: MethodInput) -> clues.Clue | None:
-    return clues.built_in_places(given.overlay) if given.options["places"] else None
+def _places(given: MethodInput) -> predictors.Predictor | None:
+    return predictors.built_in_places(given.overlay) if given.options["places"] else None
 
 
 def _too_few_sources(given: MethodInput, values: Floats) -> list[str]:
-    """A notice if the sources are too few to hold a contest on."""
-    count = int(usable_sources(given, values).sum())
-    # Merging leaves fewer sources, but a blend that is kept to needs no contest.
+    """A notice if there are too few sources for cross-validation."""
+    count = int(usable_sources(given.parts, values).sum())
+    # Merging leaves fewer sources, but a blend that is reused needs no cross-validation.
     if count >= FEWEST_SOURCES or (given.blend and count):
         return []
     notice = (
@@ -102,13 +105,13 @@ def _too_few_sources(given: MethodInput, values: Floats) -> list[str]:
     return [notice]
 
 
-def _why_no_count_contest(given: MethodInput, values: Floats) -> list[str] | None:
-    """None if a contest can be held; else the notices, of which a count that is zero throughout needs none."""
+def _fallback_notices(given: MethodInput, values: Floats) -> list[str] | None:
+    """Notices of why a count cannot be cross-validated, or None if it can. A count of all zeros needs no notice."""
     if notices := _too_few_sources(given, values):
         return notices
     if (values < 0).any():
         return [f"'{given.variable}' has negative values, so 'auto' fell back to areal weighting."]
-    if not values[usable_sources(given, values)].any():
+    if not values[usable_sources(given.parts, values)].any():
         return []
     return None
 
@@ -121,11 +124,11 @@ AUTO = Method(
     uses=tuple(KINDS),
     many_layers=True,
     options=(
-        Option("places", "Built-in places", "Try the world's named places as a clue.", "switch", True),
+        Option("places", "Built-in places", "Try the world's named places as a predictor.", "switch", True),
         Option(
             "target_sizes",
             "The targets' sizes",
-            "Try the clue that small targets are dense. With it, a zone's estimate depends on the other targets.",
+            "Try assuming that small targets are dense. With it, a zone's estimate depends on the other targets.",
             "switch",
             True,
         ),

@@ -14,10 +14,6 @@ def sample_of(overlay: Overlay, seed: int) -> Overlay | None:
     """None for a study that is small enough to be tested whole."""
     if overlay.parts.sources < FEWEST_SOURCES or overlay.sampled:
         return None
-    return overlay.figures.get(("sample", seed), lambda: _sample(overlay, seed))
-
-
-def _sample(overlay: Overlay, seed: int) -> Overlay:
     from scipy.spatial import KDTree
 
     real = np.flatnonzero(overlay.sources.areas > 0)

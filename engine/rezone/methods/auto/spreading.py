@@ -24,11 +24,11 @@ _CLASSES_PER_DOUBLING = 2  # points of about the same width are spread together
 _STEPS_PER_WIDTH = 2  # of the grid that they are spread on
 _CUT_OFF = 4  # in widths; a Gaussian has nothing left there
 _MOST_CELLS, _LONGEST_SIDE = 1_500_000, 20_000  # of the grid of a large study
-_THINNEST = 0.01  # in cells; over a thinner box the sums would be all rounding
+_THINNEST = 0.01  # in cells; the sums over a thinner box would be only rounding noise
 
 
 class _Frame(NamedTuple):
-    """Where a grid lies."""
+    """The position, cell size and shape of a grid."""
 
     west: float
     north: float
@@ -36,11 +36,23 @@ class _Frame(NamedTuple):
     shape: tuple[int, int]
 
     def rows_and_columns(self, xy: Floats) -> Floats:
-        """Whole numbers are the centres of cells."""
+        """The fractional row and column of each place. Whole numbers are the centres of cells."""
         return ((xy - [self.west, self.north]) / [self.step, -self.step] - 0.5)[:, ::-1]
 
+    def binned(self, xy: Floats, amounts: Floats) -> Floats:
+        """A grid made by linear binning: each amount is shared among the four cells around its place."""
+        places = self.rows_and_columns(xy)
+        near = ((places > -1) & (places < self.shape)).all(axis=1)
+        places, amounts, padded = places[near], amounts[near], np.add(self.shape, 2)
+        grid = np.zeros(padded.prod())
+        for corner in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            cell = np.floor(places) + corner
+            position = np.ravel_multi_index(tuple(cell.astype(int).T + 1), tuple(padded))
+            grid += np.bincount(position, amounts * (1 - np.abs(places - cell)).prod(axis=1), len(grid))
+        return grid.reshape(padded)[1:-1, 1:-1]
+
     def resampled(self, grid: Floats, inner: "_Frame") -> Floats:
-        """A grid of this frame at the cells of one inside it, by linear interpolation along each axis in turn."""
+        """A grid on this frame, interpolated bilinearly at the cells of a frame that lies inside it."""
         for axis, offset in enumerate((self.north - inner.north, inner.west - self.west)):
             place = (offset + (np.arange(inner.shape[axis]) + 0.5) * inner.step) / self.step - 0.5
             before, beyond = place.astype(int), np.expand_dims(place % 1, 1 - axis)
@@ -56,15 +68,13 @@ def blurred(overlay: Overlay, measure: Measure) -> Floats:
     width = float(np.clip(_BLUR * np.sqrt(np.median(areas[areas > 0])) / cells.km, *_BLUR_CELLS))
     land = cells.as_grid(sum_by(cells.cell, cells.area * parts.counted[cells.part], len(cells)), 0.0)
     xy, amounts = _as_points(measure, cells)
-    amount = _shared_out(
-        _Frame(cells.west, cells.north, cells.size, cells.shape).rows_and_columns(xy), amounts, cells.shape
-    )
+    amount = _Frame(cells.west, cells.north, cells.size, cells.shape).binned(xy, amounts)
     amount, land = (gaussian_filter(grid, width, mode="constant") for grid in (amount, land))
     return _by_part(overlay, cells, (amount / (land + _LEAST_LAND * cells.km**2)).flat[cells.position])
 
 
 def spread(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats) -> Floats:
-    """The amount in each part, with each point's spread as a Gaussian of its own width."""
+    """The amount in each part, after each point's amount is spread as a Gaussian of its own width."""
     if overlay.is_large:
         return _over_boxes(overlay, xy, amounts, widths_km)
     cells = cells_of(overlay, None)
@@ -76,7 +86,7 @@ def spread(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats) -> 
 
 
 def _over_boxes(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats) -> Floats:
-    """The same for a large study, in which a part gets the mean density of its box."""
+    """As `spread`, but for a large study: each part gets the mean density over its bounding box."""
     west, south, east, north = extent(overlay.sources.shapes)
     step = max(
         np.sqrt((east - west) * (north - south) / _MOST_CELLS), (east - west + north - south) / _LONGEST_SIDE
@@ -102,7 +112,7 @@ def _over_boxes(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats
 
 
 def _blurs(frame: _Frame, xy: Floats, amounts: Floats, widths: Floats) -> Iterator[tuple[Floats, _Frame]]:
-    """For each class of width, the points blurred on a grid. That of wide ones is coarser, and reaches further."""
+    """A grid of the blurred points for each class of width. Wider points get a coarser grid with a larger margin."""
     from scipy.ndimage import gaussian_filter
 
     size_class = np.round(_CLASSES_PER_DOUBLING * np.log2(np.maximum(widths / frame.step, 1 / _CUT_OFF)))
@@ -112,8 +122,7 @@ def _blurs(frame: _Frame, xy: Floats, amounts: Floats, widths: Floats) -> Iterat
         margin = int(np.ceil(_CUT_OFF * width / step)) + 1
         rows, columns = np.ceil(np.multiply(frame.shape, frame.step / step)).astype(int) + 2 * margin
         own = _Frame(frame.west - margin * step, frame.north + margin * step, step, (rows, columns))
-        grid = _shared_out(own.rows_and_columns(xy[chosen]), amounts[chosen], own.shape)
-        yield gaussian_filter(grid, width / step, mode="constant"), own
+        yield gaussian_filter(own.binned(xy[chosen], amounts[chosen]), width / step, mode="constant"), own
 
 
 def _at(grid: Floats, places: Floats) -> Floats:
@@ -136,15 +145,3 @@ def _as_points(measure: Measure, cells: Cells) -> tuple[Floats, Floats]:
         return (start + end) / 2, np.hypot(*(end - start).T)
     xy, owner = shapely.get_coordinates(measure.shapes[inside], return_index=True)
     return xy, (measure.feature_amount[inside] / np.bincount(owner))[owner]
-
-
-def _shared_out(places: Floats, amounts: Floats, shape: tuple[int, ...]) -> Floats:
-    """A grid on which each amount is shared among the four cells around its row and column."""
-    near = ((places > -1) & (places < shape)).all(axis=1)
-    places, amounts, padded = places[near], amounts[near], np.add(shape, 2)
-    grid = np.zeros(padded.prod())
-    for corner in ((0, 0), (0, 1), (1, 0), (1, 1)):
-        cell = np.floor(places) + corner
-        position = np.ravel_multi_index(tuple(cell.astype(int).T + 1), tuple(padded))
-        grid += np.bincount(position, amounts * (1 - np.abs(places - cell)).prod(axis=1), len(grid))
-    return grid.reshape(padded)[1:-1, 1:-1]

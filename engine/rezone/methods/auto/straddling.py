@@ -1,7 +1,7 @@
 """Layers whose zones straddle the sources' borders, as the targets' own earlier figures often do.
 
-Such a zone's figure is a mixture of the sources that it lies in. Taken at face value in each of its pieces, it
-would tell a source of differences that are only its neighbours'.
+Such a zone's figure is a mixture of the sources that it lies in. If it were used as it is in each of its pieces,
+differences between neighbouring sources would be mistaken for differences inside a source.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,8 @@ from rezone.ancillary.measure import Measure
 from rezone.common.arrays import Floats, Ints, divide, sum_by
 from rezone.geometry.parts import Parts
 
-# A layer straddles if two bits of one zone lie in different sources more often than this. Less is slivers.
+# A layer straddles if two random points of one zone lie in different sources with more than this probability.
+# Anything less is put down to slivers.
 _LEAST_STRADDLING = 0.05
 
 
@@ -29,11 +30,11 @@ class Fragments:
         return sum_by(self.part, values, len(self.parts))
 
     def of_parts(self, rows: Ints, parts: Parts) -> "Fragments":
-        """Those in a sample of the parts, whose positions here are `rows`."""
+        """The fragments that lie in a sample of the parts. `rows` are the sample's positions among all parts."""
         kept = np.isin(self.part, rows)
         return Fragments(np.searchsorted(rows, self.part[kept]), self.zone[kept], self.amount[kept], parts)
 
-    def seen_through(self, level: Floats, weight: Floats) -> Floats:
+    def averaged_by_zone(self, level: Floats, weight: Floats) -> Floats:
         """A level in each part, as it looks once it is averaged over the layer's zones."""
         cover, own = divide(self.amount, self.parts.area[self.part]), level[self.part]
         held = cover * weight[self.part]

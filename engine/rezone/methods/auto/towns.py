@@ -7,16 +7,15 @@ from rezone.geometry.overlay import Overlay
 from rezone.methods.auto.spreading import spread
 
 _CORE_DENSITY = 4000  # people per km² at the centre of a town
-# So many of its people live in its outskirts and the country around, which reach so many times as far.
+# This share of a town's people live in its outskirts, which reach this many times as far as its core.
 _OUTSKIRTS, _OUTSKIRTS_WIDTH = 0.4, 4
-# In a conurbation, towns run into each other and a dot says less. One whose neighbours within so many km make
-# this density per km² covers twice its usual area.
+# In a conurbation towns run into each other, so a point says less about where people live. A town whose neighbours
+# within this many km reach this density per km² is spread over twice its usual area.
 _NEIGHBOURS_KM, _CONURBATION = 10, 300
-_TWINS = 0.1  # two places in one core whose populations differ by less than this share are one town
-_LEAST_OWN = (
-    0.3  # of a city's people stay with it, as the places in its core may be suburbs and not districts
-)
-# Weighted points are towns if the largest is a city, and is so many times the middling one.
+_DUPLICATE = 0.1  # two places in one core whose populations differ by less than this share are one town
+# A city keeps at least this share of its people, since the places in its core may be suburbs and not districts.
+_LEAST_OWN = 0.3
+# Weighted points are taken as towns if the largest has this many people, and this many times the median.
 _CITY, _UNEQUAL = 20_000, 10
 
 
@@ -43,7 +42,7 @@ def _core_km(people: Floats) -> Floats:
 
 
 def counted_once(km: Floats, people: Floats) -> Floats:
-    """The populations, without a town's second name, and with a city's districts taken out of it."""
+    """The populations without double counting: duplicates get zero, and districts are subtracted from their city."""
     from scipy.spatial import KDTree
 
     in_core = KDTree(km).query_ball_point(km, _core_km(people))
@@ -55,7 +54,7 @@ def counted_once(km: Floats, people: Floats) -> Floats:
         others = others[(others != place) & (people[others] <= people[place]) & ~claimed[others]]
         if claimed[place] or not len(others):
             continue
-        twins = people[others] > (1 - _TWINS) * people[place]
-        own[others[twins]], claimed[others] = 0, True
-        own[place] = max(people[place] - people[others[~twins]].sum(), _LEAST_OWN * people[place])
+        duplicates = people[others] > (1 - _DUPLICATE) * people[place]
+        own[others[duplicates]], claimed[others] = 0, True
+        own[place] = max(people[place] - people[others[~duplicates]].sum(), _LEAST_OWN * people[place])
     return own

@@ -1,4 +1,4 @@
-"""Kriging a count's density or a mean, or else what a regression on the layers leaves of them."""
+"""Kriging of a count's density or of a mean. With layers, the residuals of a regression on them are kriged."""
 
 from dataclasses import replace
 
@@ -27,8 +27,8 @@ def _counts(given: MethodInput, counts: Floats) -> Weights:
         weight = parts.area * (support.nodes.of_part @ np.maximum(density, 0))
         return Weights(np.where(known[parts.source], weight, parts.area), fit=fit)
     trend = fit_additive(parts, additive_terms(parts, given.measures), counts, given.variable)
-    left_over = divide(counts - parts.by_source(trend.weight), parts.source_areas)
-    density, support, fit = _kriged(given, known, left_over)
+    residuals = divide(counts - parts.by_source(trend.weight), parts.source_areas)
+    density, support, fit = _kriged(given, known, residuals)
     kriged = parts.area * (support.nodes.of_part @ density) * known[parts.source]
     weight, notices = additive_where_overlapped(
         given, np.maximum(trend.weight + kriged, 0), lambda: trend.weight, "the regression alone"
@@ -40,8 +40,8 @@ def _levels(given: MethodInput, values: Floats, _: Floats) -> Weights:
     parts = given.parts
     known = fitting.enough_sources(parts, values, _FEWEST_SOURCES, "a variogram")
     trend = _level_trend(given, known, values) if given.measures else Weights(np.zeros(len(parts)))
-    left_over = values - divide(parts.by_source(trend.weight * parts.area), parts.source_areas)
-    level, support, fit = _kriged(given, known, left_over)
+    residuals = values - divide(parts.by_source(trend.weight * parts.area), parts.source_areas)
+    level, support, fit = _kriged(given, known, residuals)
     level = np.where(known[parts.source], trend.weight + support.nodes.of_part @ level, values[parts.source])
     return Weights(level, trend.notices, fit=_with_trend(fit, trend))
 
@@ -65,7 +65,7 @@ def _level_trend(given: MethodInput, known: Flags, values: Floats) -> Weights:
 
 
 def _kriged(given: MethodInput, known: Flags, values: Floats) -> tuple[Floats, Support, Fit]:
-    """A value for each node, from one for each source."""
+    """The kriged value at each node, from a value for each source, with the support and the fitted variogram."""
     support = support_of(given, known)
     variogram = fit_variogram(support, values[known])
     kriging = Kriging(support, variogram, given.options["nearest"])
@@ -73,11 +73,8 @@ def _kriged(given: MethodInput, known: Flags, values: Floats) -> tuple[Floats, S
     table = fitting.coefficient_table(_VARIOGRAM_TERMS, parameters, np.full(len(parameters), np.nan))
     # Validation has no use for the errors.
     variances = kriging.variances(given.parts) if given.parts.unmerged is None else None
-    return (
-        kriging.at_nodes(values[known]),
-        support,
-        Fit(table, np.nan, variogram=variogram, variances=variances),
-    )
+    fit = Fit(table, np.nan, variogram=variogram, variances=variances)
+    return kriging.at_nodes(values[known]), support, fit
 
 
 def _with_trend(fit: Fit, trend: Weights) -> Fit:

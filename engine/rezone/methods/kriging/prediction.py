@@ -14,10 +14,13 @@ _LEAST_NUGGET = 1e-9  # of the sill, on a typical zone: it keeps the equations o
 
 
 class Kriging:
-    """The weights for one variogram. All of a source is kriged from the same zones, and so keeps its figure."""
+    """The kriging weights for one variogram.
+
+    All nodes of a source are kriged from the same neighbours, so the source keeps its figure.
+    """
 
     def __init__(self, support: Support, variogram: Variogram, neighbours: int) -> None:
-        self.support, self.reach = support, variogram.range
+        self.support, self.range_km = support, variogram.range
         typical = float(np.median(support.areas))
         # Covariances are kept as shares of this, so that the equations do not depend on the figure's unit.
         self.scale = variogram.sill + variogram.nugget / typical
@@ -36,19 +39,19 @@ class Kriging:
             np.minimum(one, other) * zones + np.maximum(one, other), return_inverse=True
         )
         left, right = np.divmod(pairs, zones)
-        covariance = self.sill * self.support.between(left, right, np.array([self.reach]))[:, 0]
+        covariance = self.sill * self.support.between(left, right, np.array([self.range_km]))[:, 0]
         covariance += (left == right) * self.nugget / self.support.areas[left]
         return covariance[position].reshape(zones, one.shape[1], -1)
 
     def _to_nodes(self) -> Floats:
-        """A row a node: its covariance with each neighbour of its zone."""
+        """The covariance of each node (a row) with each neighbour of its zone."""
         support, count = self.support, self.near.shape[1]
         own, found = support.zone[support.members], np.zeros((len(support.zone), NODES, count))
         for column, other in enumerate(self.near[own].T):
             report(column / count, "Kriging")
             noise = (other == own) * self.nugget / support.areas[own]
             found[support.members, :, column] = (
-                self.sill * support.to_nodes(other, self.reach) + noise[:, None]
+                self.sill * support.to_nodes(other, self.range_km) + noise[:, None]
             )
         return found.reshape(-1, count)
 
@@ -60,7 +63,7 @@ class Kriging:
         """The kriging variance of the mean over each of the overlay's own parts."""
         support = self.support
         weights, to_part = support.nodes.of_part @ self.weights, support.nodes.of_part @ self.to_node
-        own = self.sill * support.within_parts(parts.source, parts.area, self.reach)
+        own = self.sill * support.within_parts(parts.source, parts.area, self.range_km)
         variance = own + divide(self.nugget, parts.area) - 2 * (weights * to_part).sum(axis=1)
         zone = support.zone[parts.source]
         for column in range(weights.shape[1]):

@@ -6,7 +6,7 @@ from rezone.common.arrays import Floats, Ints
 
 
 def ordinary_weights(between: Floats, neighbourhood: Ints, to_place: Floats) -> Floats:
-    """A row a place: the weights of the zones in its `neighbourhood`, which add up to one.
+    """For each place, a row with the weights of the zones in its `neighbourhood`. They add up to one.
 
     `between` has a square matrix for each neighbourhood, and `to_place` a row for each place. Both hold
     semivariances, or both covariances.

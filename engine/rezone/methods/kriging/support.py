@@ -1,7 +1,7 @@
 """Zones as weighted nodes, over which a correlation between points is averaged.
 
 Each source has a small grid of its own, so that the cost is the same for a city block and for a county. A part
-is a sum of its source's nodes and a source a sum of its parts, which is why kriged parts keep its figure.
+is a sum of its source's nodes, and a source is a sum of its parts. That is why kriging keeps each source's figure.
 """
 
 from collections.abc import Iterator
@@ -30,13 +30,13 @@ _KEPT_CORRELATIONS = 9  # two for the variogram, and one for each range that it 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """The nodes of the overlay's own sources. Each array has a row a source; lengths are in km."""
+    """The nodes of the overlay's own sources. Each array has a row for each source; lengths are in km."""
 
     x: Floats
     y: Floats
     area: Floats
     spread: Floats  # the mean squared distance within a node's cell from its centre
-    of_part: "csr_array"  # a row a part, a column a node: the share of the part that lies there
+    of_part: "csr_array"  # the share of each part (a row) that lies at each node (a column)
 
     def distances(self, left: Ints, right: Ints) -> Iterator[tuple[slice, Floats]]:
         """For some pairs of sources at a time, the root mean squared distances between their cells."""
@@ -49,9 +49,9 @@ class Nodes:
             yield rows, np.sqrt(squared)
 
 
-def correlation(distance: Floats, reach: float) -> Floats:
-    """The exponential model, with the range `reach`."""
-    return np.exp(distance * (-_DECAY / reach))
+def correlation(distance: Floats, range_km: float) -> Floats:
+    """The exponential model, with the given range."""
+    return np.exp(distance * (-_DECAY / range_km))
 
 
 def _lay_nodes(overlay: Overlay) -> Nodes:
@@ -85,13 +85,13 @@ def _lay_nodes(overlay: Overlay) -> Nodes:
 
 
 def support_of(given: MethodInput, known: Flags) -> "Support":
-    """It depends on no figure, so all columns of a table share it."""
+    """The cached support of these sources. It depends on no figure, so all columns of a table share it."""
     key = "support", given.parts.key, digest(known)
     return given.overlay.surroundings.get(key, lambda: Support(given, known))
 
 
 class Support:
-    """The `known` sources, here called zones. During validation a zone has several of the overlay's as members."""
+    """The `known` sources, here called zones. During validation, a zone's members are the sources merged into it."""
 
     def __init__(self, given: MethodInput, known: Flags) -> None:
         overlay, group = given.overlay, given.group
@@ -107,38 +107,40 @@ class Support:
         position, member = matches(zones, self.zone[self.members])
         return position, self.members[member]
 
-    def between(self, left: Ints, right: Ints, reaches: Floats) -> Floats:
-        """The mean correlation of two zones' points: a row a pair, a column a range."""
-        return self._kept.get(digest(left, right, reaches), lambda: self._between(left, right, reaches))
+    def between(self, left: Ints, right: Ints, ranges_km: Floats) -> Floats:
+        """The mean correlation between two zones' points, with a row for each pair and a column for each range."""
+        return self._kept.get(digest(left, right, ranges_km), lambda: self._between(left, right, ranges_km))
 
-    def _between(self, left: Ints, right: Ints, reaches: Floats) -> Floats:
+    def _between(self, left: Ints, right: Ints, ranges_km: Floats) -> Floats:
         pair, one = self._members_of(left)
         position, other = self._members_of(right[pair])
         pair, one = pair[position], one[position]
-        found = np.empty((len(pair), len(reaches)))
+        found = np.empty((len(pair), len(ranges_km)))
         for rows, distance in self.nodes.distances(one, other):
             first, second = self._weight[one[rows], None, :], self._weight[other[rows], :, None]
-            for column, reach in enumerate(reaches):
-                found[rows, column] = (first @ correlation(distance, reach) @ second).ravel()
+            for column, range_km in enumerate(ranges_km):
+                found[rows, column] = (first @ correlation(distance, range_km) @ second).ravel()
         return sum_by(pair, found, len(left))
 
-    def to_nodes(self, zones: Ints, reach: float) -> Floats:
+    def to_nodes(self, zones: Ints, range_km: float) -> Floats:
         """Given a zone for each member, its mean correlation with each of that member's nodes."""
         pair, other = self._members_of(zones)
         found = np.empty((len(pair), NODES))
         for rows, distance in self.nodes.distances(self.members[pair], other):
-            found[rows] = (correlation(distance, reach) @ self._weight[other[rows], :, None])[..., 0]
+            found[rows] = (correlation(distance, range_km) @ self._weight[other[rows], :, None])[..., 0]
         return sum_by(pair, found, len(zones))
 
-    def within_parts(self, source: Ints, area: Floats, reach: float) -> Floats:
+    def within_parts(self, source: Ints, area: Floats, range_km: float) -> Floats:
         """The mean correlation of two points in each part, given its own source and its area."""
         entries, nodes = self.nodes.of_part.tocoo(), self.nodes
         part, node, share = entries.row, entries.col, entries.data
         one, other = matches(part, part)
         x, y, spread = nodes.x.ravel()[node], nodes.y.ravel()[node], 2 * nodes.spread[source[part]]
         distance = np.sqrt((x[one] - x[other]) ** 2 + (y[one] - y[other]) ** 2 + spread[one])
-        among_nodes = sum_by(part[one], share[one] * share[other] * correlation(distance, reach), len(area))
+        among_nodes = sum_by(
+            part[one], share[one] * share[other] * correlation(distance, range_km), len(area)
+        )
         # What varies inside a cell evens out only as far as the part fills that cell.
         unfilled = np.maximum(1 - divide(share * area[part], nodes.area.ravel()[node], 1.0), 0)
-        inside = share**2 * unfilled * (1 - correlation(np.sqrt(spread), reach))
+        inside = share**2 * unfilled * (1 - correlation(np.sqrt(spread), range_km))
         return among_nodes + sum_by(part, inside, len(area))

@@ -1,50 +1,48 @@
-"""From the flags that say what to move to a study's figures."""
+"""From the flags that say what to move to the variables of a specification."""
 
 import argparse
 import re
 from collections.abc import Collection, Sequence
-from typing import Any
-
-import pandas as pd
 
 from rezone.errors import InputError
+from rezone.inputs.column_types.columns import find
+from rezone.loading.input_file import InputFiles
+from rezone.loading.load import zones_of
+from rezone.specification import (
+    Specification,
+    VariableSpec,
+)
+from rezone.table import Table
 from rezone.variables import declaring, proposals
 from rezone.variables.declaring import Margins, Totals
-from rezone.variables.margins import pair_margins
-from rezone.variables.variable import Variable, with_dependencies
 
 
-def figures_from(given: argparse.Namespace, source: pd.DataFrame) -> dict[str, Any]:
-    """The fields of `Choices` that are about figures."""
-    present, totals = list(source.columns), _totals(given.total, list(source.columns))
+def with_flagged_variables(
+    given: argparse.Namespace, spec: Specification, files: InputFiles
+) -> Specification:
+    """The specification with the variables that the flags name."""
+    source = zones_of(spec, files, "source")
+    present, totals = source.columns, _totals(given.total, source.columns)
     ratios = dict(_ratio(text, present) for text in given.ratio)
     medians = dict(map(_median, given.median))
     means = [_mean(text, present) for text in given.mean]
     plain = [each.name for each in means if each.base is None and not each.about_land]
-    variables = declaring.named(given.count, plain, ratios, given.category, source, medians, totals)
+    variables = declaring.named(source, given.count, plain, ratios, given.category, medians, totals)
     variables += [each for each in means if each.name not in plain]
     if given.all:
-        own = {each.name: each for each in variables}
-        likely = [own.pop(each.name, each) for each in proposals.all_figures(source, [given.source_id])]
+        own = {find(source, each.name) or each.name: each for each in variables}
+        likely = [own.pop(each.name, each) for each in proposals.all_variables(source, [given.source_id])]
         variables = [*likely, *own.values()]
-    linked = declaring.related(variables, source, totals, _margins(given, source, variables))
-    truths = {name: (column or name,) for name, _, column in (text.partition("=") for text in given.truth)}
-    if unknown := truths.keys() - {variable.name for variable in linked}:
-        raise InputError(
-            f"--truth names '{min(unknown)}', which is not being moved. Add it with --count or --mean."
-        )
-    names = [each.name for each in linked]
-    about = {
-        choice: declaring.by_variable(
-            linked, f"--{flag}", dict(_pair(f"--{flag}", each, names) for each in texts)
-        )
-        for choice, flag, texts in (
-            ("earlier", "earlier", given.earlier),
-            ("labels", "label", given.label),
-            ("formats", "format", given.format),
-        )
-    }
-    return {"variables": linked, "truths": truths, **about}
+    spec = declaring.with_variables(spec, source, variables, totals, _margins(given, source, variables))
+    truths = {name: column or name for name, _, column in (text.partition("=") for text in given.truth)}
+    spec, names = (
+        declaring.with_details(spec, source, "truth", "--truth", truths),
+        [each.name for each in variables],
+    )
+    for field in ("earlier", "label", "format"):
+        pairs = dict(_pair(f"--{field}", text, names) for text in getattr(given, field))
+        spec = declaring.with_details(spec, source, field, f"--{field}", pairs)
+    return spec
 
 
 def _cuts(text: str, sign: str) -> list[tuple[str, str]]:
@@ -66,14 +64,14 @@ def _ratio(text: str, present: list[str]) -> tuple[str, tuple[str, str]]:
     return next((option for option in options if set(option[1]) <= set(present)), options[-1])
 
 
-def _mean(text: str, present: list[str]) -> Variable:
+def _mean(text: str, present: list[str]) -> VariableSpec:
     cuts = [
         cut for cut in _cuts(text, "/") if cut[0].casefold() in {str(name).casefold() for name in present}
     ]
     if text in present or not cuts:
-        return declaring.mean(text)
+        return VariableSpec(text, "mean")
     column, base = cuts[-1]
-    return declaring.mean(column, base or None, about_land=not base)
+    return VariableSpec(column, "mean", base=base or None, about_land=not base)
 
 
 def _median(text: str) -> tuple[str, dict[str, float]]:
@@ -106,15 +104,12 @@ def _split(text: str, present: list[str]) -> list[str]:
     return [first, *_split(rest, present)]
 
 
-def _margins(
-    given: argparse.Namespace, source: pd.DataFrame, variables: Sequence[Variable]
-) -> Margins | None:
+def _margins(given: argparse.Namespace, source: Table, variables: Sequence[VariableSpec]) -> Margins | None:
     if "none" in given.margin:
         return None
-    own = dict(_pair("--margin", text, list(source.columns)) for text in given.margin if text != "auto")
+    own = dict(_pair("--margin", text, source.columns) for text in given.margin if text != "auto")
     if given.margin == ["auto"] and not given.all:
         return "auto"
     if given.all or "auto" in given.margin:
-        moved = {each.column for each in with_dependencies(variables) if each.kind in ("count", "mean")}
-        return {name: margin for name, margin in pair_margins(source).items() if name in moved} | own
+        return declaring.paired_margins(source, variables) | own
     return own

@@ -1,4 +1,4 @@
-"""What a source's neighbours say about its parts."""
+"""Each source's neighbours, and the sums, contrasts and kriging that `auto` computes from them."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -14,7 +14,7 @@ from rezone.methods.kriging.solver import ordinary_weights
 
 Matrix = Any  # dense or sparse
 
-# Up to so many entries a matrix is kept dense: a call of a sparse one takes longer than the arithmetic.
+# A matrix with up to this many entries is kept dense, since a sparse one's overhead would exceed the arithmetic.
 _DENSE_ENTRIES = 5000
 _KRIGING_SOURCES = 10  # about the first ring of neighbours and the nearest of the second
 _NUGGET = 0.1  # part of a source's figure is its own noise, which should not spread to its neighbours
@@ -25,15 +25,15 @@ _SQUARE_SPREAD = 6  # a square's area ÷ the mean squared distance from its cent
 _LOCAL = 0.9
 
 
-def surroundings(overlay: Overlay, parts: Parts, known: Flags) -> "Surroundings":
-    """They depend on no figure, so all columns of a table share them."""
+def neighbourhood_of(overlay: Overlay, parts: Parts, known: Flags) -> "Neighbourhood":
+    """The cached neighbourhood of these sources. It depends on no figure, so all columns of a table share it."""
     return overlay.surroundings.get(
-        (parts.key, digest(known)), lambda: Surroundings(parts, overlay.part_centres, known)
+        (parts.key, digest(known)), lambda: Neighbourhood(parts, overlay.part_centres, known)
     )
 
 
-class Surroundings:
-    """The `known` sources' places and neighbours. Arrays by source here have a row for those sources only."""
+class Neighbourhood:
+    """The centres and neighbours of the `known` sources. Arrays by source have a row for those sources only."""
 
     def __init__(self, parts: Parts, places: Floats, known: Flags) -> None:
         self.parts, self.places, self.known = parts, places, known
@@ -55,17 +55,20 @@ class Surroundings:
 
     def means(self, by_part: Floats, weight: Floats) -> Floats:
         """The weighted mean of each known source. `by_part` may have columns."""
-        # One contest asks many times with the same weight.
+        # Cross-validation passes the same weight many times, so its sums are cached.
         if (kept := self._weighed)[0] is not weight:
             kept = self._weighed = weight, self.sums(weight)
         return (self.sums((by_part.T * weight).T).T / kept[1]).T
 
     def contrasting(self, weight: Floats) -> Callable[[Floats], Floats]:
-        """What gives each source's difference from its neighbours: the kind that splitting must foretell."""
+        """A function that gives each source's difference from the weighted mean of its neighbours.
+
+        Models are fitted to these local contrasts, since splitting a source means predicting local differences.
+        """
         near = self._near[:, 1 : _CONTRAST_SOURCES + 1]
-        pull = weight[near]
-        pull *= _LOCAL / (pull.sum(axis=1, keepdims=True) + TINY)
-        local, usual = _matrix(pull, near, len(near)), weight / weight.sum()
+        weights = weight[near]
+        weights *= _LOCAL / (weights.sum(axis=1, keepdims=True) + TINY)
+        local, usual = _matrix(weights, near, len(near)), weight / weight.sum()
 
         def contrasts(values: Floats) -> Floats:
             values = values - np.einsum("s,s...->...", usual, values)
@@ -81,15 +84,15 @@ class Surroundings:
 
     @cached_property
     def _kriging(self) -> Matrix:
-        """A row a part: the kriging weights of its nearest sources.
+        """The kriging weights of the nearest sources, with a row for each part.
 
         The variogram is the root mean squared distance between two zones, so it has no range to fit.
         """
         count, order = self._near.shape[1], np.argsort(self.row, kind="stable")
         weights = np.empty((len(order), count))
-
-        def work(chunk: slice) -> None:
-            parts = order[chunk]
+        # In chunks, since each source's equations take a kilobyte several times over.
+        for start in range(0, len(order), _CHUNK):
+            parts = order[start : start + _CHUNK]
             sources, row = np.unique(self.row[parts], return_inverse=True)
             centres, spread = self.centres[self._near[sources]], self._spread[self._near[sources]]
             between = _squared(centres[:, :, None] - centres[:, None]) + spread[:, :, None] + spread[:, None]
@@ -98,10 +101,6 @@ class Surroundings:
             weights[parts] = ordinary_weights(
                 np.sqrt(between) * (1 - _NUGGET * np.eye(count)), row, np.sqrt(to_part)
             )
-
-        # In chunks, since each source's equations take a kilobyte several times over.
-        for start in range(0, len(order), _CHUNK):
-            work(slice(start, start + _CHUNK))
         return _matrix(weights, self._near[self.row], len(self._near))
 
 

@@ -1,0 +1,166 @@
+"""One variable moved through a crosswalk: its figure in each target, and the account of what went where."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from rezone.allocation.crosswalk import Allocation
+from rezone.common.arrays import Flags, Floats, divide
+from rezone.geometry.parts import Parts
+from rezone.specification import Missing
+from rezone.variables.bins import quantile
+from rezone.variables.values import Values, is_proportion
+from rezone.variables.variable import Variable
+
+_TIE_DIGITS = 9  # classes whose shares agree to so many decimals are equals
+
+
+class Account(NamedTuple):
+    """Where one count went: a row of the ledger."""
+
+    given: float
+    allocated: float
+    outside: float
+    withheld: float  # the part of `allocated` that is in targets whose estimate is left missing
+
+
+@dataclass(frozen=True, eq=False)
+class Aggregate:
+    """A variable's allocation, summed by target. It needs only a table's values and a crosswalk.
+
+    `base` and `terms` are those of the variable's own.
+    """
+
+    variable: Variable
+    values: Values
+    allocation: Allocation
+    missing: Missing = "blank"
+    base: Self | None = None
+    terms: tuple[Self, ...] = ()
+
+    @property
+    def parts(self) -> Parts:
+        return self.allocation.crosswalk.parts
+
+    @property
+    def keeps_totals(self) -> bool:
+        return True
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether counts were moved, as they are for a ratio and a median too."""
+        return self.variable.kind in ("count", "ratio", "median")
+
+    @cached_property
+    def unknown(self) -> Flags:
+        """The sources that have no value. A count is known even where the count that it is over is not."""
+        if self.variable.kind == "median":
+            return np.any([term.unknown for term in self.terms], axis=0)
+        if self.variable.kind == "count" or self.values.base is None:
+            return np.isnan(self.values.own)
+        if self.variable.kind == "mean":
+            # Where there is nobody, there is rightly no mean.
+            return (np.isnan(self.values.own) & (self.values.base != 0)) | np.isnan(self.values.base)
+        return np.isnan(self.values.own) | np.isnan(self.values.base)
+
+    def total(self, by_part: Floats) -> Floats:
+        """The sum for each target, over the sources that have a value."""
+        return self.parts.by_target(np.where(self.unknown[self.parts.source], 0, by_part))
+
+    @cached_property
+    def incomplete(self) -> Flags:
+        """The targets that should receive from a source with no value."""
+        if not self.unknown.any():
+            return np.zeros(self.parts.targets, bool)
+        return self.parts.by_target(self.unknown[self.parts.source] * self.allocation.share) > 0
+
+    @cached_property
+    def blank(self) -> Flags:
+        """The targets whose estimate is missing."""
+        if not self.unknown.any():
+            return ~self.parts.reached
+        nothing_known = self.total(self.parts.area) == 0
+        if self.adds_up and self.missing == "blank":
+            return nothing_known | self.incomplete
+        return nothing_known
+
+    @cached_property
+    def by_target(self) -> Floats:
+        """The figure in each target; for a category, the number of the dominant class, the first of equals."""
+        if self.variable.kind == "category":
+            figure = np.nan_to_num(self.class_shares).round(_TIE_DIGITS).argmax(axis=1)
+        elif self.variable.kind == "count":
+            figure = self.total(self.allocation.amount)
+        elif self.variable.kind == "median":
+            figure = quantile(self.bins, self.variable.edges)
+        else:
+            figure = divide(self.total(self.allocation.amount), self.total(self.weight_in_target), np.nan)
+        if self.is_share and self.keeps_totals:
+            # Raking ties a part to its own total, which need not be this denominator.
+            figure = np.minimum(figure, 1)
+        return np.where(self.blank, np.nan, figure)
+
+    @cached_property
+    def is_share(self) -> bool:
+        """Whether it is a ratio whose numerator is part of its denominator."""
+        if self.variable.kind != "ratio" or self.values.base is None:
+            return False
+        return is_proportion(self.values.own, self.values.base)
+
+    @cached_property
+    def bins(self) -> Floats:
+        """For a median, its bins' counts: a row a target, a column a bin."""
+        return np.column_stack([self.total(term.allocation.amount) for term in self.terms])
+
+    @property
+    def is_open(self) -> Flags:
+        """The targets whose median lies in the open last bin, so that it is only known to be at least that."""
+        if self.variable.kind != "median":
+            return np.zeros(self.parts.targets, bool)
+        return self.by_target >= self.variable.edges[-1]
+
+    @cached_property
+    def by_part(self) -> Floats:
+        """The figure in each part."""
+        if self.variable.kind == "count":
+            return self.allocation.amount
+        if self.variable.kind == "category":
+            return self.values.own[self.parts.source]
+        if self.variable.kind == "median":
+            return quantile(
+                np.column_stack([term.allocation.amount for term in self.terms]), self.variable.edges
+            )
+        return divide(self.allocation.amount, self.weight_in_target, np.nan)
+
+    @property
+    def weight_in_target(self) -> Floats:
+        """What each part counts for in its target: its count, or the weight of its ratio, level or class."""
+        if self.variable.kind == "count" or self.allocation.base is None:
+            return self.allocation.amount
+        return self.allocation.base
+
+    @cached_property
+    def class_shares(self) -> Floats:
+        """For a category, each class's share: a row a target, a column a class."""
+        code, weight = self.values.own[self.parts.source], self.weight_in_target
+        held = np.column_stack([self.total(weight * (code == k)) for k in range(len(self.values.classes))])
+        return divide(held, held.sum(axis=1, keepdims=True), np.nan)
+
+    @cached_property
+    def ledger(self) -> dict[str, Account]:
+        """The account of each count that was moved, by its column."""
+        counts = [self] if self.variable.kind == "count" else [*self.terms, self.base]
+        return {
+            each.variable.column: self._account(each.values.own, each.allocation.amount)
+            for each in counts
+            if each is not None
+        }
+
+    def _account(self, given: Floats, amount: Floats) -> Account:
+        parts = self.parts
+        withheld = float(parts.by_target(np.nan_to_num(amount))[self.blank].sum())
+        return Account(
+            np.nansum(given), np.nansum(amount[parts.pieces]), np.nansum(amount[parts.outside]), withheld
+        )

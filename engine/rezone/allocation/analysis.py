@@ -1,0 +1,167 @@
+"""A specification with the data that it names: what every step after reading works from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from rezone.allocation.study_data import StudyData
+from rezone.ancillary.kinds import COUNT_KINDS, Ancillary
+from rezone.ancillary.measuring import measure_layer
+from rezone.common.phrases import listing, unused
+from rezone.geometry.overlay import Overlay
+from rezone.loading.input_file import InputFiles
+from rezone.loading.load import layers_of, title_of, zones_of
+from rezone.methods.catalog import method_named
+from rezone.methods.presets import starting_runs
+from rezone.specification import Input, Run, Specification, VariableSpec
+from rezone.variables.linking import linked
+from rezone.variables.styles import Style, ceilings_of, styles_of
+from rezone.variables.variable import Variable
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A specification whose names are looked up: its files are read, and its variables linked to each other."""
+
+    spec: Specification
+    files: InputFiles
+    data: StudyData
+    layers: Mapping[str, Ancillary]
+    best: Run | None = None  # the run with the least error, where nothing else says which is the main one
+
+    @classmethod
+    def of(cls, spec: Specification, files: InputFiles) -> "Analysis":
+        """Read, join and cut all that a specification names. Zones that were cut before are not cut again."""
+        source, target = zones_of(spec, files, "source"), zones_of(spec, files, "target")
+        (of_source,) = spec.inputs_with("source")
+        of_target = Input(
+            "", "", id_column=spec.targets.id_column, name_column="name" if "name" in target.columns else None
+        )
+        if spec.targets.way == "file":
+            (of_target,) = spec.inputs_with("target")
+        data = files[of_source.name].large.get(
+            (source, target, of_source, of_target),
+            lambda: StudyData.cut(source, target, of_source, of_target),
+        )
+        return cls(spec, files, data, layers_of(spec, files)).checked()
+
+    def checked(self) -> "Analysis":
+        """Read every variable and its target columns, so that a bad one is refused before a study is used."""
+        for asked, variable in zip(self.spec.variables, self.variables, strict=True):
+            self.data.values(variable)
+            for columns in filter(None, [asked.truth, asked.earlier and [asked.earlier]]):
+                self.data.target_values(variable, columns)
+        return self
+
+    def changed(self, **choices: Any) -> "Analysis":
+        """The same data under other choices, which must not be those of its inputs, targets or layers."""
+        return replace(self, spec=replace(self.spec, **choices), best=None)
+
+    @property
+    def overlay(self) -> Overlay:
+        return self.data.overlay
+
+    @property
+    def title(self) -> str:
+        return self.spec.title or title_of(self.data.source, self.data.target)
+
+    @cached_property
+    def variables(self) -> tuple[Variable, ...]:
+        spec, table = self.spec, self.data.source
+        return self.data.cache.get(
+            ("variables", spec.variables, spec.totals, *spec.margins.items()),
+            lambda: linked(spec.variables, spec.totals, spec.margins, ceilings_of(table, spec.variables)),
+        )
+
+    def variable(self, name: str) -> Variable:
+        return self.variables[list(self.asked).index(name)]
+
+    @cached_property
+    def asked(self) -> dict[str, VariableSpec]:
+        """What the user chose for each variable, by its name."""
+        return {each.name: each for each in self.spec.variables}
+
+    @cached_property
+    def styles(self) -> dict[str, Style]:
+        """How each variable is shown, by its name."""
+        values = map(self.data.values, self.variables)
+        return self.data.cache.get(
+            ("styles", self.spec.variables), lambda: styles_of(self.data.source, self.spec.variables, values)
+        )
+
+    @property
+    def runs(self) -> tuple[Run, ...]:
+        return self.spec.runs or starting_runs(self.spec.layers)
+
+    @cached_property
+    def titled_runs(self) -> dict[str, Run]:
+        """The runs, each by a title of its own."""
+        titled: dict[str, Run] = {}
+        for run in self.runs:
+            titled[unused(run.title or self._title(run), titled, "{name} ({n})")] = run
+        return titled
+
+    def _title(self, run: Run) -> str:
+        """The method's label, with the layers and options that tell this run from others of the same method."""
+        details, twins = [], [other for other in self.runs if other.method == run.method]
+        if any(self.used_layers(twin) != self.used_layers(run) for twin in twins):
+            details.append(listing((layer.label for layer in self.used_layers(run)), 2))
+        for name, value in run.options.items():
+            if isinstance(value, str | int | float) and any(
+                twin.options.get(name) != value for twin in twins
+            ):
+                details.append(value if isinstance(value, str) else f"{name} {value:g}")
+        label = method_named(run.method).label
+        return f"{label} · {', '.join(details)}" if details else label
+
+    @cached_property
+    def main_title(self) -> str:
+        """The title of the run whose estimates are handed out.
+
+        Of those not cancelled, it is the preferred one, else `auto`, else the best, else the first.
+        """
+
+        def merit(title: str) -> tuple[bool, ...]:
+            run = self.titled_runs[title]
+            return (
+                not self.is_cancelled(run),
+                run == self.spec.preferred,
+                run.method == "auto",
+                run == self.best,
+            )
+
+        return max(self.titled_runs, key=merit)
+
+    @property
+    def main_run(self) -> Run:
+        return self.titled_runs[self.main_title]
+
+    def only(self, title: str) -> "Analysis":
+        """The same with one of its runs alone, which keeps its title."""
+        return self.changed(runs=(replace(self.titled_runs[title], title=title),))
+
+    def is_cancelled(self, run: Run) -> bool:
+        return any(replace(run, title=other.title) == other for other in self.spec.cancelled)
+
+    def usable_layers(self, run: Run) -> list[Ancillary]:
+        """Those of a run's layers that are of a kind that its method takes, the most fitting first."""
+        names = self.layers if run.layers is None else run.layers
+        return method_named(run.method).usable([self.layers[name] for name in names if name in self.layers])
+
+    def used_layers(self, run: Run) -> list[Ancillary]:
+        """All that are usable, or the first if the method takes one."""
+        return self.usable_layers(run)[: None if method_named(run.method).many_layers else 1]
+
+    @property
+    def counting_layers(self) -> list[Ancillary]:
+        """The layers that area can be weighed against, the most telling kind first."""
+        return [layer for kind in COUNT_KINDS for layer in self.layers.values() if layer.kind == kind]
+
+    def classes_of(self, layer: str) -> list[str]:
+        return measure_layer(self.overlay, self.layers[layer]).classes
+
+    def lacks(self, run: Run) -> str | None:
+        """Why a run cannot be made on these variables, if it cannot."""
+        kinds = [variable.kind for variable in self.spec.variables]
+        return method_named(run.method).lacks(self.usable_layers(run), kinds)

@@ -1,0 +1,89 @@
+"""The crosswalk, and the arithmetic that moves values through it. Nothing here needs a shape."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rezone.common.arrays import Floats, divide, sum_by
+from rezone.geometry.parts import WHOLE, Parts
+from rezone.specification import Uncovered
+
+
+@dataclass(frozen=True, eq=False)
+class Crosswalk:
+    """Which share of each source goes to each target: a share for each part. A source's add up to one."""
+
+    parts: Parts
+    share: Floats
+
+    @classmethod
+    def from_weights(cls, parts: Parts, weight: Floats, uncovered: Uncovered = "report") -> "Crosswalk":
+        """Each source is shared out in proportion to its parts' weights or, if it has none, by area."""
+        return cls(parts, parts.shares(weight, uncovered))
+
+    def of_count(self, counts: Floats) -> "Allocation":
+        return Allocation(self, self.share * counts[self.parts.source])
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    """A variable spread over the parts, NaN where its source has no value.
+
+    A target's count is the sum of its pieces' `amount`. Its ratio or mean is that sum divided by the
+    sum of `base`: the moved denominator, or the weight that the mean is averaged by.
+    """
+
+    crosswalk: Crosswalk
+    amount: Floats
+    base: Floats | None = None
+
+    @property
+    def share(self) -> Floats:
+        return self.crosswalk.share
+
+    def with_amounts(self, amount: Floats, totals: Floats, otherwise: Floats) -> "Allocation":
+        """Other amounts, and the crosswalk that they imply. A source whose total is zero has `otherwise`."""
+        parts = self.crosswalk.parts
+        share = divide(amount, np.nan_to_num(totals)[parts.source], otherwise)
+        return Allocation(Crosswalk(parts, share), amount, self.base)
+
+    def as_base_of(self, levels: Floats) -> "Allocation":
+        """A mean over this count, given its level in each part."""
+        weight = np.nan_to_num(self.amount)
+        return Allocation(self.crosswalk, np.where(weight > 0, levels * weight, 0), weight)
+
+    def capped(self, cap: Floats, totals: Floats) -> "Allocation":
+        """What a part cannot hold goes to the other parts of its source, by the room that they have left."""
+        parts, over = self.crosswalk.parts, self.amount > cap
+        amount = np.where(over, cap, self.amount)
+        room = np.nan_to_num(cap - amount)
+        # Pieces that overlap and the covered part that stands for them each hold the source once.
+        group = 2 * parts.source + parts.counted
+        spilt = sum_by(group, self.amount - amount, 2 * parts.sources)
+        free = sum_by(group, room, 2 * parts.sources)
+        amount = amount + room * np.minimum(divide(spilt, free), 1)[group]
+        most = np.fmin(cap, totals[parts.source])
+        amount = np.where(amount > most, most, amount)
+        of_source = divide(amount, parts.by_source(amount)[parts.source])
+        share = np.where(np.abs(amount) > 0, of_source, self.share * ~over)
+        return Allocation(Crosswalk(parts, share), amount, self.base)
+
+
+def combine(terms: Sequence[Allocation], base: Allocation | None) -> Allocation:
+    """A ratio or, with no `base`, a median, from counts that are spread already. A median's amounts sum its bins."""
+    if base is not None:
+        return replace(terms[0], base=base.amount)
+    whole = np.sum([term.amount for term in terms], axis=0)
+    totals = terms[0].crosswalk.parts.by_source(whole)
+    return replace(terms[0].with_amounts(whole, totals, terms[0].share), base=whole)
+
+
+def hard_bounds(parts: Parts, values: Floats, uncovered: Uncovered) -> tuple[Floats, Floats]:
+    """The least and the most that each target can hold (Lam).
+
+    It holds all of its whole sources, and anything from none to all of the others.
+    """
+    whole, value = parts.shares(parts.area, uncovered) >= WHOLE, values[parts.source]
+    low, high = np.where(whole, value, np.minimum(value, 0)), np.where(whole, value, np.maximum(value, 0))
+    return parts.by_target(low), parts.by_target(high)

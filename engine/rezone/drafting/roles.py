@@ -1,0 +1,132 @@
+"""What role each of some files is likely to have in a study."""
+
+import re
+from collections.abc import Mapping
+
+from rezone.ancillary.guessing import guess_layer
+from rezone.common.labels import guess_name
+from rezone.drafting.contents import Content
+from rezone.errors import InputError, RezoneError
+from rezone.geometry import repair
+from rezone.inputs.drivers.table_shapes import with_shapes
+from rezone.inputs.joining.joins import with_ids
+from rezone.inputs.joining.keys import suggest_keys
+from rezone.specification import Role
+from rezone.table import Layer, Table
+from rezone.variables.proposals import likely_variables
+
+_SOURCE_NAME = re.compile(
+    r"source|tract|census|block.?group|(^|[^a-z])([lm]soa|oa|bg|sa[12]|iris)([^a-z]|$)", re.I
+)
+_TARGET_NAME = re.compile(r"target|ward|district|zip|zcta|precinct|neighbo|catchment|council|grid|hex", re.I)
+_LAYER_NAME = re.compile(
+    r"covariate|ancillary|land.?(use|cover)|zoning|building|footprint|parcel|water", re.I
+)
+_NOTES_NAME = re.compile(r"meta[ _-]?data|notes|read.?me|codebook|licen[cs]e", re.I)
+
+
+def possible_roles(content: Content) -> list[Role]:
+    if _are_zones(content):
+        return ["source", "target", "layer", "band features", "unused"]
+    if _is_table(content):
+        return ["source table", "target table", "layer", "band features", "unused"]
+    return ["layer", "unused"] if content is None else ["layer", "band features", "unused"]
+
+
+def guess_roles(
+    contents: Mapping[str, Content], settled: Mapping[str, Role], needs_band_features: bool = False
+) -> dict[str, Role]:
+    """A role for each file. Those that are `settled` are kept, and there is at most one source and one target."""
+    roles = {key: role for key, role in settled.items() if key in contents}
+    zones = {key: each for key, each in contents.items() if isinstance(each, Layer) and _are_zones(each)}
+    tables = {key: each for key, each in contents.items() if each and _is_table(each) and key not in roles}
+    joined = {
+        key: {name for name, table in tables.items() if _joins(layer, table)} for key, layer in zones.items()
+    }
+
+    free = [key for key in zones if key not in roles]
+    if free and "source" not in roles.values():
+        roles[max(free, key=lambda key: _merit_as_source(zones[key], bool(joined[key])))] = "source"
+    free = [key for key in free if key not in roles and not _is_layer_like(zones[key])]
+    if free and "target" not in roles.values():
+        roles[max(free, key=lambda key: _merit_as_target(zones[key]))] = "target"
+
+    fitting = {role: joined[key] for key, role in roles.items() if key in joined}
+    for key, table in tables.items():
+        roles[key] = _role_of_table(table, key in fitting.get("source", ()), key in fitting.get("target", ()))
+    roles = {key: roles.get(key) or _role_of_the_rest(content) for key, content in contents.items()}
+    if needs_band_features and "band features" not in roles.values():
+        loose = [
+            key for key, each in contents.items() if each and key not in settled and roles[key] == "layer"
+        ]
+        roles |= dict.fromkeys([key for key in loose if not _are_zones(contents[key])][-1:], "band features")
+    return roles
+
+
+def _are_zones(content: Content) -> bool:
+    if not isinstance(content, Layer):
+        return False
+    return repair.main_dimension(content.frame.geometry.to_numpy()) == repair.POLYGONS
+
+
+def _is_table(content: Content) -> bool:
+    return type(content) is Table
+
+
+def _is_named(layer: Table, pattern: re.Pattern[str]) -> bool:
+    return bool(pattern.search(layer.name))
+
+
+def _joins(zones: Layer, table: Table) -> bool:
+    try:
+        suggest_keys(with_ids(zones), table)
+    except InputError:
+        return False
+    return True
+
+
+def _is_layer_like(layer: Layer) -> bool:
+    """Whether polygons are land use or buildings, and not zones that someone would want variables for."""
+    if _is_named(layer, _TARGET_NAME) or _is_named(layer, _SOURCE_NAME):
+        return False
+    if _is_named(layer, _LAYER_NAME):
+        return True
+    try:
+        guess = guess_layer(layer)
+    except RezoneError:
+        return False
+    return guess.kind == "buildings" or (
+        guess.kind == "classes" and bool(guess.column) and not guess_name(layer.frame)
+    )
+
+
+def _merit_as_source(layer: Layer, has_table: bool) -> tuple[int, ...]:
+    """The clues in the order of their weight. Figures are usually known for the finer zones."""
+    named = _is_named(layer, _SOURCE_NAME) - _is_named(layer, _TARGET_NAME)
+    variables = len(likely_variables(layer))
+    return not _is_layer_like(layer), has_table, variables > 0, named, variables, len(layer.frame)
+
+
+def _merit_as_target(layer: Layer) -> tuple[int, ...]:
+    return _is_named(layer, _TARGET_NAME), guess_name(layer.frame) is not None, -len(layer.frame)
+
+
+def _role_of_table(table: Table, fits_source: bool, fits_target: bool) -> Role:
+    if fits_source:
+        return "source table"
+    if fits_target:
+        return "target table"
+    if _is_named(table, _NOTES_NAME):
+        return "unused"
+    try:
+        with_shapes(table)
+    except RezoneError:
+        return "source table"  # the form then says why no key matches
+    return "layer"
+
+
+def _role_of_the_rest(content: Content) -> Role:
+    """A further set of zones is a layer only if it says something about the land."""
+    if isinstance(content, Layer) and _are_zones(content):
+        return "layer" if _is_layer_like(content) or likely_variables(content) else "unused"
+    return "layer"

@@ -1,0 +1,248 @@
+"""Cross-validation of `auto`'s candidates: measuring their errors, weighting them, and pooling their predictions."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rezone.common.arrays import TINY, Flags, Floats, divide
+from rezone.common.progress import report
+from rezone.methods.auto.candidates import Candidate, smoothed_level, smoothed_weight, trend_by_source
+from rezone.methods.auto.levels import IDENTITY, Link, on_scale
+from rezone.methods.auto.merging import Round, merge_rounds
+from rezone.methods.auto.neighbourhood import Neighbourhood, neighbourhood_of
+from rezone.methods.base import Blend, MethodInput
+from rezone.methods.fitting import usable_sources
+
+# A candidate's weight is its prior × (least error ÷ its error)^k. More sources give a surer test, so
+# k = _SHARPNESS × √sources, up to a limit that still lets near equals share the weight.
+_SHARPNESS = 2
+_SHARPEST = 30
+# A candidate with less than this share of the greatest weight is dropped, which saves fitting it again.
+_LEAST_WEIGHT = 0.01
+# Errors below this share of the mean value are rounding noise, and must not tell perfect candidates apart.
+_ROUNDING = 1e-9
+# This share of the mean total is added to each group's total, so that nearly empty groups do not dominate the loss.
+_EMPTY_GROUP = 0.1
+
+_NUMBERS_AT_ONCE, _NUMBERS_KEPT = 200_000, 5_000_000  # limits on memory
+# Candidates for a level differ little, so more rounds than these would not tell them apart any better.
+_LEVEL_ROUNDS = 12
+
+PLAIN, SMOOTHED = 0, 1
+
+
+class CrossValidation(ABC):
+    """The cross-validation of the candidates on one column.
+
+    Each candidate is tried in two variants, plain and smoothed. A variant's prediction has a number for each part,
+    and the subclasses say what that number means for counts and for levels.
+    """
+
+    most_rounds: int | None = None
+
+    def __init__(self, given: MethodInput, values: Floats, candidates: Sequence[Candidate]) -> None:
+        self.given, self.values, self.candidates = given, values, candidates
+        self.parts = given.parts.ignoring_slivers
+        self.usable = usable_sources(given.parts, values)
+
+    def select(self) -> Blend:
+        """Select a blend: each variant is weighted by its errors when merged sources are split back."""
+        rounds, by_round, scales = merge_rounds(self.given, self.usable)[: self.most_rounds], [], []
+        for done, merged in enumerate(rounds):
+            report(done / len(rounds), "Testing the candidates")
+            by_round.append(self._errors(merged))
+            scales.append(self._error_scale(merged))
+        errors = np.concatenate(by_round)
+        rounding = _ROUNDING * np.abs(self.values[self.usable]).mean()
+        loss = ((np.abs(errors) + rounding).T @ (1 / np.concatenate(scales))).reshape(-1, 2)
+
+        weights = self._weights(loss)
+        additive = np.array([(candidate.additive, False) for candidate in self.candidates])
+        return Blend(
+            column=self.given.variable,
+            layers={candidate.label: candidate.layers for candidate in self.candidates},
+            weights=weights,
+            additive_weights=self._weights(np.where(additive, loss, np.inf)),
+            errors=np.abs(errors).mean(axis=0).reshape(-1, 2),
+            error=float(np.abs(errors @ weights.ravel()).mean()),
+            fitted={
+                candidate.label: candidate.model.latest for candidate in self.candidates if candidate.model
+            },
+        )
+
+    def resume(self, blend: Blend) -> bool:
+        """Restore the fits of a blend that was selected earlier. Returns False if it has other candidates."""
+        if list(blend.layers) != [candidate.label for candidate in self.candidates]:
+            return False
+        for candidate in self.candidates:
+            if candidate.model:
+                candidate.model.latest = blend.fitted[candidate.label]
+        return True
+
+    def _errors(self, merged: Round) -> Floats:
+        """Each estimate minus the known value, with a row for each tested source and a column for each variant."""
+        neighbours = self._neighbourhood(merged)
+        everything = np.ones((len(self.candidates), 2), bool)
+        predictions = self._stored(self._predictions(everything, neighbours, self._merge(merged)), merged)
+        estimates = np.column_stack(
+            [self._by_source(prediction, merged)[merged.tested] for prediction in predictions]
+        )
+        return estimates - self.values[merged.tested, None]
+
+    def _stored(self, predictions: Iterator[Floats], merged: Round) -> Iterable[Floats]:
+        """A hook that lets a subclass store the predictions of a round."""
+        return predictions
+
+    def _weights(self, loss: Floats) -> Floats:
+        priors = np.array([[candidate.prior] for candidate in self.candidates])
+        sharpness = min(_SHARPNESS * np.sqrt(self.usable.sum()), _SHARPEST)
+        weights = priors * (loss.min() / loss) ** sharpness
+        weights = np.where(weights >= _LEAST_WEIGHT * weights.max(), weights, 0)
+        return weights / weights.sum()
+
+    def _neighbourhood(self, merged: Round | None = None) -> Neighbourhood:
+        if merged is None:
+            return neighbourhood_of(self.given.overlay, self.parts, self.usable)
+        return neighbourhood_of(
+            self.given.overlay, merged.parts(self.parts), merged.totals(self.usable * 1.0) > 0
+        )
+
+    def _weighted_predictions(self, weights: Floats) -> Iterator[tuple[float, Floats]]:
+        """The weight of each variant that has any, with its prediction on the real sources."""
+        predictions = self._predictions(weights > 0, self._neighbourhood(), self.values)
+        return zip(weights[weights > 0], predictions, strict=True)
+
+    @abstractmethod
+    def _predictions(self, wanted: Flags, neighbours: Neighbourhood, values: Floats) -> Iterator[Floats]:
+        """The prediction of each wanted variant, fitted to the sources of `neighbours` and their `values`."""
+
+    @abstractmethod
+    def pooled(self, blend: Blend) -> Floats:
+        """The variants' predictions, combined by the weights of the blend."""
+
+    @abstractmethod
+    def _merge(self, merged: Round) -> Floats:
+        """The figure of each merged source."""
+
+    @abstractmethod
+    def _by_source(self, prediction: Floats, merged: Round) -> Floats:
+        """The estimate for each real source, from a prediction that was made on merged sources."""
+
+    @abstractmethod
+    def _error_scale(self, merged: Round) -> Floats:
+        """The relative size of the error that is to be expected for each tested source."""
+
+
+class CountValidation(CrossValidation):
+    """Cross-validation for a count. A prediction is each part's share of its source."""
+
+    def select(self) -> Blend:
+        """The blend, with its pooled prediction in each round, so that validation need not compute it again."""
+        self._logs: dict[Round, Floats] = {}
+        blend, parts = super().select(), self.given.parts
+        pooled = {
+            merged.parts(parts).key: parts.restoring_slivers(
+                np.exp(np.einsum("e,ep->p", blend.weights.ravel(), logs))
+            )
+            for merged, logs in self._logs.items()
+        }
+        return replace(blend, on_merged=pooled)
+
+    def _stored(self, predictions: Iterator[Floats], merged: Round) -> Iterable[Floats]:
+        numbers = (len(self._logs) + 1) * 2 * len(self.candidates) * len(self.parts)
+        if numbers > _NUMBERS_KEPT or self.given.parts.overlapped.any():
+            return predictions
+        kept = np.array(list(predictions))
+        self._logs[merged] = np.log(kept + TINY)
+        return kept
+
+    def pooled(self, blend: Blend) -> Floats:
+        """The weighted geometric mean of the shares.
+
+        Where targets overlap it is the arithmetic mean of the additive candidates' shares, since only they
+        give a place the same amount in every target that holds it.
+        """
+        # On the log scale the trends add up, so they are kriged only once and need no conversion to shares.
+        neighbours = self._neighbourhood()
+        counts = self.values[neighbours.known]
+        logs, unexplained = np.zeros(len(self.parts)), np.zeros(len(counts))
+        for candidate, weights in zip(self.candidates, blend.weights, strict=True):
+            if weights.any():
+                plain = candidate.weigh(neighbours, counts)
+                logs += weights.sum() * np.log(plain + TINY)
+                unexplained += weights[SMOOTHED] * trend_by_source(plain, neighbours, counts)
+        pooled = np.exp(logs + neighbours.krige(unexplained))
+        overlapped = self.given.parts.overlapped
+        if overlapped.any():
+            added = sum(w * share for w, share in self._weighted_predictions(blend.additive_weights))
+            pooled = np.where(overlapped[self.parts.source], added, pooled)
+        return self.given.parts.restoring_slivers(pooled)
+
+    def _merge(self, merged: Round) -> Floats:
+        return merged.totals(self.values)
+
+    def _predictions(self, wanted: Flags, neighbours: Neighbourhood, values: Floats) -> Iterator[Floats]:
+        counts = values[neighbours.known]
+        for candidate, variants in zip(self.candidates, wanted, strict=True):
+            if variants.any():
+                plain = candidate.weigh(neighbours, counts)
+            if variants[PLAIN]:
+                yield neighbours.parts.shares(plain)
+            if variants[SMOOTHED]:
+                yield neighbours.parts.shares(smoothed_weight(plain, neighbours, counts))
+
+    def _by_source(self, prediction: Floats, merged: Round) -> Floats:
+        return self.parts.by_source(prediction) * self._merge(merged)[merged.group]
+
+    def _error_scale(self, merged: Round) -> Floats:
+        # Large groups have larger errors, and would otherwise dominate the loss.
+        group_totals = self._merge(merged)[merged.group][merged.tested]
+        return np.sqrt(group_totals + _EMPTY_GROUP * group_totals.mean() + TINY)
+
+
+class LevelValidation(CrossValidation):
+    """Cross-validation for a mean or a ratio. A prediction is each part's level.
+
+    Levels are averaged by `weight`, which is area or the count that they are over.
+    """
+
+    most_rounds = _LEVEL_ROUNDS
+
+    def __init__(
+        self, given: MethodInput, values: Floats, candidates: Sequence[Candidate], weight: Floats, link: Link
+    ) -> None:
+        super().__init__(given, values, candidates)
+        self.weight, self.source_weights, self.link = weight, self.parts.by_source(weight), link
+
+    def pooled(self, blend: Blend) -> Floats:
+        """The weighted mean of the levels."""
+        return np.asarray(sum(weight * level for weight, level in self._weighted_predictions(blend.weights)))
+
+    def _merge(self, merged: Round) -> Floats:
+        return merged.means(self.values, self.source_weights)
+
+    def _predictions(self, wanted: Flags, neighbours: Neighbourhood, values: Floats) -> Iterator[Floats]:
+        figures = values[neighbours.known]
+        known = on_scale(self.link, figures, neighbours.sums(self.weight))
+        active, at_once = np.flatnonzero(wanted.any(axis=1)), max(_NUMBERS_AT_ONCE // len(self.parts), 1)
+        # Candidates are batched, a column each, since on a small study calls take longer than arithmetic.
+        for some in np.split(active, range(at_once, len(active), at_once)):
+            plain = np.column_stack([self.candidates[each].weigh(neighbours, known) for each in some])
+            both = np.stack([plain, smoothed_level(plain, self.weight, neighbours, known[:, None])], axis=2)
+            raw = both[:, wanted[some]]
+            level = self.link.inverse(
+                raw + (known[:, None] - neighbours.means(raw, self.weight))[neighbours.row]
+            )
+            if self.link is not IDENTITY:
+                level *= divide(figures[:, None], neighbours.means(level, self.weight))[neighbours.row]
+            yield from level.T
+
+    def _by_source(self, prediction: Floats, merged: Round) -> Floats:
+        return divide(self.parts.by_source(prediction * self.weight), self.source_weights)
+
+    def _error_scale(self, merged: Round) -> Floats:
+        # The level of a small source is mostly chance.
+        size = self.source_weights[merged.tested] / self.source_weights[self.usable].mean()
+        return 1 / np.sqrt(size + _EMPTY_GROUP)

@@ -1,0 +1,27 @@
+"""Every choice of the user, as plain data that can be compared and written as JSON.
+
+The form, the command, a .rezone file and an exported script each only make or read a `Specification`.
+"""
+
+from rezone.specification.inputs import DrawnZone, Input, Join, LayerSpec, Reading, Role, Targets, Way
+from rezone.specification.study import Missing, Rates, Run, Specification, Uncovered
+from rezone.specification.variables import Kind, Sum, VariableSpec
+
+__all__ = [
+    "DrawnZone",
+    "Input",
+    "Join",
+    "Kind",
+    "LayerSpec",
+    "Missing",
+    "Rates",
+    "Reading",
+    "Role",
+    "Run",
+    "Specification",
+    "Sum",
+    "Targets",
+    "Uncovered",
+    "VariableSpec",
+    "Way",
+]

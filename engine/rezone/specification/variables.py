@@ -1,0 +1,67 @@
+"""The choices about what is moved."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+Kind = Literal["count", "mean", "ratio", "median", "category"]
+
+
+class Sum(NamedTuple):
+    """Columns that add up to another."""
+
+    total: str
+    parts: tuple[str, ...]
+
+    def renamed(self, new_name: Callable[[str], str]) -> "Sum":
+        return Sum(new_name(self.total), tuple(map(new_name, self.parts)))
+
+
+@dataclass(frozen=True)
+class VariableSpec:
+    """A variable as the user asked for it. A count, mean or category is named by its column."""
+
+    name: str
+    kind: Kind
+    numerator: str | None = None  # of a ratio
+    base: str | None = None  # a ratio's denominator, or the count that a mean is over
+    about_land: bool = False  # for a mean: the user says that area is its right weight
+    bins: tuple[tuple[str, float], ...] = ()  # for a median: each bin's column and its lower edge
+    label: str | None = None  # None leaves this and the format to be guessed
+    format: str | None = None
+    earlier: str | None = None  # the targets' column that holds it for another year
+    truth: tuple[str, ...] = ()  # the targets' column of true values; for a ratio it may be a pair
+
+    @property
+    def is_column(self) -> bool:
+        """Whether it is one column of the table, and is not worked out from several."""
+        return self.kind not in ("ratio", "median")
+
+    @property
+    def counts(self) -> list[str]:
+        """The columns that are moved as counts for its sake."""
+        own = self.name if self.kind == "count" else self.numerator
+        return [name for name in (own, self.base, *dict(self.bins)) if name is not None]
+
+    @property
+    def columns(self) -> list[str]:
+        """All the columns of the sources that it needs."""
+        return [self.name, *self.counts] if self.kind in ("mean", "category") else self.counts
+
+    def with_counts_renamed(self, new_name: Callable[[str], str]) -> "VariableSpec":
+        return replace(
+            self,
+            name=new_name(self.name) if self.kind == "count" else self.name,
+            numerator=None if self.numerator is None else new_name(self.numerator),
+            base=None if self.base is None else new_name(self.base),
+            bins=tuple((new_name(column), edge) for column, edge in self.bins),
+        )
+
+
+def ratio(name: str, numerator: str, denominator: str) -> VariableSpec:
+    return VariableSpec(name, "ratio", numerator, denominator)
+
+
+def share_of(column: str, base: str) -> VariableSpec:
+    """A ratio that is named after its two counts."""
+    return ratio(f"{column}/{base}", column, base)

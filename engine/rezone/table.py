@@ -1,0 +1,106 @@
+"""The table: values by zone, with what is known of each column and what was noticed in reading it."""
+
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self, TypeVar
+
+import geopandas as gpd
+import msgspec
+import pandas as pd
+
+from rezone.common.labels import attributes
+
+
+@dataclass(frozen=True)
+class ColumnFacts:
+    """What a file says about one column, besides its name and its cells."""
+
+    label: str = ""
+    headings: tuple[str, ...] = ()  # its text in each row of a header of several rows
+    sign: str = ""  # the currency or per cent sign that its numbers carried
+    file: str = ""  # the table that it was joined from
+    spread_from: str = ""  # the column of a long table that it was made from
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Schema:
+    """All that is known of a table besides its cells, as plain data."""
+
+    name: str
+    facts: Mapping[str, ColumnFacts] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()  # the columns that it was joined by
+    row_id: tuple[str, int] | None = None  # the name and first value of an id that only counts the rows
+    paths: tuple[str, ...] = ()  # the files that it was read from, which no output may replace
+    simulated: bool = False
+
+    def schema(self) -> dict[str, Any]:
+        """The fields of `Schema` alone."""
+        return {each.name: getattr(self, each.name) for each in fields(Schema)}
+
+
+class _Shared(dict[str, Any]):
+    """A dict that is never changed, so that pandas need not copy it at every step."""
+
+    def __deepcopy__(self, _: object) -> "_Shared":
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Table(Schema):
+    """A frame with its schema. Indexing it by a column's name gives that column."""
+
+    frame: pd.DataFrame
+
+    def __getitem__(self, column: Hashable) -> pd.Series:
+        return self.frame[column]
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The names of all columns but the shapes."""
+        return attributes(self.frame)
+
+    def about(self, column: str | None) -> ColumnFacts:
+        return self.facts.get(str(column), ColumnFacts())
+
+    def file_of(self, column: str | None) -> str:
+        """The name of the file that a column came from."""
+        return self.about(column).file or self.name
+
+    def with_frame(self, frame: pd.DataFrame) -> Self:
+        return replace(self, frame=frame)
+
+    def with_notices(self, *notices: str) -> Self:
+        return replace(self, notices=(*self.notices, *notices))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The frame for a program, which may hand it back to `from_frame`.
+
+        These two are the only users of `attrs`. pandas drops those at a merge, so a schema holds names,
+        labels and notices, and nothing that decides how a cell is read.
+        """
+        frame = self.frame.copy(deep=False)
+        frame.attrs = {"rezone": _Shared(msgspec.to_builtins(self.schema(), enc_hook=str))}
+        return frame
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, name: str) -> Self:
+        """A copy of a program's frame, so that neither side sees the other's later changes."""
+        schema = Schema(name=name)
+        with suppress(msgspec.ValidationError):
+            schema = msgspec.convert(frame.attrs.get("rezone"), Schema)
+        frame = frame.copy()
+        frame.attrs = {}
+        return cls(frame, **schema.schema())
+
+
+@dataclass(frozen=True, eq=False)
+class Layer(Table):
+    """A table with a shape for each row. What takes a `Table` never looks at the shapes."""
+
+    frame: gpd.GeoDataFrame
+
+
+AnyTable = TypeVar("AnyTable", bound=Table)
