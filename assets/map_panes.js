@@ -281,9 +281,9 @@ window.Rezone = window.Rezone || {};
     for (const pane of [...next.panes, ...next.overlays]) {
       pane.shapes = typeof pane.shapes === "string" ? shapesByKey.get(pane.shapes) : new Rezone.Mesh(pane.shapes);
       pane.classes = new Int8Array(Rezone.bytes(pane.classes).buffer);
-      pane.values = Rezone.figures(pane.values);
+      pane.values = Rezone.values(pane.values);
       pane.dots &&= new Float32Array(Rezone.bytes(pane.dots).buffer);
-      pane.interval = pane.interval?.map(Rezone.figures);
+      pane.interval = pane.interval?.map(Rezone.values);
     }
     next.frame = shapesByKey.get(next.frame);
     if (next.marked) next.marked.shapes = shapesByKey.get(next.marked.shapes);

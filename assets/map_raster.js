@@ -10,8 +10,8 @@ Rezone.bytes = (base64) => {
   return bytes;
 };
 
-// The numbers that pack_figures made.
-Rezone.figures = ({ single, bytes }) => new (single ? Float32Array : Float64Array)(Rezone.bytes(bytes).buffer);
+// The numbers that pack_values made.
+Rezone.values = ({ single, bytes }) => new (single ? Float32Array : Float64Array)(Rezone.bytes(bytes).buffer);
 
 Rezone.unpack = (packed) =>
   new Response(new Blob([Rezone.bytes(packed)]).stream().pipeThrough(new DecompressionStream("deflate"))).json();

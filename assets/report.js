@@ -1,9 +1,9 @@
-// Ties the report's map, table and profile to one chosen figure and one chosen zone.
+// Ties the report's map, table and profile to one chosen variable and one chosen zone.
 Report.open = async (packed, views, { ranged, mostPrinted }) => {
   const byId = (id) => document.getElementById(id);
-  const figureMenu = byId("figure"), zoneMenu = byId("zone"), profile = byId("profile"), checks = byId("checks");
+  const variableMenu = byId("variable"), zoneMenu = byId("zone"), profile = byId("profile"), checks = byId("checks");
   const names = await Rezone.unpack(packed.names), table = new Report.ZoneTable(names, chooseZone);
-  const unpacked = [], figureAt = (n) => (unpacked[n] ??= Report.unpackFigure(packed.figures[n]));
+  const unpacked = [], variableAt = (n) => (unpacked[n] ??= Report.unpackVariable(packed.variables[n]));
   let chosen = null, checksWereOpen;
 
   async function withSelection(view, selected) {
@@ -13,15 +13,15 @@ Report.open = async (packed, views, { ranged, mostPrinted }) => {
   }
 
   async function showMap() {
-    const n = figureMenu.selectedIndex, zone = chosen;
+    const n = variableMenu.selectedIndex, zone = chosen;
     const view = zone === null ? views[n] : await withSelection(views[n], zone);
-    if (n === figureMenu.selectedIndex && zone === chosen) await Rezone.show(view);
+    if (n === variableMenu.selectedIndex && zone === chosen) await Rezone.show(view);
   }
 
-  async function showFigure() {
-    const n = figureMenu.selectedIndex, { label, fields } = await figureAt(n), finding = byId(`finding-${n}`);
-    if (n !== figureMenu.selectedIndex) return;
-    byId("chosen-figure").textContent = label;
+  async function showVariable() {
+    const n = variableMenu.selectedIndex, { label, fields } = await variableAt(n), finding = byId(`finding-${n}`);
+    if (n !== variableMenu.selectedIndex) return;
+    byId("chosen-variable").textContent = label;
     // The findings that the report opens with are not said twice.
     Object.assign(byId("chosen-finding"), { textContent: finding.querySelector("p").textContent, hidden: !finding.closest("details") });
     table.show(fields);
@@ -29,10 +29,10 @@ Report.open = async (packed, views, { ranged, mostPrinted }) => {
   }
 
   async function showProfile(zone) {
-    const figures = await Promise.all(packed.figures.map((_, n) => figureAt(n))), shown = profile.querySelector("table");
+    const variables = await Promise.all(packed.variables.map((_, n) => variableAt(n))), shown = profile.querySelector("table");
     if (chosen !== null && zone !== chosen) return;
     byId("chosen-zone").textContent = names[zone];
-    shown.tBodies[0].replaceChildren(...figures.map((figure) => Report.profileRow(figure, zone, ranged)));
+    shown.tBodies[0].replaceChildren(...variables.map((variable) => Report.profileRow(variable, zone, ranged)));
     shown.hidden = false;
     profile.classList.remove("unchosen");
     if (zoneMenu) zoneMenu.selectedIndex = zone;
@@ -48,8 +48,8 @@ Report.open = async (packed, views, { ranged, mostPrinted }) => {
 
   // The wheel scrolls the report, and the map has buttons to zoom with.
   Rezone.panes[0].map.scrollWheelZoom.disable();
-  await showFigure();
-  figureMenu.onchange = showFigure;
+  await showVariable();
+  variableMenu.onchange = showVariable;
   // The map tells of a click as it does in the dashboard.
   window.Streamlit = { setComponentValue: ({ zone }) => chooseZone(zone) };
   if (zoneMenu) {

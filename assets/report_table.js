@@ -2,7 +2,7 @@
 Report.ZoneTable = class {
   static PAGE = 50; // rows: a city's wards fit on one
   static MOST_COLUMNS = 9; // more fit on paper only if their words are broken
-  static NAME = 0; // the columns that every figure has
+  static NAME = 0; // the columns that every variable has
   static ESTIMATE = 1;
 
   constructor(names, onChoose) {
@@ -41,7 +41,7 @@ Report.ZoneTable = class {
     this.sort();
   }
 
-  // Zones with no figure come last either way.
+  // Zones with no value come last either way.
   sort() {
     const sign = this.descending ? -1 : 1, { names } = this;
     const values = this.fields[this.column - 1]?.values, collator = new Intl.Collator(undefined, { numeric: true });

@@ -42,11 +42,11 @@ def tasks(case: Case) -> Iterator[dict[str, object]]:
     asked: list[dict[str, Any]] = [{"counts": [name]} for name in case.counts]
     if "ratios" in case.about:
         asked = [{"counts": case.counts, "ratios": case.ratios, "means": case.means}]
-    for figures in asked:
-        plain = case.study.interpolate(**figures, method="area").estimates
-        for setting, layers in (("no layers", []), ("layers", case.layers(figures["counts"][0]))):
-            result = case.study.interpolate(**figures, ancillary=layers)
-            for kind, names in figures.items():
+    for variables in asked:
+        plain = case.study.interpolate(**variables, method="area").estimates
+        for setting, layers in (("no layers", []), ("layers", case.layers(variables["counts"][0]))):
+            result = case.study.interpolate(**variables, ancillary=layers)
+            for kind, names in variables.items():
                 for name in names:
                     truth, ends, slack = (
                         case.target[name],

@@ -1,6 +1,6 @@
-"""A class of thirty on one server. Each visitor drops files of their own, and then keeps switching figure.
+"""A class of thirty on one server. Each visitor drops files of their own, and then keeps switching variable.
 
-A switch ends when the visitor's own figure is drawn. Thirty browsers on the server's machine compete with it for
+A switch ends when the visitor's own variable is drawn. Thirty browsers on the server's machine compete with it for
 its cores, so the class is timed a second time with all but one of them sending their requests but not drawing.
 """
 
@@ -20,7 +20,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from dashboard import Visitor, chromium, server
 
 SIZE = 30
-FIGURES = ["houses_25k", "houses"]
+VARIABLES = ["houses_25k", "houses"]
 PAUSE_MS = 8000  # between a visitor's switches, give or take a half
 
 
@@ -38,11 +38,11 @@ def arrive(browser: Any, url: str) -> list[Visitor]:
     return visitors
 
 
-def switch(visitors: list[Visitor], figures: list[str], pause: int = PAUSE_MS) -> list[float]:
+def switch(visitors: list[Visitor], variables: list[str], pause: int = PAUSE_MS) -> list[float]:
     """All at the same time; the seconds that each switch took."""
     script = f"given => void (window.switching = ({SWITCHING}\n)(given))"
     for visitor in visitors:
-        visitor.page.evaluate(script, {"label": "Variable", "options": figures, "pause": pause})
+        visitor.page.evaluate(script, {"label": "Variable", "options": variables, "pause": pause})
     return [taken for visitor in visitors for taken in visitor.page.evaluate("window.switching")]
 
 
@@ -50,8 +50,8 @@ def stop_drawing(visitors: list[Visitor]) -> None:
     """Records what each visitor's switches send, and then has it sent for ever."""
     for visitor in visitors:
         visitor.page.evaluate("takeSent(), window.batches = []")
-        for figure in FIGURES:
-            switch([visitor], [figure], pause=300)
+        for variable in VARIABLES:
+            switch([visitor], [variable], pause=300)
             visitor.page.evaluate("void batches.push(takeSent())")
     for visitor in visitors:
         visitor.page.evaluate("pause => void replay(batches, pause)", PAUSE_MS)
@@ -72,12 +72,12 @@ def main() -> None:
         def work() -> float:
             return sum(host.cpu_times()[:2])
 
-        before, taken = work(), switch(visitors, FIGURES * 4)
+        before, taken = work(), switch(visitors, VARIABLES * 4)
         print_waits("all drawing on this machine", taken, (work() - before) / len(taken))
 
         watched, *others = visitors
         stop_drawing(others)
-        before, taken = work(), switch([watched], FIGURES * 20, PAUSE_MS // 4)
+        before, taken = work(), switch([watched], VARIABLES * 20, PAUSE_MS // 4)
         replayed = sum(other.page.evaluate("replayed") for other in others)
         each = (work() - before) / (len(taken) + replayed)
         print_waits(f"one drawing, beside {replayed} switches of the others", taken, each)

@@ -120,7 +120,7 @@ def large_studies(browser: Any, url: str, folder: str) -> None:
 
 
 def first_answer(visitor: Visitor, paths: Sequence[Path]) -> float:
-    """Seconds from dropping the files to the map and the table of the first figure."""
+    """Seconds from dropping the files to the map and the table of the first variable."""
     visitor.open("data")
     visitor.click("My own files")
     start = time.perf_counter()

@@ -12,7 +12,7 @@ from rezone.words import explanation, meanings, score_tables, sentences
 def methods_compared(scores: Scores) -> None:
     if scores.truth is None:
         text.info(
-            "This figure has no true target values, so its errors cannot be measured. "
+            "This variable has no true target values, so its errors cannot be measured. "
             "If your targets hold them, name their column on the Data page."
         )
         ranking(scores)
@@ -45,7 +45,7 @@ def ranking(scores: Scores) -> None:
     text.errors(scores, table, "Estimated ranking")
     said = [
         "This needs no truth. Neighbouring sources are merged, each method splits them back, and the result is "
-        "compared with the known figures."
+        "compared with the known values."
     ]
     if any(estimate.blend for estimate in scores.estimates.values()):
         said.append("Automatic was chosen on these same tests, so it looks a little too good.")

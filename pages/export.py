@@ -36,7 +36,7 @@ def choose() -> Export:
         whole = st.checkbox("Whole numbers", key="whole-numbers", persist_state="session", help=explanation)
         st.space("stretch")
         variable = chosen_variable.pick()
-        explanation = "The chosen figure as on the Results page, or as on the Maps page."
+        explanation = "The chosen variable as on the Results page, or as on the Maps page."
         slide = st.segmented_control(
             "The slide shows",
             _SLIDES,

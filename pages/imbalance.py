@@ -67,8 +67,8 @@ def all_layers(variable: str) -> None:
 
 def in_detail(imbalance: Imbalance) -> None:
     overlay, found = session.study().analysis.overlay, imbalance.found
-    rates, by_source, by_piece = st.tabs(
-        ["The fit", "By source", "By piece"], key="imbalance-tab", on_change="rerun"
+    rates, by_source, by_intersection = st.tabs(
+        ["The fit", "By source", "By intersection"], key="imbalance-tab", on_change="rerun"
     )
     with rates:
         text.table(words.summary(found, imbalance.measure), "Fitted rates", meanings=words.MEANINGS)
@@ -78,9 +78,9 @@ def in_detail(imbalance: Imbalance) -> None:
             sources = words.by_source(found, overlay).sort_values("At stake", ascending=False)
             text.long_table(sources.reset_index(), words.MEANINGS)
             text.glossary(words.MEANINGS, sources.columns)
-    if by_piece.open:
-        with by_piece:
-            text.long_table(words.by_piece(found, overlay), words.MEANINGS)
+    if by_intersection.open:
+        with by_intersection:
+            text.long_table(words.by_intersection(found, overlay), words.MEANINGS)
 
 
 def weigh() -> None:
@@ -90,7 +90,7 @@ def weigh() -> None:
         variable = chosen_variable.pick()
     if analysis.asked[variable].kind != "count":
         st.markdown(THE_IDEA)
-        text.info("Choose a figure that is a count.")
+        text.info("Choose a variable that is a count.")
         return
     layers = counting_measures(analysis)
     if not analysis.counting_layers and not session.visitor().notes.get("try-places"):

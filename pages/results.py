@@ -24,7 +24,7 @@ def take_away(scores: Scores) -> None:
 def show_zone(scores: Scores, target: int | None) -> None:
     if target is None:
         st.caption(
-            "Choose a zone on the map or in the table to see all its figures, and the sources that fed it."
+            "Choose a zone on the map or in the table to see all its variables, and the sources that fed it."
         )
         return
     left, right = st.columns(2, gap="medium")

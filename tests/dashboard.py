@@ -123,7 +123,7 @@ class Visitor:
         return self.page.locator("[role=grid]").first.locator("tbody [role=row]")
 
     def edit_cell(self, row, column, value):
-        """In the table of figures, which is drawn on a canvas and so is reached by keyboard."""
+        """In the table of variables, which is drawn on a canvas and so is reached by keyboard."""
         keyboard = self.page.keyboard
         self.page.get_by_test_id("data-grid-canvas").first.scroll_into_view_if_needed()
         box = self.page.get_by_test_id("data-grid-canvas").first.bounding_box()

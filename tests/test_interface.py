@@ -49,7 +49,7 @@ SIGNATURES = {
     "read_layer": "file, *, layer=None, crs=None, encoding=None, decimal=None, missing_codes=None, dash_is_zero=False",
     "read_table": "file, *, sheet=None, encoding=None, decimal=None, header_rows=None, missing_codes=None, "
     "dash_is_zero=False",
-    "join_table": "zones, table, *, on=None, table_on=None, where=None, spread=None",
+    "join_table": "zones, table, *, on=None, table_on=None, where=None, spread=None, suffix=''",
     "square_grid": "source, size, *, crs=None",
     "hexagon_grid": "source, size, *, crs=None",
     "h3_grid": "source, resolution, *, crs=None",

@@ -1,4 +1,4 @@
-"""Areal interpolation: moving figures from one set of zones onto another.
+"""Areal interpolation: moving variables from one set of zones onto another.
 
 The names in `__all__` are the public interface. Everything in the submodules may change.
 """

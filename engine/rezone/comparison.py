@@ -22,7 +22,7 @@ __all__ = ["Comparison", "Scores"]  # the drawing functions take a comparison's 
 
 
 class Comparison:
-    """One figure under several methods. Each goes by its key, numbered if it is there twice.
+    """One variable under several methods. Each goes by its key, numbered if it is there twice.
 
     Attributes
     ----------
@@ -51,8 +51,8 @@ class Comparison:
         self._keys: dict[str, str] = {}
         for title, run in scores.analysis.titled_runs.items():
             self._keys[title] = unused(run.method, self._keys.values(), "{name} ({n})")
-        figures = {self._keys[title]: readable(estimate) for title, estimate in scores.estimates.items()}
-        self.estimates = pd.DataFrame(figures, scores.overlay.targets.given.index)
+        values = {self._keys[title]: readable(estimate) for title, estimate in scores.estimates.items()}
+        self.estimates = pd.DataFrame(values, scores.overlay.targets.given.index)
         self.errors = self._by_key(scores.errors)
         self.notices = [*sentences.failure_notices(scores), *sentences.score_notices(scores)]
 

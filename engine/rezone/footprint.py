@@ -9,9 +9,9 @@ from rezone.inputs.opening.files import Upload
 from rezone.loading.input_file import InputFiles
 from rezone.table import Layer
 
-# Shapes are held as they were given, on the plane, cut into parts, and packed for drawing.
+# Shapes are held as they were given, on the plane, cut into intersections, and packed for drawing.
 _A_VERTEX, _A_SHAPE = 100, 1000
-_A_PART_OF_AN_ESTIMATE = 100  # with its validation and its intervals
+_AN_INTERSECTION_OF_AN_ESTIMATE = 100  # with its validation and its intervals
 
 
 def bytes_held(files: InputFiles, analysis: Analysis | None) -> int:
@@ -27,7 +27,7 @@ def bytes_held(files: InputFiles, analysis: Analysis | None) -> int:
     vectors = [each for each in (data.source, data.target, *layers) if isinstance(each, Layer)]
     estimates = min(len(analysis.spec.variables) * len(analysis.runs), data.estimates.size)
     held += data.cache.get(("bytes", *map(id, vectors)), partial(sum, map(_bytes, vectors)))
-    return held + _A_PART_OF_AN_ESTIMATE * len(analysis.overlay.parts) * estimates
+    return held + _AN_INTERSECTION_OF_AN_ESTIMATE * len(analysis.overlay.intersections) * estimates
 
 
 def _bytes(layer: Layer) -> int:

@@ -117,7 +117,7 @@ class Result:
         Parameters
         ----------
         variable : str
-            A figure that was given margins, or a ratio or median of such counts.
+            A variable that was given margins, or a ratio or median of such counts.
 
         Examples
         --------
@@ -129,12 +129,12 @@ class Result:
         return pd.Series(margin(self._estimate(variable)), self._index, name=variable)
 
     def change(self, variable: str, level: float = LEVEL) -> pd.DataFrame:
-        """For each target, the `earlier` figure, the `change` since, and whether that is `clear` of the interval.
+        """For each target, the `earlier` value, the `change` since, and whether that is `clear` of the interval.
 
         Parameters
         ----------
         variable : str
-            A figure for which `earlier` names a target column.
+            A variable for which `earlier` names a target column.
         level : float
             That of the interval.
 
@@ -147,7 +147,7 @@ class Result:
         estimate = self._estimate(variable)
         if not (earlier := self.analysis.asked[variable].earlier):
             raise InputError(
-                f"'{variable}' has no earlier figure. Name the targets' column, as in earlier={{'pop': 'pop_2011'}}."
+                f"'{variable}' has no earlier value. Name the targets' column, as in earlier={{'pop': 'pop_2011'}}."
             )
         with reporting(self._progress):
             found = change_since(estimate, earlier, level)
@@ -160,7 +160,7 @@ class Result:
         Parameters
         ----------
         variable : str
-            A figure of this result.
+            A variable of this result.
 
         Examples
         --------
@@ -171,19 +171,19 @@ class Result:
         return None if blend is None else explain(blend)
 
     def crosswalk(self, variable: str) -> pd.DataFrame:
-        """Where everything went: a row for each piece that a source and a target share.
+        """Where everything went: a row for each intersection that a source and a target share.
 
         Parameters
         ----------
         variable : str
-            A figure of this result.
+            A variable of this result.
 
         Examples
         --------
         >>> list(result.crosswalk("homes"))
         ['source', 'target', 'share_of_source', 'share_of_target', 'value']
         """
-        return frames.by_piece(self._estimate(variable))
+        return frames.by_intersection(self._estimate(variable))
 
     def coefficients(self, variable: str) -> pd.DataFrame | None:
         """The fitted terms with their standard errors. None if the method fits no model.
@@ -194,7 +194,7 @@ class Result:
         Parameters
         ----------
         variable : str
-            A figure of this result.
+            A variable of this result.
 
         Examples
         --------
@@ -211,12 +211,12 @@ class Result:
         Parameters
         ----------
         variable : str, optional
-            A figure of this result; by default the first.
+            A variable of this result; by default the first.
         density : bool
             Show a count per km², the fair way to compare zones of different sizes.
         dots : bool
             Show a count as dots, placed by the method's weights, in place of colours and of `density`.
-            A count with negative values, or a figure that is no count, keeps its colours.
+            A count with negative values, or a variable that is no count, keeps its colours.
 
         Examples
         --------

@@ -42,7 +42,7 @@ class Study:
     Parameters
     ----------
     source, target : path or GeoDataFrame
-        The zones whose figures are known, and those that need them. Neither is modified.
+        The zones whose values are known, and those that need them. Neither is modified.
     ancillary : list of Classes, Lines, Points, Covariate, Indicator or Buildings
         Layers that hint at where things are inside the sources.
     source_id, target_id : str, optional
@@ -100,7 +100,7 @@ class Study:
         missing: Missing = "blank",
         seed: int = 0,
     ) -> Result:
-        """Move figures from the sources to the targets.
+        """Move variables from the sources to the targets.
 
         Parameters
         ----------
@@ -136,7 +136,7 @@ class Study:
         return worked_out(Result(replace(analysis, spec=spec).checked(), self._progress))
 
     def run(self) -> Result:
-        """The result of a saved study's own choices: its figures, by its main method, under its rules.
+        """The result of a saved study's own choices: its variables, by its main method, under its rules.
 
         Examples
         --------
@@ -165,14 +165,14 @@ class Study:
         missing: Missing | None = None,
         seed: int | None = None,
     ) -> Comparison:
-        """Move one figure by several methods, and see which to trust.
+        """Move one variable by several methods, and see which to trust.
 
         A method that cannot run gives a warning, and the others go on. If none can, that is an error.
 
         Parameters
         ----------
         variable : str
-            A source column, or a figure of a saved study.
+            A source column, or a variable of a saved study.
         methods : list of str, optional
             Keys of `rezone.METHODS`. By default a saved study's own; else `area`, `auto` and a plain method
             that suits the layers.
@@ -337,7 +337,7 @@ def imbalance_of(study: Study, variable: str, measure: Measure) -> Imbalance:
 
 
 def open_study(file: Files) -> Study:
-    """Open a saved study, with its layers, figures, methods and rules.
+    """Open a saved study, with its layers, variables, methods and rules.
 
     Parameters
     ----------
@@ -377,7 +377,7 @@ def interpolate(
     crs: Any = None,
     progress: Listener | None = None,
 ) -> Result:
-    """Move figures from the source zones to the target zones.
+    """Move variables from the source zones to the target zones.
 
     A target's count is Σ over sources of  count × weight(source ∩ target) ÷ weight(source),
     and the method says what the weight is.
@@ -385,7 +385,7 @@ def interpolate(
     Parameters
     ----------
     source, target : path or GeoDataFrame
-        The zones whose figures are known, and those that need them. Neither is modified.
+        The zones whose values are known, and those that need them. Neither is modified.
     counts : list of str
         Columns whose parts add up, such as people.
     means : dict or list of str
@@ -403,9 +403,9 @@ def interpolate(
     margins : dict or "auto", optional
         For a count or mean, the column of a survey's 90% margins; or "auto" to pair them by name.
     earlier : dict, optional
-        For a figure, the target column that holds it for another year. See `Result.change`.
+        For a variable, the target column that holds it for another year. See `Result.change`.
     labels, formats : dict, optional
-        For a figure, what maps and reports call it; and "number", "whole", "share", "percent", "year", or a
+        For a variable, what maps and reports call it; and "number", "whole", "share", "percent", "year", or a
         currency's sign. By default both are guessed from its table.
     method : str
         A key of `rezone.METHODS`.

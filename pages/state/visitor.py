@@ -28,9 +28,8 @@ class Visitor:
     session: str = field(default_factory=lambda: secrets.token_hex(8))
     openings: int = 0  # of a study; widgets start afresh with each
     messages: list[str] = field(default_factory=list)  # warnings for the next showing of a page
-    notes: dict[str, Any] = field(
-        default_factory=dict
-    )  # passing states of the pages, which a reload may forget
+    # Passing states of the pages, which a reload may forget.
+    notes: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def arriving(cls, key: str, had_work: bool, is_own_machine: bool) -> "Visitor":
@@ -98,6 +97,9 @@ class Visitor:
             self.shelf.put(self.work)
 
     def delete(self, work_id: str) -> None:
-        self.shelf.delete(work_id)
+        try:
+            self.shelf.delete(work_id)
+        except OSError as error:
+            self.messages.append(f"The study's file could not be deleted. {error}")
         if work_id == self.work.id:
             self.start()

@@ -46,6 +46,11 @@ class Work:
         return f"Files not yet opened: {', '.join(self.files)}" if self.files else ""
 
     @property
+    def awaits_results(self) -> bool:
+        """Whether the form holds anything that is in no study yet."""
+        return self.differs or (self.study is None and bool(self.files))
+
+    @property
     def draft(self) -> Draft:
         """That of a reopened study is made when the form first needs it."""
         if self._draft is None:

@@ -82,7 +82,7 @@ def _show_banners(name: str) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             text.info(f"This is a demo. Your own study, {visitor.work.title}, is as you left it.")
             st.button("Back to my study", on_click=visitor.show)
-    elif name != "data" and visitor.work.differs:
+    elif name != "data" and visitor.work.awaits_results:
         text.warning(
             "The Data page has changes that are not in this study.", "Press 'Show the results' there."
         )

@@ -15,7 +15,7 @@ def measured(source, target, ancillary):
 
 def by_target(source, target, ancillary):
     measure = measured(source, target, ancillary)
-    return measure.parts.by_target(measure.total)
+    return measure.intersections.by_target(measure.total)
 
 
 @pytest.mark.parametrize("source", [boxes((0, 0, 2, 2)), squares(2)], ids=["target border", "border of both"])
@@ -115,4 +115,4 @@ def test_two_columns_of_one_layer_are_measured_apart():
     overlay = overlay_of(strips(0, 4), strips(0, 2, 4))
     for column, expected in (("homes", [20, 20]), ("jobs", [8, 0])):
         measure = measure_layer(overlay, rezone.Covariate(zones, column))
-        assert measure.parts.by_target(measure.total) == approx(expected)
+        assert measure.intersections.by_target(measure.total) == approx(expected)

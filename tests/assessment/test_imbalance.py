@@ -41,7 +41,7 @@ def test_slivers_between_targets_leave_the_worked_example_as_it_is():
 def test_the_closed_forms_match_a_monte_carlo_run(example):
     rates = 1.5 * AREAS + 0.8 * X
     truth = np.random.default_rng(0).poisson(rates, (400_000, 4))
-    pieces = example.pieces.sort_values("target")
+    pieces = example.by_intersection.sort_values("target")
     for name, weight in {"area": AREAS, "dasymetric": X, "composite": rates}.items():
         error = truth.sum(axis=1, keepdims=True) * weight / weight.sum() - truth
         assert list(pieces[f"error_{name}"]) == approx((error**2).mean(axis=0), rel=0.01)

@@ -91,7 +91,7 @@ def test_a_bad_upload_is_one_message_and_the_study_stays(visitor, tmp_path):
     visitor.click("My own files")
     visitor.drop(tmp_path / "notes.gpkg")
     expect(visitor.page.get_by_test_id("stAlert")).to_contain_text("notes.gpkg is not a GeoPackage")
-    expect(visitor.page.get_by_role("heading", name="The open study")).to_contain_text("New York")
+    expect(visitor.page.locator(".rz-study")).to_contain_text("New York")
 
 
 def test_every_page_opens_from_its_own_link_and_names_the_study(browser):

@@ -67,9 +67,9 @@ def test_save_restart_open(browser, visitor, tmp_path):
         later.page.wait_for_url("**/results")
         later.go("Data")
         expect(later.page.get_by_test_id("stText")).to_contain_text(
-            ["source.gpkg", "target.gpkg", "residents by tract"]
+            ["covariate.gpkg", "source.gpkg", "target.gpkg"]
         )
-        expect(later.page.get_by_text("3 figures, from 92 zones to 138, with 2 layers")).to_be_visible()
+        expect(later.page.get_by_text("3 variables, from 92 zones to 138, with 2 layers")).to_be_visible()
         later.click("A saved study")
         later.page.get_by_test_id("stFileUploader").locator("input").set_input_files(tmp_path / "cut.rezone")
         expect(later.page.get_by_test_id("stAlert")).to_contain_text("damaged")

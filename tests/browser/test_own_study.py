@@ -1,4 +1,4 @@
-"""An analyst's way from her files to a ward's figures, and what becomes of her study afterwards."""
+"""An analyst's way from her files to a ward's values, and what becomes of her study afterwards."""
 
 import re
 
@@ -53,10 +53,10 @@ def test_from_a_census_download_to_a_wards_percentage_and_median_and_back_after_
     for name in ("West", "East"):
         page.get_by_role("textbox", name="Find a zone").fill(name[:2].lower())
         page.keyboard.press("Enter")
-        expect(page.get_by_text(f"Every figure for {name}")).to_be_visible()
+        expect(page.get_by_text(f"Every variable for {name}")).to_be_visible()
     page.reload()
     expect(page.locator(".rz-study")).to_have_text("Your study: tracts to wards")
-    expect(page.get_by_text("Where the figure for East came from")).to_be_visible()
+    expect(page.get_by_text("Where the value for East came from")).to_be_visible()
     expect(page.locator(".rz-findings")).to_contain_text("median amount")
 
     # Her link shows another visitor nothing of hers, and nor does a guessed key.
@@ -86,7 +86,7 @@ def test_the_form_follows_a_replaced_file_and_says_so(visitor, files, tmp_path):
     expect(visitor.page.get_by_test_id("stAlert")).to_have_count(0)
 
 
-def test_an_area_that_is_drawn_gets_its_figures(visitor, files):
+def test_an_area_that_is_drawn_gets_its_values(visitor, files):
     page = visitor.page
     visitor.open("data")
     visitor.click("My own files")

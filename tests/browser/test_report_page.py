@@ -29,11 +29,11 @@ def read(browser):
 
 
 def strips(folder, names):
-    """The report on equal strips, of which the nth has n people and the first no figure."""
+    """The report on equal strips, of which the nth has n people and the first no value."""
     count = len(names)
     shapes = [box(100 * n, 0, 100 * n + 100, 100 * count) for n in range(count)]
-    figures = {"people": [None, *range(1, count)], "party": ["<i>red</i>", "blue"] * (count // 2)}
-    source = gpd.GeoDataFrame(figures, geometry=shapes, crs=3035)
+    values = {"people": [None, *range(1, count)], "party": ["<i>red</i>", "blue"] * (count // 2)}
+    source = gpd.GeoDataFrame(values, geometry=shapes, crs=3035)
     target = gpd.GeoDataFrame({"name": names}, geometry=shapes, crs=3035)
     result = rezone.interpolate(source, target, counts=["people"], categories=["party"], method="area")
     result.save(folder / "r.html")
@@ -51,7 +51,7 @@ def test_the_report_opens_on_a_phone_and_prints(read, tmp_path):
     reader = read(tmp_path / "r.html", (390, 844))
     page = reader.page
     assert [share > 0.2 for share in painted_shares(page)] == [True]
-    page.select_option("#figure", "homes_small")
+    page.select_option("#variable", "homes_small")
     expect(page.locator(".rz-legend")).to_contain_text("homes_small")
     assert overflow(page) == 0
 

@@ -30,7 +30,7 @@ def test_users_text_stays_text_and_stays_theirs(visitor, browser, url, tmp_path)
     visitor.pick("Decimal mark", "Comma: 1.234,5")
     expect(page.get_by_test_id("stAlert").filter(has_text="Not everything matches")).to_be_visible()
     visitor.drop(tmp_path / "t.gpkg")
-    visitor.tab("Figures")
+    visitor.tab("Variables")
     visitor.edit_cell(0, "True values", "real")
     visitor.press("Show the results")
     expect(page.locator(".rz-findings")).to_contain_text(

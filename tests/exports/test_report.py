@@ -69,12 +69,12 @@ def test_empty_sections_are_left_out(report):
     assert not re.search("Comparison|Errors|Imbalance|Ledger|Terms", shown) and "settings" in shown
 
 
-def test_only_the_leading_figures_are_compared(report, monkeypatch):
+def test_only_the_leading_variables_are_compared(report, monkeypatch):
     compared, score = [], report_checks.score
     monkeypatch.setattr(
         report_checks, "score", lambda *given: compared.append(given[-1].name) or score(*given)
     )
-    first_screen, folded = report({"counts": list("abcde")}).split("Findings for more figures (2)")
+    first_screen, folded = report({"counts": list("abcde")}).split("Findings for more variables (2)")
     assert compared == headings(first_screen)[1:] == ["a", "b", "c"]
     assert headings(folded)[:2] == ["d", "e"]
 

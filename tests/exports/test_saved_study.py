@@ -140,3 +140,18 @@ def test_version_2_always_opens_whole():
     assert [layer.kind for layer in analysis.layers.values()] == [
         "buildings"
     ] and analysis.main_run.options == {"places": False}
+
+
+def test_version_3_always_opens_whole():
+    """Nor this one. Its table was read with a decimal comma, and only its rows for 2021 were kept."""
+    study = open_study(VERSION_1.with_name("version-3.rezone"))
+    spec, estimates = study.analysis.spec, study.run().estimates
+    # The first tract's 1,000 people follow its homes, 3 to 1; the second has 3,000.
+    assert list(estimates["pop"]) == approx([750, 3250]) and list(estimates["young"]) == approx([150, 850])
+    assert list(estimates["pay"]) == approx([10, (250 * 10 + 3000 * 30) / 3250])
+    assert list(study.analysis.overlay.targets.labels) == ["School", "Rest"] and spec.targets.width == 250
+    assert (spec.title, spec.credit, spec.view) == ("Two tracts", "Simulated.", {"variable": "pay"})
+    assert (study.analysis.styles["pay"].label, study.analysis.styles["pay"].format) == ("Mean pay", "£")
+    assert spec.totals == (("pop", ("young", "old")),) and spec.rates_of("pop", "homes (homes)").alpha == 7
+    table = spec.input_named("census.csv")
+    assert (table.reading.decimal, table.join.where) == (",", (("year", ("2021",)),))

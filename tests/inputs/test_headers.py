@@ -102,7 +102,7 @@ def test_a_column_is_found_despite_its_case_or_by_its_label_where_only_one_fits(
         "Homes",
     ]
     with pytest.raises(rezone.RezoneError, match="no column 'homes'"):
-        columns.require(table, "homes")
+        columns.require(typed(table), "homes")
     source = strips(0, 2, POP=[8], Zone=["a"])
     result = rezone.Study(source, source, source_id="zone").interpolate(counts=["pop"])
     assert list(result.estimates["pop"]) == [8]
@@ -172,7 +172,7 @@ def test_formulas_count_only_once_they_are_calculated():
         with pytest.raises(
             rezone.RezoneError, match=r"'b' of t.xlsx holds formulas that were never calculated"
         ):
-            columns.numbers(table, "b")
+            columns.numbers(typed(table), "b")
 
 
 def zipped(name, members):

@@ -14,7 +14,8 @@ from rezone.ancillary import raster as measuring
 from rezone.ancillary.measuring import measure_layer
 from rezone.inputs.opening.bundles import bundles
 from rezone.inputs.opening.files import Upload
-from rezone.inputs.rasters.raster import Raster, is_raster
+from rezone.inputs.rasters.raster import Raster
+from rezone.inputs.rasters.raster_files import is_raster
 from worlds import CORNER, CRS, geotiff, overlay_of, said, strips
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")

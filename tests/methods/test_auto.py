@@ -70,7 +70,7 @@ def test_a_layer_of_noise_costs_little_on_the_demos():
 def test_a_layer_that_agrees_with_nothing_is_doubted_but_less_if_it_is_the_only_one():
     source, cells, _ = simulated(3, 0, 1)
     overlay = overlay_of(source, cells)
-    around = Neighbourhood(overlay.parts, overlay.part_centres, np.ones(36, bool))
+    around = Neighbourhood(overlay.intersections, overlay.intersection_centres, np.ones(36, bool))
     found = [
         predictor_of(overlay, measure_layer(overlay, rezone.Covariate(cells, name)))
         for name in ("x", "noise")

@@ -19,7 +19,7 @@ def large(monkeypatch):
     def lower_the_limits():
         monkeypatch.setattr(sampling, "FEWEST_SOURCES", 100)
         monkeypatch.setattr(sampling, "_PATCHES", 6)
-        monkeypatch.setattr(overlay, "LARGE_PARTS", 100)
+        monkeypatch.setattr(overlay, "LARGE_INTERSECTIONS", 100)
 
     return lower_the_limits
 
@@ -61,5 +61,5 @@ def test_over_boxes_a_point_is_spread_as_a_gaussian(large):
     large()
     zones = overlay_of(squares(1, 20), squares(20))
     found = spread(zones, CORNER + np.array([[10_000.0, 6000]]), np.array([1000.0]), np.array([2.0]))
-    by_cell = zones.parts.by_target(found).reshape(20, 20)
+    by_cell = zones.intersections.by_target(found).reshape(20, 20)
     assert [by_cell[:10].sum(), by_cell[:, :6].sum(), by_cell[:8].sum()] == approx([500, 500, 159], abs=25)

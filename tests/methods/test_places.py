@@ -56,7 +56,7 @@ def test_a_point_is_spread_as_a_gaussian():
         squares(1, 20), gpd.GeoDataFrame(geometry=strips(0, 8, 10, 20).scale(1, 20, origin=tuple(CORNER)))
     )
     found = spread(overlay, CORNER + np.array([[10_000.0, 10_000]]), np.array([1000.0]), np.array([2.0]))
-    assert list(overlay.parts.by_target(found)) == approx([158.7, 341.3, 500], rel=0.15)
+    assert list(overlay.intersections.by_target(found)) == approx([158.7, 341.3, 500], rel=0.15)
 
 
 def test_a_users_own_towns_are_not_taken_as_dots():

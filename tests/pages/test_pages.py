@@ -9,6 +9,7 @@ from pages.widgets.frame import PAGES
 from rezone import demos
 from rezone.specification import Run
 from rezone.study import changed
+from tabs import labelled
 from worlds import declare, export_of, random_world, run_of, strips, study_with
 
 
@@ -20,10 +21,6 @@ class KeptSlot:
 
     def empty(self):
         pass
-
-
-def labelled(widgets, label):
-    return next(widget for widget in widgets if widget.label == label)
 
 
 def study_of_every_kind():
@@ -71,7 +68,7 @@ def test_every_kind_of_variable_with_every_method(app, shared_study, truth):
             assert not page.run().exception and not page.error
 
 
-def test_the_table_of_zones_widens_for_a_figure_with_more_digits(app):
+def test_the_table_of_zones_widens_for_a_variable_with_more_digits(app):
     source = strips(0, 2, few=[4], many=[4_000_000_000_000])
     page = app("results", study_with(source, strips(0, 1, 2), declare(["few", "many"]), (Run("area"),)))
 

@@ -79,7 +79,7 @@ def test_the_corrected_error_of_the_piecewise_model():
     simulated = layout.squared_errors(
         Run("area"), [], worlds.poisson_draws(np.random.default_rng(0), rates, 200_000)
     )
-    assert expected_area_error(layout.overlay.parts, layout.by_piece(rates)) == approx(
+    assert expected_area_error(layout.overlay.intersections, layout.by_intersection(rates)) == approx(
         simulated.sum(), rel=0.01
     )
 

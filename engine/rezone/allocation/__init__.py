@@ -1,1 +1,1 @@
-"""Running a method: its weights become amounts in the parts, and those become estimates for the targets."""
+"""Running a method: its weights become amounts in the intersections, and those become estimates for the targets."""

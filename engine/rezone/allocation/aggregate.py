@@ -1,4 +1,4 @@
-"""One variable moved through a crosswalk: its figure in each target, and the account of what went where."""
+"""One variable moved through a crosswalk: its value in each target, and the account of what went where."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 
 from rezone.allocation.crosswalk import Allocation
 from rezone.common.arrays import Flags, Floats, divide
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 from rezone.specification import Missing
 from rezone.variables.bins import quantile
 from rezone.variables.values import Values, is_proportion
@@ -23,7 +23,7 @@ class Account(NamedTuple):
     given: float
     allocated: float
     outside: float
-    withheld: float  # the part of `allocated` that is in targets whose estimate is left missing
+    withheld: float  # the amount of `allocated` that is in targets whose estimate is left missing
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +41,8 @@ class Aggregate:
     terms: tuple[Self, ...] = ()
 
     @property
-    def parts(self) -> Parts:
-        return self.allocation.crosswalk.parts
+    def intersections(self) -> Intersections:
+        return self.allocation.crosswalk.intersections
 
     @property
     def keeps_totals(self) -> bool:
@@ -65,42 +65,46 @@ class Aggregate:
             return (np.isnan(self.values.own) & (self.values.base != 0)) | np.isnan(self.values.base)
         return np.isnan(self.values.own) | np.isnan(self.values.base)
 
-    def total(self, by_part: Floats) -> Floats:
+    def total(self, by_intersection: Floats) -> Floats:
         """The sum for each target, over the sources that have a value."""
-        return self.parts.by_target(np.where(self.unknown[self.parts.source], 0, by_part))
+        return self.intersections.by_target(
+            np.where(self.unknown[self.intersections.source], 0, by_intersection)
+        )
 
     @cached_property
     def incomplete(self) -> Flags:
         """The targets that should receive from a source with no value."""
         if not self.unknown.any():
-            return np.zeros(self.parts.targets, bool)
-        return self.parts.by_target(self.unknown[self.parts.source] * self.allocation.share) > 0
+            return np.zeros(self.intersections.targets, bool)
+        return (
+            self.intersections.by_target(self.unknown[self.intersections.source] * self.allocation.share) > 0
+        )
 
     @cached_property
     def blank(self) -> Flags:
         """The targets whose estimate is missing."""
         if not self.unknown.any():
-            return ~self.parts.reached
-        nothing_known = self.total(self.parts.area) == 0
+            return ~self.intersections.reached
+        nothing_known = self.total(self.intersections.area) == 0
         if self.adds_up and self.missing == "blank":
             return nothing_known | self.incomplete
         return nothing_known
 
     @cached_property
     def by_target(self) -> Floats:
-        """The figure in each target; for a category, the number of the dominant class, the first of equals."""
+        """The value in each target; for a category, the number of the dominant class, the first of equals."""
         if self.variable.kind == "category":
-            figure = np.nan_to_num(self.class_shares).round(_TIE_DIGITS).argmax(axis=1)
+            found = np.nan_to_num(self.class_shares).round(_TIE_DIGITS).argmax(axis=1)
         elif self.variable.kind == "count":
-            figure = self.total(self.allocation.amount)
+            found = self.total(self.allocation.amount)
         elif self.variable.kind == "median":
-            figure = quantile(self.bins, self.variable.edges)
+            found = quantile(self.bins, self.variable.edges)
         else:
-            figure = divide(self.total(self.allocation.amount), self.total(self.weight_in_target), np.nan)
+            found = divide(self.total(self.allocation.amount), self.total(self.weight_in_target), np.nan)
         if self.is_share and self.keeps_totals:
             # Raking ties a part to its own total, which need not be this denominator.
-            figure = np.minimum(figure, 1)
-        return np.where(self.blank, np.nan, figure)
+            found = np.minimum(found, 1)
+        return np.where(self.blank, np.nan, found)
 
     @cached_property
     def is_share(self) -> bool:
@@ -118,16 +122,16 @@ class Aggregate:
     def is_open(self) -> Flags:
         """The targets whose median lies in the open last bin, so that it is only known to be at least that."""
         if self.variable.kind != "median":
-            return np.zeros(self.parts.targets, bool)
+            return np.zeros(self.intersections.targets, bool)
         return self.by_target >= self.variable.edges[-1]
 
     @cached_property
-    def by_part(self) -> Floats:
-        """The figure in each part."""
+    def by_intersection(self) -> Floats:
+        """The value in each intersection."""
         if self.variable.kind == "count":
             return self.allocation.amount
         if self.variable.kind == "category":
-            return self.values.own[self.parts.source]
+            return self.values.own[self.intersections.source]
         if self.variable.kind == "median":
             return quantile(
                 np.column_stack([term.allocation.amount for term in self.terms]), self.variable.edges
@@ -136,7 +140,7 @@ class Aggregate:
 
     @property
     def weight_in_target(self) -> Floats:
-        """What each part counts for in its target: its count, or the weight of its ratio, level or class."""
+        """What each intersection counts for in its target: its count, or the weight of its ratio, level or class."""
         if self.variable.kind == "count" or self.allocation.base is None:
             return self.allocation.amount
         return self.allocation.base
@@ -144,7 +148,7 @@ class Aggregate:
     @cached_property
     def class_shares(self) -> Floats:
         """For a category, each class's share: a row a target, a column a class."""
-        code, weight = self.values.own[self.parts.source], self.weight_in_target
+        code, weight = self.values.own[self.intersections.source], self.weight_in_target
         held = np.column_stack([self.total(weight * (code == k)) for k in range(len(self.values.classes))])
         return divide(held, held.sum(axis=1, keepdims=True), np.nan)
 
@@ -159,8 +163,11 @@ class Aggregate:
         }
 
     def _account(self, given: Floats, amount: Floats) -> Account:
-        parts = self.parts
-        withheld = float(parts.by_target(np.nan_to_num(amount))[self.blank].sum())
+        intersections = self.intersections
+        withheld = float(intersections.by_target(np.nan_to_num(amount))[self.blank].sum())
         return Account(
-            np.nansum(given), np.nansum(amount[parts.pieces]), np.nansum(amount[parts.outside]), withheld
+            np.nansum(given),
+            np.nansum(amount[intersections.inside]),
+            np.nansum(amount[intersections.outside]),
+            withheld,
         )

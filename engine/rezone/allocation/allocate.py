@@ -1,4 +1,4 @@
-"""Asking a method for the crosswalk of one variable, and for a mean's level in each part."""
+"""Asking a method for the crosswalk of one variable, and for a mean's level in each intersection."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from rezone.allocation.crosswalk import Allocation, Crosswalk
 from rezone.common.arrays import Flags, Floats, divide
 from rezone.errors import MethodError
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 from rezone.methods.base import Method, MethodInput, Weights
 from rezone.specification import Uncovered
 from rezone.variables.values import Values, is_proportion
@@ -34,42 +34,42 @@ def allocate(
     base: Allocation | None = None,
     uncovered: Uncovered = "report",
 ) -> Allocated:
-    """One variable, spread over the parts. `base` is the count that it is over, spread already."""
+    """One variable, spread over the intersections. `base` is the count that it is over, spread already."""
     if variable.kind == "mean" and base is not None:
         return _mean_over(method, given, values.own, base, variable.ceiling)
     if variable.kind in ("mean", "category"):
         return _mean(method, given, values.own, variable)
     if base is not None and values.base is not None:
         return _numerator(method, given, values.own, values.base, base, uncovered)
-    return _share_out(method, given.parts, method.weigh(given, values.own), values.own, uncovered)
+    return _share_out(method, given.intersections, method.weigh(given, values.own), values.own, uncovered)
 
 
 def _share_out(
-    method: Method, parts: Parts, weights: Weights, counts: Floats, uncovered: Uncovered
+    method: Method, intersections: Intersections, weights: Weights, counts: Floats, uncovered: Uncovered
 ) -> Allocated:
-    """Each source's count, in proportion to its parts' weights."""
+    """Each source's count, in proportion to its intersections' weights."""
     if not np.isfinite(weights.weight).all():
         raise MethodError(
-            "The method could not weigh every piece with these data. Try other layers or another method."
+            "The method could not weigh every intersection with these data. Try other layers or another method."
         )
     if not method.keeps_totals:
-        modelled = ~np.isnan(counts) & (parts.source_areas > 0)
-        counts = np.where(modelled, parts.by_source(weights.weight), counts)
-    by_area = parts.weightless(weights.weight, uncovered) & (np.abs(counts) > 0)
+        modelled = ~np.isnan(counts) & (intersections.source_areas > 0)
+        counts = np.where(modelled, intersections.by_source(weights.weight), counts)
+    by_area = intersections.weightless(weights.weight, uncovered) & (np.abs(counts) > 0)
     return Allocated(
-        Crosswalk.from_weights(parts, weights.weight, uncovered).of_count(counts), weights, by_area
+        Crosswalk.from_weights(intersections, weights.weight, uncovered).of_count(counts), weights, by_area
     )
 
 
 def _numerator(
     method: Method, given: MethodInput, top: Floats, bottom: Floats, below: Allocation, uncovered: Uncovered
 ) -> Allocated:
-    """A count that is over another. If it never exceeds that in the sources, it does not in any part."""
+    """A count that is over another. If it never exceeds that in the sources, it does not in any intersection."""
     if method.numerator:
         weights = method.numerator(given, top, bottom, below.amount)
     else:
         weights = method.weigh(given, top)
-    above, _, by_area = _share_out(method, given.parts, weights, top, uncovered)
+    above, _, by_area = _share_out(method, given.intersections, weights, top, uncovered)
     if (above.amount > below.amount).any() and is_proportion(top, bottom):
         totals = top if method.keeps_totals else np.full(len(top), np.inf)
         above = above.capped(below.amount, totals)
@@ -77,14 +77,14 @@ def _numerator(
 
 
 def _mean(method: Method, given: MethodInput, values: Floats, variable: Variable) -> Allocated:
-    """A level in each part, and the weight that levels are averaged by. A method changes one or neither."""
-    parts, kind = given.parts, variable.kind
-    level, base = values[parts.source], parts.area
+    """A level in each intersection, and the weight that levels are averaged by. A method changes one or neither."""
+    intersections, kind = given.intersections, variable.kind
+    level, base = values[intersections.source], intersections.area
     if method.level and kind == "mean":
         weights = method.level(given, values, base)
         level = np.where(np.isnan(level), np.nan, weights.weight)
         if weights.blend is not None:
-            level = _within_range(parts, level, values, variable.ceiling)
+            level = _within_range(intersections, level, values, variable.ceiling)
     elif method.averaging == "weight":
         base, weights = _averaging_weight(method, given, values)
     elif method.averaging == "density" and kind == "mean":
@@ -93,46 +93,46 @@ def _mean(method: Method, given: MethodInput, values: Floats, variable: Variable
         said = (
             f"The method '{method.name}' does not model a {kind}, so '{given.variable}' is averaged by area."
         )
-        weights = Weights(parts.area, [said])
-    return Allocated(Allocation(Crosswalk.from_weights(parts, base), level * base, base), weights)
+        weights = Weights(intersections.area, [said])
+    return Allocated(Allocation(Crosswalk.from_weights(intersections, base), level * base, base), weights)
 
 
 def _mean_over(
     method: Method, given: MethodInput, values: Floats, base: Allocation, ceiling: float
 ) -> Allocated:
     """A mean that is weighted by where its base goes. Each source keeps its weighted mean."""
-    parts, weight = given.parts, np.nan_to_num(base.amount)
+    intersections, weight = given.intersections, np.nan_to_num(base.amount)
     # A source whose base is zero counts for nothing, but its levels must still be defined.
-    traced = weight + _TRACE_OF_AREA * parts.area * (weight.sum() / parts.area.sum() or 1)
-    level, weights = values[parts.source], Weights(weight)
+    traced = weight + _TRACE_OF_AREA * intersections.area * (weight.sum() / intersections.area.sum() or 1)
+    level, weights = values[intersections.source], Weights(weight)
     if method.level:
         weights = method.level(given, values, traced)
         level = weights.weight
     elif method.averaging == "density":
         level, weights = _level_as_density(method, given, values)
     if method.keeps_totals:
-        tiles = parts.ignoring_slivers
+        tiles = intersections.ignoring_slivers
         usual = divide(tiles.by_source(level * traced), tiles.by_source(traced), values)
-        level = _within_range(parts, level + (values - usual)[parts.source], values, ceiling)
+        level = _within_range(intersections, level + (values - usual)[intersections.source], values, ceiling)
     return Allocated(base.as_base_of(level), weights)
 
 
-def _within_range(parts: Parts, level: Floats, values: Floats, ceiling: float) -> Floats:
+def _within_range(intersections: Intersections, level: Floats, values: Floats, ceiling: float) -> Floats:
     """The levels, drawn towards their source's mean until none is above the ceiling.
 
     A mean that is never negative in the sources stays so.
     """
     floor = 0 if np.nanmin(values) >= 0 else -np.inf
-    own, known = values[parts.source], ~np.isnan(level + values[parts.source])
-    allowed = np.ones(parts.sources)
+    own, known = values[intersections.source], ~np.isnan(level + values[intersections.source])
+    allowed = np.ones(intersections.sources)
     room = divide(np.clip(level, floor, ceiling) - own, level - own, 1.0)
-    np.minimum.at(allowed, parts.source[known], room[known])
-    return own + (level - own) * allowed[parts.source]
+    np.minimum.at(allowed, intersections.source[known], room[known])
+    return own + (level - own) * allowed[intersections.source]
 
 
 def _averaging_weight(method: Method, given: MethodInput, values: Floats) -> tuple[Floats, Weights]:
     """The weight that the method would share a count by."""
-    area = given.parts.area
+    area = given.intersections.area
     weights = method.weigh(given, np.where(np.isnan(values), np.nan, 0))
     if given.measures:
         said = f"'{given.variable}' is averaged with {given.measure.label} as its weight, or area where that is zero."
@@ -141,11 +141,16 @@ def _averaging_weight(method: Method, given: MethodInput, values: Floats) -> tup
 
 
 def _level_as_density(method: Method, given: MethodInput, values: Floats) -> tuple[Floats, Weights]:
-    """The level of each part, by spreading level × area as a count. Levels are first raised to zero or above."""
-    parts, floor = given.parts, min(0.0, float(np.nanmin(values)))
-    mass = (values - floor) * parts.source_areas
+    """The level of each intersection, by spreading level × area as a count. Levels are raised to zero first."""
+    intersections, floor = given.intersections, min(0.0, float(np.nanmin(values)))
+    mass = (values - floor) * intersections.source_areas
     weights = method.weigh(given, mass)
-    level = divide(_share_out(method, parts, weights, mass, "report").allocation.amount, parts.area) + floor
+    level = (
+        divide(
+            _share_out(method, intersections, weights, mass, "report").allocation.amount, intersections.area
+        )
+        + floor
+    )
     if weights.surface is not None:
         weights = replace(weights, surface=weights.surface.raised(floor))
     return level, weights

@@ -145,8 +145,12 @@ class Analysis:
         return any(replace(run, title=other.title) == other for other in self.spec.cancelled)
 
     def usable_layers(self, run: Run) -> list[Ancillary]:
-        """Those of a run's layers that are of a kind that its method takes, the most fitting first."""
-        names = self.layers if run.layers is None else run.layers
+        """Those of a run's layers that are of a kind that its method takes, the most fitting first.
+
+        While all the layers that a run names are out of the study, it may use any.
+        """
+        are_gone = run.layers and not self.layers.keys() & set(run.layers)
+        names = self.layers if run.layers is None or are_gone else run.layers
         return method_named(run.method).usable([self.layers[name] for name in names if name in self.layers])
 
     def used_layers(self, run: Run) -> list[Ancillary]:

@@ -6,31 +6,33 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rezone.common.arrays import Floats, divide, sum_by
-from rezone.geometry.parts import WHOLE, Parts
+from rezone.geometry.intersections import WHOLE, Intersections
 from rezone.specification import Uncovered
 
 
 @dataclass(frozen=True, eq=False)
 class Crosswalk:
-    """Which share of each source goes to each target: a share for each part. A source's add up to one."""
+    """Which share of each source goes to each target: a share for each intersection. A source's add up to one."""
 
-    parts: Parts
+    intersections: Intersections
     share: Floats
 
     @classmethod
-    def from_weights(cls, parts: Parts, weight: Floats, uncovered: Uncovered = "report") -> "Crosswalk":
-        """Each source is shared out in proportion to its parts' weights or, if it has none, by area."""
-        return cls(parts, parts.shares(weight, uncovered))
+    def from_weights(
+        cls, intersections: Intersections, weight: Floats, uncovered: Uncovered = "report"
+    ) -> "Crosswalk":
+        """Each source is shared out in proportion to its intersections' weights or, if it has none, by area."""
+        return cls(intersections, intersections.shares(weight, uncovered))
 
     def of_count(self, counts: Floats) -> "Allocation":
-        return Allocation(self, self.share * counts[self.parts.source])
+        return Allocation(self, self.share * counts[self.intersections.source])
 
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
-    """A variable spread over the parts, NaN where its source has no value.
+    """A variable spread over the intersections, NaN where its source has no value.
 
-    A target's count is the sum of its pieces' `amount`. Its ratio or mean is that sum divided by the
+    A target's count is the sum of its intersections' `amount`. Its ratio or mean is that sum divided by the
     sum of `base`: the moved denominator, or the weight that the mean is averaged by.
     """
 
@@ -44,30 +46,30 @@ class Allocation:
 
     def with_amounts(self, amount: Floats, totals: Floats, otherwise: Floats) -> "Allocation":
         """Other amounts, and the crosswalk that they imply. A source whose total is zero has `otherwise`."""
-        parts = self.crosswalk.parts
-        share = divide(amount, np.nan_to_num(totals)[parts.source], otherwise)
-        return Allocation(Crosswalk(parts, share), amount, self.base)
+        intersections = self.crosswalk.intersections
+        share = divide(amount, np.nan_to_num(totals)[intersections.source], otherwise)
+        return Allocation(Crosswalk(intersections, share), amount, self.base)
 
     def as_base_of(self, levels: Floats) -> "Allocation":
-        """A mean over this count, given its level in each part."""
+        """A mean over this count, given its level in each intersection."""
         weight = np.nan_to_num(self.amount)
         return Allocation(self.crosswalk, np.where(weight > 0, levels * weight, 0), weight)
 
     def capped(self, cap: Floats, totals: Floats) -> "Allocation":
-        """What a part cannot hold goes to the other parts of its source, by the room that they have left."""
-        parts, over = self.crosswalk.parts, self.amount > cap
+        """What an intersection cannot hold goes to the others of its source, by the room that they have left."""
+        intersections, over = self.crosswalk.intersections, self.amount > cap
         amount = np.where(over, cap, self.amount)
         room = np.nan_to_num(cap - amount)
-        # Pieces that overlap and the covered part that stands for them each hold the source once.
-        group = 2 * parts.source + parts.counted
-        spilt = sum_by(group, self.amount - amount, 2 * parts.sources)
-        free = sum_by(group, room, 2 * parts.sources)
+        # Intersections that overlap and the union that stands for them each hold the source once.
+        group = 2 * intersections.source + intersections.counted
+        spilt = sum_by(group, self.amount - amount, 2 * intersections.sources)
+        free = sum_by(group, room, 2 * intersections.sources)
         amount = amount + room * np.minimum(divide(spilt, free), 1)[group]
-        most = np.fmin(cap, totals[parts.source])
+        most = np.fmin(cap, totals[intersections.source])
         amount = np.where(amount > most, most, amount)
-        of_source = divide(amount, parts.by_source(amount)[parts.source])
+        of_source = divide(amount, intersections.by_source(amount)[intersections.source])
         share = np.where(np.abs(amount) > 0, of_source, self.share * ~over)
-        return Allocation(Crosswalk(parts, share), amount, self.base)
+        return Allocation(Crosswalk(intersections, share), amount, self.base)
 
 
 def combine(terms: Sequence[Allocation], base: Allocation | None) -> Allocation:
@@ -75,15 +77,15 @@ def combine(terms: Sequence[Allocation], base: Allocation | None) -> Allocation:
     if base is not None:
         return replace(terms[0], base=base.amount)
     whole = np.sum([term.amount for term in terms], axis=0)
-    totals = terms[0].crosswalk.parts.by_source(whole)
+    totals = terms[0].crosswalk.intersections.by_source(whole)
     return replace(terms[0].with_amounts(whole, totals, terms[0].share), base=whole)
 
 
-def hard_bounds(parts: Parts, values: Floats, uncovered: Uncovered) -> tuple[Floats, Floats]:
+def hard_bounds(intersections: Intersections, values: Floats, uncovered: Uncovered) -> tuple[Floats, Floats]:
     """The least and the most that each target can hold (Lam).
 
     It holds all of its whole sources, and anything from none to all of the others.
     """
-    whole, value = parts.shares(parts.area, uncovered) >= WHOLE, values[parts.source]
+    whole, value = intersections.shares(intersections.area, uncovered) >= WHOLE, values[intersections.source]
     low, high = np.where(whole, value, np.minimum(value, 0)), np.where(whole, value, np.maximum(value, 0))
-    return parts.by_target(low), parts.by_target(high)
+    return intersections.by_target(low), intersections.by_target(high)

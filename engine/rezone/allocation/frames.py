@@ -1,4 +1,4 @@
-"""Estimates as data frames: by target, by piece, and as a ledger."""
+"""Estimates as data frames: by target, by intersection, and as a ledger."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ def class_names(codes: Floats, classes: Sequence[str]) -> np.ndarray:
 
 
 def readable(estimate: Estimate) -> np.ndarray:
-    """The figure in each target, with a category's class by name."""
+    """The value in each target, with a category's class by name."""
     if estimate.variable.kind == "category":
         return class_names(estimate.by_target, estimate.values.classes)
     return estimate.by_target.copy()
@@ -40,19 +40,19 @@ def by_target(targets: Zones, estimates: Sequence[Estimate]) -> gpd.GeoDataFrame
     return gpd.GeoDataFrame(pd.DataFrame(columns, given.index, copy=False), geometry=shapes, copy=False)
 
 
-def by_piece(estimate: Estimate) -> pd.DataFrame:
-    """A row a piece: the ids of its source and target, its share of each, and its value."""
-    parts, allocation, weight = estimate.parts, estimate.allocation, estimate.weight_in_target
-    source, target = parts.source[parts.pieces], parts.target[parts.pieces]
-    value = estimate.by_part[parts.pieces]
+def by_intersection(estimate: Estimate) -> pd.DataFrame:
+    """A row an intersection: the ids of its source and target, its share of each, and its value."""
+    intersections, allocation, weight = estimate.intersections, estimate.allocation, estimate.weight_in_target
+    source, target = intersections.source[intersections.inside], intersections.target[intersections.inside]
+    value = estimate.by_intersection[intersections.inside]
     if estimate.variable.kind == "category":
         value = class_names(value, estimate.values.classes)
     return pd.DataFrame(
         {
             "source": estimate.overlay.sources.ids[source],
             "target": estimate.overlay.targets.ids[target],
-            "share_of_source": allocation.share[parts.pieces],
-            "share_of_target": divide(weight[parts.pieces], estimate.total(weight)[target], np.nan),
+            "share_of_source": allocation.share[intersections.inside],
+            "share_of_target": divide(weight[intersections.inside], estimate.total(weight)[target], np.nan),
             "value": value,
         }
     )

@@ -1,6 +1,6 @@
-"""Making parts add up to their totals in every piece, while each source keeps each of its figures.
+"""Making parts add up to their totals in every intersection, while each source keeps each of its values.
 
-Sharing every column out as its family's root is shared does both, but says that all pieces of a source are
+Sharing every column out as its family's root is shared does both, but says that all intersections of a source are
 alike. Raking finds the table nearest to the method's own guesses that does both too.
 """
 
@@ -9,32 +9,37 @@ from collections.abc import Sequence
 import numpy as np
 
 from rezone.common.arrays import Floats, Ints, divide
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 
 _MOST_STEPS = 60
 _SETTLED = 1e-4  # of the root's total. What is still amiss then is mended in one exact step.
-_EVEN_PART = 1e-3  # of each guess is the even table's, so that a guess of zero cannot make raking impossible
+_EVEN_SHARE = 1e-3  # of each guess is the even table's, so that a guess of zero cannot make raking impossible
 _ROUNDING = 1e-12
 
 Equation = tuple[int, Sequence[int]]  # the column of a total, and those of its parts
 
 
 def raked(
-    parts: Parts, guesses: Floats, root_share: Floats, given: Floats, sums: Sequence[Equation]
+    intersections: Intersections, guesses: Floats, root_share: Floats, given: Floats, sums: Sequence[Equation]
 ) -> Floats:
-    """The amounts: a row a part and a column a count, of which the first is the root and stays as it is.
+    """The amounts: a row an intersection and a column a count, of which the first is the root and stays as it is.
 
-    `given` has a row a source. Where its parts miss their total, as after rounding, each piece has its share
+    `given` has a row a source. Where its parts miss their total, as after rounding, each intersection has its share
     of that gap.
     """
-    even = root_share[:, None] * given[parts.source]
-    # Pieces that overlap cannot be raked, nor can a source with a gap. There every count goes as the root does.
-    whole = ~parts.overlapped & (given >= 0).all(axis=1)
-    rows = np.flatnonzero(parts.ignoring_slivers.counted & whole[parts.source] & (root_share > 0))
-    # One piece has all of its source, and nothing to rake.
-    rows = rows[np.bincount(parts.source[rows], minlength=parts.sources)[parts.source[rows]] > 1]
+    even = root_share[:, None] * given[intersections.source]
+    # Intersections that overlap cannot be raked, nor can a source with a gap. There every count goes as the root does.
+    whole = ~intersections.overlapped & (given >= 0).all(axis=1)
+    rows = np.flatnonzero(
+        intersections.ignoring_slivers.counted & whole[intersections.source] & (root_share > 0)
+    )
+    # One intersection has all of its source, and nothing to rake.
+    rows = rows[
+        np.bincount(intersections.source[rows], minlength=intersections.sources)[intersections.source[rows]]
+        > 1
+    ]
     if len(rows):
-        source = np.unique(parts.source[rows], return_inverse=True)[1]
+        source = np.unique(intersections.source[rows], return_inverse=True)[1]
         even[rows] = _rake(np.nan_to_num(guesses[rows]), even[rows], source, sums)
     return even
 
@@ -46,7 +51,7 @@ def _rake(guesses: Floats, even: Floats, source: Ints, sums: Sequence[Equation])
     totals = by_source @ even
     # The share of each total that its parts make: 1, but for rounding or a missing part.
     reach = [divide(even[:, list(members)].sum(axis=1), even[:, total], 1.0) for total, members in sums]
-    table = (1 - _EVEN_PART) * guesses + _EVEN_PART * even
+    table = (1 - _EVEN_SHARE) * guesses + _EVEN_SHARE * even
     table[:, 0] = even[:, 0]
     for _ in range(_MOST_STEPS):
         amiss = sum(
@@ -60,7 +65,7 @@ def _rake(guesses: Floats, even: Floats, source: Ints, sums: Sequence[Equation])
 
 
 def _fit_sum(table: Floats, total: int, members: list[int], reach: Floats) -> float:
-    """Scale the parts, and any total but the root, until they agree in each piece. Gives how far off they were."""
+    """Scale the parts, and any total but the root, until they agree in each row. Gives how far off they were."""
     found, wanted = table[:, members].sum(axis=1), reach * table[:, total]
     factor = divide(wanted, found, 1.0)
     if total:
@@ -73,7 +78,7 @@ def _fit_sum(table: Floats, total: int, members: list[int], reach: Floats) -> fl
 def _exact(table: Floats, even: Floats, totals: Floats, source: Ints, sums: Sequence[Equation]) -> Floats:
     """The nearest table in which every sum holds exactly.
 
-    A source's misses add up to zero, and all its pieces are mended by one linear map, so it keeps its figures.
+    A source's misses add up to zero, and all its intersections are mended by one linear map, so it keeps its values.
     """
     equations = np.zeros((len(sums), table.shape[1]))
     for row, (total, members) in enumerate(sums):

@@ -76,7 +76,9 @@ class _Mover:
         measures = tuple(measure_layer(self.data.whole.overlay, layer) for layer in used)
         start, on_sample = time.perf_counter(), self._on_sample(variable)
         blend = None if on_sample is None else on_sample.blend
-        given = MethodInput(overlay, overlay.parts, measures, self.options, variable.column, spec.seed, blend)
+        given = MethodInput(
+            overlay, overlay.intersections, measures, self.options, variable.column, spec.seed, blend
+        )
         below = None if base is None else base.allocation
         allocation, weights, by_area = allocate(method, given, variable, values, below, spec.uncovered)
         return Estimate(
@@ -147,12 +149,15 @@ class _Mover:
         members = [as_share(family.member(column)) for column in family.columns]
         if not self.method.keeps_totals:
             return unraked
-        place, parts = {column: n for n, column in enumerate(family.columns)}, self.overlay.parts
-        sums = [(place[total], [place[part] for part in each]) for total, each in family.sums]
+        place, intersections = (
+            {column: n for n, column in enumerate(family.columns)},
+            self.overlay.intersections,
+        )
+        sums = [(place[total], [place[name] for name in each]) for total, each in family.sums]
         given = np.column_stack([member.values.own for member in members])
         amounts = np.column_stack([member.allocation.amount for member in members])
         root_share = members[0].allocation.share
-        amounts = raked(parts, amounts, root_share, given, sums)
+        amounts = raked(intersections, amounts, root_share, given, sums)
 
         return {
             member.variable.column: replace(

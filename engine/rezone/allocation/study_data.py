@@ -17,8 +17,8 @@ from rezone.variables.values import TableValues, Values, true_values
 from rezone.variables.variable import Variable
 
 _KEPT_FROM_TABLES = 64
-# An estimate holds a few numbers for every part, so a large study keeps fewer of them.
-_KEPT_PARTS = 10_000_000
+# An estimate holds a few numbers for every intersection, so a large study keeps fewer of them.
+_KEPT_INTERSECTIONS = 10_000_000
 _KEPT_ESTIMATES = (4, 1024)
 
 
@@ -35,8 +35,12 @@ class StudyData:
         self.whole = whole or self  # which differs for a sample, whose tables are those of the whole
         self._values = TableValues(source, overlay.sources.named)
         self.cache = Cache(_KEPT_FROM_TABLES)
-        self.estimates = Cache(int(np.clip(_KEPT_PARTS // len(overlay.parts), *_KEPT_ESTIMATES)))
-        self.trials = Cache(int(np.clip(_KEPT_PARTS // 4 // len(overlay.parts), *_KEPT_ESTIMATES)))
+        self.estimates = Cache(
+            int(np.clip(_KEPT_INTERSECTIONS // len(overlay.intersections), *_KEPT_ESTIMATES))
+        )
+        self.trials = Cache(
+            int(np.clip(_KEPT_INTERSECTIONS // 4 // len(overlay.intersections), *_KEPT_ESTIMATES))
+        )
 
     @classmethod
     def cut(

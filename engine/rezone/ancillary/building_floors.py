@@ -16,10 +16,8 @@ _METRES_A_FOOT = 0.3048
 _MOST_FLOORS = 170  # no building has more, so a larger number is a code or a slip
 _MOST_USUAL_FLOORS = 5  # a column of no telling name whose median is higher holds metres
 
-_FLOORS = re.compile(
-    r"((building|bldg|num|no|n|nb)[ _:]?(of[ _])?)?(levels|floors|stor(ey|ie)s|etages)", re.I
-)
-_HEIGHT = re.compile(r"((building|bldg|roof|mean)[ _:]?)?(height|hauteur|hoehe)([ _]?(m|ft|feet))?", re.I)
+_FLOORS = r"((building|bldg|num|no|n|nb)[ _:]?(of[ _])?)?(levels|floors|stor(ey|ie)s|etages)"
+_HEIGHT = r"((building|bldg|roof|mean)[ _:]?)?(height|hauteur|hoehe)([ _]?(m|ft|feet))?"
 _FEET = r"(?i)(?<![a-z])(?:ft|feet)\b|'"
 _NUMBER = r"^\s*(-?\d+(?:[.,]\d+)?)"
 
@@ -32,8 +30,7 @@ _OTHERWISE = 2.0
 
 def floor_columns(table: Table) -> list[str]:
     """The columns that are named as floors, then those that are named as heights."""
-    names = table.columns
-    return [name for pattern in (_FLOORS, _HEIGHT) for name in names if pattern.fullmatch(str(name))]
+    return columns.named_like(table, _FLOORS, _HEIGHT)
 
 
 def known_floors(table: Table, column: str | None) -> tuple[Floats, list[str]]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rezone.common.arrays import Floats, Ints
+from rezone.inputs.column_types import columns
 from rezone.table import Table
 
 
@@ -74,10 +75,7 @@ def use_of(text: str) -> Use:
 
 def use_columns(table: Table) -> list[str]:
     """The columns that are named as if they gave a building's use, the most exact first."""
-    names = table.columns
-    return list(
-        dict.fromkeys(n for pattern in _COLUMNS for n in names if re.fullmatch(pattern, str(n), re.I))
-    )
+    return columns.named_like(table, *_COLUMNS)
 
 
 def uses_of(table: Table) -> tuple[Ints, list[str]]:

@@ -1,4 +1,4 @@
-"""Parts cut again by control zones, into atoms on which every class and level is constant (Flowerdew §8)."""
+"""Intersections cut again by control zones, into atoms on which every class and level is constant (Flowerdew §8)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Atoms:
     Levels are centred and scaled in `design`, and `to_user_units @ coefficients` undoes that.
     """
 
-    part: Ints
+    intersection: Ints
     area: Floats
     design: Floats
     terms: list[str]
@@ -37,11 +37,11 @@ def atoms_of(overlay: Overlay, measures: Sequence[Measure]) -> Atoms:
 
 
 def _atoms(overlay: Overlay, measures: Sequence[Measure]) -> Atoms:
-    part, area = np.arange(len(overlay.parts)), overlay.parts.area
+    intersection, area = np.arange(len(overlay.intersections)), overlay.intersections.area
     values: dict[Measure, Floats] = {}
     # Rasters come last: they cut no shapes, so two of them are taken as independent within a shape.
     ordered = sorted(measures, key=lambda measure: measure.shapes is None)
-    shapes, shape = overlay.shapes, part
+    shapes, shape = overlay.shapes, intersection
     for measure in ordered:
         owner, share, value, feature = _fragments(overlay, measure, shapes)
         if feature is not None and measure is not ordered[-1]:
@@ -50,9 +50,9 @@ def _atoms(overlay: Overlay, measures: Sequence[Measure]) -> Atoms:
         atom, fragment = matches(shape, owner)
         limits.check(len(atom), limits.FEATURES, "The overlay of these layers", "atoms", "Use fewer layers.")
         values = {earlier: held[atom] for earlier, held in values.items()} | {measure: value[fragment]}
-        part, area = part[atom], area[atom] * share[fragment]
+        intersection, area = intersection[atom], area[atom] * share[fragment]
         shape = shape[atom] if feature is None else fragment
-    return _design(part, area, {measure: values[measure] for measure in measures})
+    return _design(intersection, area, {measure: values[measure] for measure in measures})
 
 
 def _fragments(
@@ -62,7 +62,7 @@ def _fragments(
     whole = shapely.area(shapes) * overlay.plane.km**2
     value, feature = measure.level if measure.is_indicator else measure.code, measure.feature
     if shapes is overlay.shapes:
-        owner, area = measure.part, measure.amount
+        owner, area = measure.intersection, measure.amount
     elif isinstance(raster := measure.layer.data, Raster):
         owner, area, value, _ = raster_fragments(measure.layer, raster, shapes, overlay.plane)
         if not measure.is_indicator:
@@ -95,7 +95,7 @@ def _cut(shapes: Shapes, owner: Ints, share: Floats, feature: Ints, features: Sh
     return repair.only(cut, repair.POLYGONS)
 
 
-def _design(part: Ints, area: Floats, values: dict[Measure, Floats]) -> Atoms:
+def _design(intersection: Ints, area: Floats, values: dict[Measure, Floats]) -> Atoms:
     """Build the design matrix. The first layer of classes has a term for each class, in place of an intercept."""
     columns: dict[str, Floats] = {}
     intercepts = 0
@@ -104,7 +104,7 @@ def _design(part: Ints, area: Floats, values: dict[Measure, Floats]) -> Atoms:
             columns |= dict(list(_class_columns(measure, code, area).items())[1 if columns else 0 :])
             intercepts = intercepts or len(columns)
     if not columns:
-        columns, intercepts = {"intercept": np.ones(len(part))}, 1
+        columns, intercepts = {"intercept": np.ones(len(intersection))}, 1
     levels = {measure: level for measure, level in values.items() if measure.is_indicator}
     undo = np.eye(len(columns) + len(levels))
     for measure, level in levels.items():
@@ -112,10 +112,12 @@ def _design(part: Ints, area: Floats, values: dict[Measure, Floats]) -> Atoms:
         centre = np.average(level[known], weights=area[known])
         spread = np.sqrt(np.average((level[known] - centre) ** 2, weights=area[known]))
         varies, position = spread > 1e-9 * abs(centre), len(columns)
-        columns[measure.label] = np.nan_to_num(level - centre) / spread if varies else np.ones(len(part))
+        columns[measure.label] = (
+            np.nan_to_num(level - centre) / spread if varies else np.ones(len(intersection))
+        )
         if varies:
             undo[position, position], undo[:intercepts, position] = 1 / spread, -centre / spread
-    return Atoms(part, area, np.column_stack(list(columns.values())), list(columns), undo)
+    return Atoms(intersection, area, np.column_stack(list(columns.values())), list(columns), undo)
 
 
 def _class_columns(measure: Measure, code: Floats, area: Floats) -> dict[str, Floats]:

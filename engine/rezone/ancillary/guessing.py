@@ -61,10 +61,10 @@ def guess_column(layer: Layer, kind: str) -> str | None:
         return _class_column(layer)
     if kind == "points":
         return _named_count(layer)
-    figures = _figures(layer)
-    fitting = [name for name in figures if kind_of_column(layer, name) == kind]
+    values = _values(layer)
+    fitting = [name for name in values if kind_of_column(layer, name) == kind]
     named = _named_count(layer) if kind == "covariate" else None
-    return named or next(iter(fitting or figures or columns.numeric_columns(layer)), None)
+    return named or next(iter(fitting or values or columns.numeric_columns(layer)), None)
 
 
 def _guess_kind(data: Layer | Raster) -> str:
@@ -79,7 +79,7 @@ def _guess_kind(data: Layer | Raster) -> str:
         return "covariate"
     if _are_footprints(data):
         return "buildings"
-    found = {kind_of_column(data, name) for name in _figures(data)}
+    found = {kind_of_column(data, name) for name in _values(data)}
     if _class_column(data) or not found:
         return "classes"
     return "covariate" if "covariate" in found else "indicator"
@@ -91,7 +91,7 @@ def _are_footprints(layer: Layer) -> bool:
     return typical_area(layer) * M2_A_KM2 < (_LARGEST_FOOTPRINTS if called_so else _SURELY_FOOTPRINTS)
 
 
-def _figures(layer: Layer) -> list[str]:
+def _values(layer: Layer) -> list[str]:
     return [
         name
         for name in columns.numeric_columns(layer)
@@ -100,8 +100,8 @@ def _figures(layer: Layer) -> list[str]:
 
 
 def _named_count(layer: Layer) -> str | None:
-    figures = _figures(layer)
-    named = (name for pattern in _COUNTS for name in figures if pattern.search(str(name)))
+    values = _values(layer)
+    named = (name for pattern in _COUNTS for name in values if pattern.search(str(name)))
     return next((name for name in named if kind_of_column(layer, name) == "covariate"), None)
 
 

@@ -16,7 +16,8 @@ from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
 from rezone.inputs.layers import LayerLike, as_layer
-from rezone.inputs.rasters.raster import Raster, is_raster
+from rezone.inputs.rasters.raster import Raster
+from rezone.inputs.rasters.raster_files import is_raster
 from rezone.table import Layer, Table
 
 

@@ -1,4 +1,4 @@
-"""What an ancillary layer amounts to in each part."""
+"""What an ancillary layer amounts to in each intersection."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +7,7 @@ import numpy as np
 
 from rezone.ancillary.kinds import Ancillary, Indicator
 from rezone.common.arrays import Floats, Ints, Shapes, divide, sum_by
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 
 NOT_MAPPED = "(not mapped)"
 _REAL_GAP = 0.01  # of the sources' area; less is slivers between polygons
@@ -23,15 +23,15 @@ UNITS = {
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """Fragments of a layer. Each lies in one part and has an amount: an area, a length or a count.
+    """Fragments of a layer. Each lies in one intersection and has an amount: an area, a length or a count.
 
     A fragment of classes or lines has the number of a class in `code`. A fragment of an indicator has
     its value in `level`; one of a covariate has the count per km² there.
     """
 
     layer: Ancillary
-    parts: Parts
-    part: Ints
+    intersections: Intersections
+    intersection: Ints
     amount: Floats
     code: Ints
     classes: list[str]
@@ -48,29 +48,31 @@ class Measure:
 
     @cached_property
     def total(self) -> Floats:
-        return sum_by(self.part, self.amount, len(self.parts))
+        return sum_by(self.intersection, self.amount, len(self.intersections))
 
     @cached_property
     def by_class(self) -> Floats:
-        """A row a part, a column a class."""
+        """A row an intersection, a column a class."""
         width = len(self.classes)
-        return sum_by(self.part * width + self.code, self.amount, len(self.parts) * width).reshape(-1, width)
+        return sum_by(
+            self.intersection * width + self.code, self.amount, len(self.intersections) * width
+        ).reshape(-1, width)
 
     @cached_property
     def unmapped(self) -> Floats:
-        """The area of each part that a layer of classes or levels says nothing about."""
-        rest = self.parts.area - self.total
-        return np.where(rest > 1e-5 * self.parts.area, rest, 0.0)
+        """The area of each intersection that a layer of classes or levels says nothing about."""
+        rest = self.intersections.area - self.total
+        return np.where(rest > 1e-5 * self.intersections.area, rest, 0.0)
 
     @cached_property
     def has_gaps(self) -> bool:
         """Whether the unmapped land is more than slivers, and so a class of its own."""
-        return bool(self.unmapped.sum() > _REAL_GAP * self.parts.area.sum())
+        return bool(self.unmapped.sum() > _REAL_GAP * self.intersections.area.sum())
 
     @cached_property
     def mean_level(self) -> Floats:
-        """An indicator's mean in each part; where it has no value, its mean over the study."""
-        sums = sum_by(self.part, self.amount * self.level, len(self.parts))
+        """An indicator's mean in each intersection; where it has no value, its mean over the study."""
+        sums = sum_by(self.intersection, self.amount * self.level, len(self.intersections))
         return divide(sums, self.total, sums.sum() / self.total.sum())
 
     @property
@@ -78,9 +80,10 @@ class Measure:
         return isinstance(self.layer, Indicator)
 
 
-def gap_notices(layer: Ancillary, parts: Parts, mapped: Floats) -> list[str]:
-    """`mapped` is the area of each part on which the layer has a value."""
-    blank = 1 - parts.by_source(np.minimum(mapped, parts.area)).sum() / parts.source_areas.sum()
+def gap_notices(layer: Ancillary, intersections: Intersections, mapped: Floats) -> list[str]:
+    """`mapped` is the area of each intersection on which the layer has a value."""
+    with_value = intersections.by_source(np.minimum(mapped, intersections.area))
+    blank = 1 - with_value.sum() / intersections.source_areas.sum()
     taken_as = {"covariate": "zero", "indicator": "its average"}.get(layer.kind, "a class of its own")
     if blank <= _REAL_GAP:
         return []

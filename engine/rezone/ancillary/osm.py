@@ -10,9 +10,9 @@ from rezone.ancillary.kinds import Ancillary, Buildings, Classes, Lines
 from rezone.common.arrays import Shapes
 from rezone.common.phrases import listing
 from rezone.errors import CrsError, InputError
-from rezone.geometry import globe, repair
+from rezone.geometry import globe
 from rezone.geometry.crs import DEGREES, extent
-from rezone.geometry.validity import make_valid
+from rezone.geometry.repair import valid_only
 from rezone.geometry.zones import Zones, prepare
 from rezone.inputs.drivers import osm_file
 from rezone.inputs.layers import LayerLike, as_layer
@@ -65,7 +65,7 @@ def read_extract(file: Files, source: Layer) -> dict[str, Ancillary]:
         ways = extract.under(shapes, "lines", ["highway"])
     built = areas["building"].notna() & (areas["building"] != "no")
     land = _land_use(areas[~built], shapes)
-    roads = ways[["geometry"]].assign(road=osm_tags.road_classes(ways)).dropna()
+    roads = ways[["geometry"]].assign(road=osm_tags.classes(ways, osm_tags.ROADS)).dropna()
     found = [
         (Buildings, _buildings(areas[built], land), None, "buildings"),
         (Lines, roads, "road", "roads"),
@@ -100,14 +100,10 @@ def _in_degrees(sources: Zones) -> Shapes:
     return globe.convert(sources.shapes, sources.plane.crs, DEGREES)
 
 
-def _valid(shapes: Shapes) -> Shapes:
-    return make_valid(repair.only(shapes, repair.POLYGONS))[0]
-
-
 def _land_use(areas: gpd.GeoDataFrame, sources: Shapes) -> gpd.GeoDataFrame:
     """Classes that do not overlap: a smaller polygon, such as a park, is cut out of a larger around it."""
-    land = areas[["geometry"]].assign(use=osm_tags.land_classes(areas)).dropna()
-    whole = _valid(land.geometry.to_numpy())
+    land = areas[["geometry"]].assign(use=osm_tags.classes(areas, osm_tags.LAND)).dropna()
+    whole = valid_only(land.geometry.to_numpy())
     rank = shapely.area(whole).argsort(kind="stable").argsort()
     large, small = shapely.STRtree(whole).query(whole, "intersects")
     large, small = (each[rank[small] < rank[large]] for each in (large, small))
@@ -115,13 +111,13 @@ def _land_use(areas: gpd.GeoDataFrame, sources: Shapes) -> gpd.GeoDataFrame:
     rows, starts = np.unique(large, return_index=True)
     for row, others in zip(rows, np.split(small, starts[1:]), strict=False):
         shapes[row] = shapely.difference(shapes[row], shapely.union_all(whole[others]))
-    shapes = _valid(shapes)
+    shapes = valid_only(shapes)
     return land.set_geometry(shapes, crs=DEGREES)[~shapely.is_empty(shapes)]
 
 
 def _buildings(areas: gpd.GeoDataFrame, land: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Footprints with their tags. Where `building` tells no use, `land_use` has that of a workplace around it."""
-    shapes = _valid(areas.geometry.to_numpy())
+    shapes = valid_only(areas.geometry.to_numpy())
     buildings = areas[["building", "building:levels", "height", "geometry"]].set_geometry(shapes, crs=DEGREES)
     workplaces = land[land["use"].isin(osm_tags.WORKPLACES)]
     site, building = shapely.STRtree(shapely.centroid(shapes)).query(

@@ -4,13 +4,13 @@ import pandas as pd
 
 # Nobody lives along motorways, trunk roads, slip roads, tracks or paths, and service roads are mostly the
 # aisles of car parks. They are left out, so that length alone is a fair weight.
-_ROADS = {
+ROADS = {
     "residential": {"highway": "residential living_street"},
     "minor": {"highway": "tertiary unclassified pedestrian road"},
     "main": {"highway": "primary secondary"},
 }
 # The names are ones that legends.py knows. Where a polygon has several tags, the first class wins.
-_LAND = {
+LAND = {
     "water": {"natural": "water wetland bay", "landuse": "reservoir basin", "leisure": "marina"},
     "institutional": {
         "amenity": "school college university hospital",
@@ -32,20 +32,12 @@ _LAND = {
         "natural": "grassland scrub heath beach sand mud bare_rock scree glacier",
     },
 }
-LAND_TAGS = sorted({tag for tags in _LAND.values() for tag in tags})
+LAND_TAGS = sorted({tag for tags in LAND.values() for tag in tags})
 # A building of no stated use that stands on such land is taken to be of that use.
 WORKPLACES = ("institutional", "transport", "industrial", "commercial")
 
 
-def road_classes(tagged: pd.DataFrame) -> pd.Series:
-    return _classes(tagged, _ROADS)
-
-
-def land_classes(tagged: pd.DataFrame) -> pd.Series:
-    return _classes(tagged, _LAND)
-
-
-def _classes(tagged: pd.DataFrame, table: dict[str, dict[str, str]]) -> pd.Series:
+def classes(tagged: pd.DataFrame, table: dict[str, dict[str, str]]) -> pd.Series:
     """Each row's class; missing where it has none."""
     found = pd.Series(index=tagged.index, dtype="str")
     for name, tags in table.items():

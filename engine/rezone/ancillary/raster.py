@@ -20,14 +20,13 @@ from rezone.geometry.cells import cell_coverage, look_up
 from rezone.geometry.crs import extent, transformer
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.plane import Plane
-from rezone.geometry.validity import make_valid
 from rezone.inputs.rasters.raster import Grid, Raster, Window
 
 WINDOW = 2048
 # A possible no-data code is compared with all of a raster up to this many cells, and with only the part under the
 # sources beyond that.
 _SURVEYED_WHOLE = 16_000_000
-_LEVELS = 256  # in each window, a part's cells are pooled into at most this many fragments
+_LEVELS = 256  # in each window, an intersection's cells are pooled into at most this many fragments
 
 
 def measure_raster(layer: Ancillary, raster: Raster, overlay: Overlay) -> Measure:
@@ -35,9 +34,9 @@ def measure_raster(layer: Ancillary, raster: Raster, overlay: Overlay) -> Measur
         raise InputError(
             f"{raster.name} is a raster, not {layer.kind}. Use it as classes, a covariate or an indicator."
         )
-    parts = overlay.parts
-    part, area, value, screened = raster_fragments(layer, raster, overlay.shapes, overlay.plane)
-    if not len(part):
+    intersections = overlay.intersections
+    intersection, area, value, screened = raster_fragments(layer, raster, overlay.shapes, overlay.plane)
+    if not len(intersection):
         raise InputError(
             f"{raster.name} has no data over the sources, whose extent is {overlay.sources.extent}. "
             "Check that it shows the same place, and that its coordinate system (CRS) is right."
@@ -49,17 +48,17 @@ def measure_raster(layer: Ancillary, raster: Raster, overlay: Overlay) -> Measur
         *screened,
         *product_notices(layer, raster),
     ]
-    code, classes = np.zeros(len(part), int), [layer.label]
-    mapped = sum_by(part, area, len(parts))
-    notices += gap_notices(layer, parts, mapped)
+    code, classes = np.zeros(len(intersection), int), [layer.label]
+    mapped = sum_by(intersection, area, len(intersections))
+    notices += gap_notices(layer, intersections, mapped)
     if isinstance(layer, Covariate):
-        return Measure(layer, parts, part, area * value, code, classes, value, notices)
+        return Measure(layer, intersections, intersection, area * value, code, classes, value, notices)
     if isinstance(layer, Classes):
         codes, code = np.unique(value, return_inverse=True)
         _check_classes(codes, raster)
         classes = [as_text(each) for each in codes.tolist()]
-    area = area / np.maximum(divide(mapped, parts.area), 1)[part]
-    return Measure(layer, parts, part, area, code, classes, value, notices)
+    area = area / np.maximum(divide(mapped, intersections.area), 1)[intersection]
+    return Measure(layer, intersections, intersection, area, code, classes, value, notices)
 
 
 def raster_fragments(
@@ -113,11 +112,10 @@ def _in_cells(shapes: Shapes, plane: Plane, raster: Raster, grid: Grid) -> Shape
     moved, inverse = shapes, np.array(tuple(~grid.transform)).reshape(3, 3)[:2]
     if crs != plane.crs:
         dimension = max(repair.main_dimension(shapes), repair.POINTS)
-        moved = repair.only(
-            globe.convert(shapes, plane.crs, crs, globe.middle_of_map(crs, grid.bounds)), dimension
-        )
+        middle = globe.middle_of_map(crs, grid.bounds)
+        moved = repair.only(globe.convert(shapes, plane.crs, crs, middle), dimension)
         if dimension == repair.POLYGONS and plane.cylinder and crs.is_projected:
-            moved = make_valid(moved)[0]  # the cylinder's edge at a pole has shrunk to a point
+            moved = repair.make_valid(moved)[0]  # the cylinder's edge at a pole has shrunk to a point
     return shapely.transform(
         moved, lambda xy: xy[:, :1] * inverse[:, 0] + xy[:, 1:] * inverse[:, 1] + inverse[:, 2]
     )

@@ -73,11 +73,13 @@ def measure_vector(layer: Ancillary, data: Layer, overlay: Overlay) -> Measure:
         )
     if dimension == repair.POLYGONS and not isinstance(layer, Classes | Buildings):
         mapped = (size * (amount > 0) if isinstance(layer, Indicator) else size)[found.item] * found.share
-        notices += gap_notices(layer, overlay.parts, sum_by(found.part, mapped, len(overlay.parts)))
+        notices += gap_notices(
+            layer, overlay.intersections, sum_by(found.intersection, mapped, len(overlay.intersections))
+        )
     return Measure(
         layer,
-        overlay.parts,
-        found.part,
+        overlay.intersections,
+        found.intersection,
         held,
         code[found.item],
         classes,
@@ -122,8 +124,8 @@ def _locate_footprints(overlay: Overlay, features: Zones) -> Located:
     shapes[small] = shapely.centroid(shapes[small])
     for chosen, dimension in ((small, repair.POINTS), (~small, repair.POLYGONS)):
         if len(rows := np.flatnonzero(chosen)):
-            item, part, share = _locate(overlay, shapes[rows], areas[rows], dimension)
-            found.append((rows[item], part, share))
+            item, intersection, share = _locate(overlay, shapes[rows], areas[rows], dimension)
+            found.append((rows[item], intersection, share))
     return Located(*map(np.concatenate, zip(*found, strict=True)))
 
 
@@ -134,9 +136,9 @@ def _locate(overlay: Overlay, shapes: Shapes, areas: Floats, dimension: int) -> 
         return locate_polygons(overlay, shapes, areas)
     places, owner = shapely.get_coordinates(shapes, return_index=True)
     finite = np.isfinite(places).all(axis=1)
-    place, part, share = locate(overlay, places[finite])
+    place, intersection, share = locate(overlay, places[finite])
     item = owner[finite][place]
-    return Located(item, part, share / np.bincount(owner)[item])
+    return Located(item, intersection, share / np.bincount(owner)[item])
 
 
 def _values(layer: Ancillary, data: Layer, features: Zones, notices: list[str], gaps_are: str) -> Floats:
@@ -162,8 +164,8 @@ def _values(layer: Ancillary, data: Layer, features: Zones, notices: list[str], 
 def _within_area(
     layer: Ancillary, held: Floats, found: Located, overlay: Overlay, notices: list[str]
 ) -> Floats:
-    """Overlapping polygons must not give a part more land than it has."""
-    excess = divide(sum_by(found.part, held, len(overlay.parts)), overlay.parts.area)
+    """Overlapping polygons must not give an intersection more land than it has."""
+    excess = divide(sum_by(found.intersection, held, len(overlay.intersections)), overlay.intersections.area)
     if (excess > 1.01).any():
-        notices.append(f"Polygons of {layer.label} overlap; no piece was given more land than it has.")
-    return held / np.maximum(excess, 1)[found.part]
+        notices.append(f"Polygons of {layer.label} overlap; no intersection was given more land than it has.")
+    return held / np.maximum(excess, 1)[found.intersection]

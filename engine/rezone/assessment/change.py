@@ -1,4 +1,4 @@
-"""The change since another year, where the targets hold the figure for that year."""
+"""The change since another year, where the targets hold the value for that year."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from rezone.allocation.estimate import Estimate
 from rezone.assessment.intervals import LEVEL, has_interval, interval
 from rezone.common.arrays import Floats
 
-_ROUNDING = 1e-9  # of the figure
+_ROUNDING = 1e-9  # of the value
 
 
 class Change(NamedTuple):

@@ -14,8 +14,8 @@ from rezone.ancillary.places import CREDIT, PLACES_FILE
 from rezone.assessment.measures import correlation, gini
 from rezone.common.arrays import Floats, divide
 from rezone.errors import MethodError
+from rezone.geometry.intersections import Intersections
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import Parts
 from rezone.methods.auto.merging import nearest
 from rezone.methods.auto.predictors import built_in_places
 from rezone.methods.base import Fit
@@ -23,7 +23,7 @@ from rezone.methods.regression import additive_terms, fit_additive
 
 COMPARED = ("area", "dasymetric", "composite")
 _NEIGHBOURHOOD = 4  # sources, of which one is the source itself
-# The pieces of one source are more alike than neighbouring sources are. In real studies they show about this
+# The intersections of one source are more alike than neighbouring sources are. In real studies they show about this
 # share of the variance.
 _INSIDE = 0.5
 _TIE = 1e-12  # a mismatch or an imbalance below this is rounding
@@ -31,16 +31,16 @@ _TIE = 1e-12  # a mismatch or an imbalance below this is rounding
 
 @dataclass(frozen=True, eq=False)
 class ExpectedErrors:
-    """What the model expects of following area, the layer or both: by source and by piece."""
+    """What the model expects of following area, the layer or both: by source and by intersection."""
 
     alpha: float
     beta: float
     sources: pd.DataFrame
-    pieces: pd.DataFrame
+    by_intersection: pd.DataFrame
     fit: Fit | None = None
     correlation: float = np.nan  # of the variable and the ancillary count, over sources
     gini: float = np.nan  # of the variable's density, over sources
-    ancillary_gini: float = np.nan  # of the ancillary count's density, over parts
+    ancillary_gini: float = np.nan  # of the ancillary count's density, over intersections
     dispersion: float = 1.0  # how many times a Poisson count's variance the real counts have inside a source
 
     @property
@@ -60,7 +60,7 @@ class ExpectedErrors:
 
     @property
     def at_stake(self) -> Floats:
-        """For each source, how far apart area and the layer would put its count: √Σ(difference)² over its pieces."""
+        """For each source, how far apart area and the layer would put its count: √Σ(difference)²."""
         return (
             self.sources["expected"] * np.sqrt(self.sources["D"]) * (self.sources["winner"] != "tie")
         ).to_numpy()
@@ -72,27 +72,34 @@ class ExpectedErrors:
         return next((name for name, rate in rates.items() if rate == 0), None)
 
 
-def closed_forms(parts: Parts, x: Floats, alpha: float, beta: float) -> ExpectedErrors:
-    """Expected biases, variances and squared errors, by source and by piece."""
-    source_area, source_x = parts.source_areas, parts.by_source(x)
+def closed_forms(intersections: Intersections, x: Floats, alpha: float, beta: float) -> ExpectedErrors:
+    """Expected biases, variances and squared errors, by source and by intersection."""
+    source_area, source_x = intersections.source_areas, intersections.by_source(x)
     from_area, from_x = alpha * source_area, beta * source_x
     expected = from_area + from_x
-    area_share = divide(parts.area, source_area[parts.source], 1.0)
+    area_share = divide(intersections.area, source_area[intersections.source], 1.0)
     # Where a source has none of x, dasymetric falls back to area.
-    x_share = divide(x, source_x[parts.source], area_share)
-    gap, own = area_share - x_share, alpha * parts.area + beta * x
+    x_share = divide(x, source_x[intersections.source], area_share)
+    gap, own = area_share - x_share, alpha * intersections.area + beta * x
 
-    common = beta * x * (1 - x_share) + alpha * parts.area * (1 - area_share)
-    by_part = pd.DataFrame(
-        {"source": parts.source, "target": parts.target, "area_share": area_share, "x_share": x_share}
+    common = beta * x * (1 - x_share) + alpha * intersections.area * (1 - area_share)
+    by_intersection = pd.DataFrame(
+        {
+            "source": intersections.source,
+            "target": intersections.target,
+            "area_share": area_share,
+            "x_share": x_share,
+        }
     )
     for name, ignored, sign in (("area", from_x, 1), ("dasymetric", from_area, -1)):
-        by_part[f"bias_{name}"] = sign * ignored[parts.source] * gap
-        by_part[f"variance_{name}"] = ignored[parts.source] * gap**2 + common
-        by_part[f"error_{name}"] = by_part[f"bias_{name}"] ** 2 + by_part[f"variance_{name}"]
-    by_part["error_composite"] = own * (1 - divide(own, expected[parts.source]))
+        by_intersection[f"bias_{name}"] = sign * ignored[intersections.source] * gap
+        by_intersection[f"variance_{name}"] = ignored[intersections.source] * gap**2 + common
+        by_intersection[f"error_{name}"] = (
+            by_intersection[f"bias_{name}"] ** 2 + by_intersection[f"variance_{name}"]
+        )
+    by_intersection["error_composite"] = own * (1 - divide(own, expected[intersections.source]))
     delta = divide(from_area - from_x, expected, np.nan)
-    by_part["difference"] = -(gap**2) * ((from_area - from_x) * (expected + 1))[parts.source]
+    by_intersection["difference"] = -(gap**2) * ((from_area - from_x) * (expected + 1))[intersections.source]
 
     by_source = pd.DataFrame(
         {
@@ -100,36 +107,38 @@ def closed_forms(parts: Parts, x: Floats, alpha: float, beta: float) -> Expected
             "area_contribution": divide(from_area, expected, np.nan),
             "x_contribution": divide(from_x, expected, np.nan),
             "imbalance": delta,
-            "B": parts.over_splits(x_share * (1 - x_share)),
-            "C": parts.over_splits(area_share * (1 - area_share)),
-            "D": parts.over_splits(gap**2),
+            "B": intersections.over_splits(x_share * (1 - x_share)),
+            "C": intersections.over_splits(area_share * (1 - area_share)),
+            "D": intersections.over_splits(gap**2),
         }
     )
     for name in COMPARED:
-        by_source[f"error_{name}"] = np.maximum(parts.over_splits(by_part[f"error_{name}"].to_numpy()), 0)
+        by_source[f"error_{name}"] = np.maximum(
+            intersections.over_splits(by_intersection[f"error_{name}"].to_numpy()), 0
+        )
         by_source[f"relative_{name}"] = divide(
             np.sqrt(by_source[f"error_{name}"].to_numpy()), expected, np.nan
         )
     decided = (by_source["D"] > _TIE) & (np.abs(delta) > _TIE)
     by_source["winner"] = np.where(decided, np.where(delta > 0, "area", "dasymetric"), "tie")
-    return ExpectedErrors(alpha, beta, by_source, by_part.iloc[parts.pieces])
+    return ExpectedErrors(alpha, beta, by_source, by_intersection.iloc[intersections.inside])
 
 
 def analyse(
     overlay: Overlay, values: Floats, measure: Measure, rates: tuple[float, float] | None = None
 ) -> ExpectedErrors:
     """The expected errors of a count against one layer. `rates` are α and β; by default they are fitted."""
-    parts, fit = measure.parts, None
+    intersections, fit = measure.intersections, None
     if (values < 0).any():
         raise MethodError(
             "The imbalance analysis is for counts that are never negative. Choose another variable."
         )
     if rates is None:
-        fit = fit_additive(parts, additive_terms(parts, [measure]), values).fit
+        fit = fit_additive(intersections, additive_terms(intersections, [measure]), values).fit
         assert fit is not None
         rates = tuple(fit.coefficients["estimate"])
-    forms = closed_forms(parts, measure.total, *rates)
-    area, land = parts.source_areas, parts.counted & (parts.area > 0)
+    forms = closed_forms(intersections, measure.total, *rates)
+    area, land = intersections.source_areas, intersections.counted & (intersections.area > 0)
     known = ~np.isnan(values) & (area > 0)
     return replace(
         forms,
@@ -137,9 +146,9 @@ def analyse(
         dispersion=_dispersion(
             values[known], forms.sources["expected"].to_numpy()[known], overlay.source_centres[known]
         ),
-        correlation=correlation(values[known], parts.by_source(measure.total)[known]),
+        correlation=correlation(values[known], intersections.by_source(measure.total)[known]),
         gini=gini(values[known] / area[known], area[known]),
-        ancillary_gini=gini(measure.total[land] / parts.area[land], parts.area[land]),
+        ancillary_gini=gini(measure.total[land] / intersections.area[land], intersections.area[land]),
     )
 
 
@@ -158,10 +167,13 @@ def _dispersion(counts: Floats, expected: Floats, centres: Floats) -> float:
 
 def true_errors(found: ExpectedErrors, values: Floats, measure: Measure, truth: Floats) -> dict[str, float]:
     """For each method, the root of its squared errors against the targets' true values."""
-    parts = measure.parts
-    weights = parts.area, measure.total, found.alpha * parts.area + found.beta * measure.total
-    misses = (parts.by_target(parts.shares(weight) * values[parts.source]) - truth for weight in weights)
-    reached = parts.by_target(parts.area) > 0
+    intersections = measure.intersections
+    weights = intersections.area, measure.total, found.alpha * intersections.area + found.beta * measure.total
+    misses = (
+        intersections.by_target(intersections.shares(weight) * values[intersections.source]) - truth
+        for weight in weights
+    )
+    reached = intersections.by_target(intersections.area) > 0
     return {
         name: float(np.sqrt(np.nansum(miss[reached] ** 2)))
         for name, miss in zip(COMPARED, misses, strict=True)
@@ -170,11 +182,18 @@ def true_errors(found: ExpectedErrors, values: Floats, measure: Measure, truth: 
 
 def places_measure(overlay: Overlay) -> Measure | None:
     """The built-in places as a count layer, spread as `auto` spreads them; None where there are none."""
-    clue, parts = built_in_places(overlay), overlay.parts
-    if clue is None or clue.amount is None:
+    places, intersections = built_in_places(overlay), overlay.intersections
+    if places is None or places.amount is None:
         return None
-    layer = Covariate(PLACES_FILE, name=clue.label)
-    each, none = np.arange(len(parts)), np.zeros(len(parts), int)
+    layer = Covariate(PLACES_FILE, name=places.label)
+    each, none = np.arange(len(intersections)), np.zeros(len(intersections), int)
     return Measure(
-        layer, parts, each, clue.amount, none, [clue.label], none * 0.0, [f"The places are {CREDIT}."]
+        layer,
+        intersections,
+        each,
+        places.amount,
+        none,
+        [places.label],
+        none * 0.0,
+        [f"The places are {CREDIT}."],
     )

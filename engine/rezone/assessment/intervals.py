@@ -14,24 +14,24 @@ from rezone.assessment.sampling import Z_90, has_margin, known_margin
 from rezone.assessment.validation import Trials, validate
 from rezone.common.arrays import Floats, divide, wholeness
 from rezone.errors import InputError, MethodError
-from rezone.geometry.parts import WHOLE
-from rezone.variables.bins import parts_below, quantile
+from rezone.geometry.intersections import WHOLE
+from rezone.variables.bins import quantile, shares_below
 
 LEVEL = 0.9
 
 _SIZE_POWER = 0.75  # errors grow a little more slowly than counts
 _EMPTY_SOURCE = 0.02  # of the typical count, added so that small sources do not decide the scale
-_AREA_PART = 0.2  # of a piece's share is taken from area, so that one given nothing is not thought certain
+_AREA_SHARE = 0.2  # of each share is taken from area, so that an empty one is not thought certain
 _SHIFT_ERROR = 0.35  # a layer that works between sources may work less well inside them
 _USUAL_ERROR = 0.1  # the mean of the scaled errors in real studies
 # Validation is itself a small sample, so its verdict is pulled this far towards the usual one, within limits.
 _PULL_POWER = 0.25
 _PULL_LIMITS = (0.7, 1.4)
 _LEAST_QUANTILE = 0.25  # of the Laplace law's; a lower quantile of the errors themselves is luck
-# A smaller piece strays further from its source's level, as its size to minus this power. For a share, chance
+# A smaller intersection strays further from its source's level, as its size to minus this power. For a share, chance
 # is reckoned apart.
 _MEAN_POWER, _SHARE_POWER = 0.3, 0.125
-_EMPTY_PIECE = 0.01  # of the typical source's base, added so that an empty piece has a finite reach
+_EMPTY_INTERSECTION = 0.01  # of the typical source's base, so that an empty intersection has a finite reach
 _LEAST_ROOM = 0.001  # a share of exactly 0 or 1 can still be a little wrong
 _INSIDE_A_BIN = 0.07  # of its width: the mean error of taking a bin as evenly filled
 
@@ -80,12 +80,12 @@ def interval(estimate: Estimate, level: float = LEVEL) -> Interval:
 
 def reliability(estimate: Estimate) -> Floats:
     """For each target, a grade from 0 (exact) to UNTRUSTED, by how far its interval reaches."""
-    found, figure = interval(estimate), estimate.by_target
-    if np.isnan(figure).all():
-        return figure
-    size = np.maximum(np.abs(figure), _NEARLY_EMPTY * np.nanmean(np.abs(figure)))
-    reach = divide(np.maximum(found.high - figure, figure - found.low), size)
-    return np.where(np.isnan(figure), np.nan, np.searchsorted(_GRADES, reach))
+    found, estimated = interval(estimate), estimate.by_target
+    if np.isnan(estimated).all():
+        return estimated
+    size = np.maximum(np.abs(estimated), _NEARLY_EMPTY * np.nanmean(np.abs(estimated)))
+    reach = divide(np.maximum(found.high - estimated, estimated - found.low), size)
+    return np.where(np.isnan(estimated), np.nan, np.searchsorted(_GRADES, reach))
 
 
 def interpolation_interval(estimate: Estimate, level: float = LEVEL) -> Interval:
@@ -105,8 +105,8 @@ def _interval(estimate: Estimate, level: float, sampled: bool) -> Interval:
     trials = validate(estimate)
     if trials is not None:
         trials = trials.informative()
-    area_share = estimate.parts.shares(estimate.parts.area, estimate.uncovered)
-    reach = np.full(estimate.parts.targets, np.inf)
+    area_share = estimate.intersections.shares(estimate.intersections.area, estimate.uncovered)
+    reach = np.full(estimate.intersections.targets, np.inf)
     if trials is not None:
         reach = _reach(estimate, trials, area_share, level)
     reach = np.where(estimate.total((area_share < WHOLE) * 1.0) == 0, 0, reach)
@@ -120,30 +120,35 @@ def _interval(estimate: Estimate, level: float, sampled: bool) -> Interval:
 
 def _ends(estimate: Estimate, reach: Floats, sampling: Floats) -> tuple[Floats, Floats]:
     """The interpolation's reach, cut to what the sources allow, and then added in squares to the sampling's."""
-    figure, (floor, ceiling) = estimate.by_target, _possible(estimate)
+    estimated, (floor, ceiling) = estimate.by_target, _possible(estimate)
     least, most = floor, ceiling
     if estimate.variable.kind == "count":
-        least, most = hard_bounds(estimate.parts, np.nan_to_num(estimate.values.own), estimate.uncovered)
-    low = figure - np.hypot(np.clip(figure - least, 0, reach), sampling)
-    high = figure + np.hypot(np.clip(most - figure, 0, reach), sampling)
-    low, high = np.minimum(np.maximum(low, floor), figure), np.maximum(np.minimum(high, ceiling), figure)
+        least, most = hard_bounds(
+            estimate.intersections, np.nan_to_num(estimate.values.own), estimate.uncovered
+        )
+    low = estimated - np.hypot(np.clip(estimated - least, 0, reach), sampling)
+    high = estimated + np.hypot(np.clip(most - estimated, 0, reach), sampling)
+    low, high = (
+        np.minimum(np.maximum(low, floor), estimated),
+        np.maximum(np.minimum(high, ceiling), estimated),
+    )
     return np.where(np.isfinite(low), low, np.nan), np.where(np.isfinite(high), high, np.nan)
 
 
 def _median_ends(estimate: Estimate, reach: Floats, level: float) -> tuple[Floats, Floats]:
     """The quantiles at a half ± the reach, widened since a bin is not evenly filled. An open end is infinite."""
-    figure, edges = estimate.by_target, np.array(estimate.variable.edges)
+    estimated, edges = estimate.by_target, np.array(estimate.variable.edges)
     low, high = (
         quantile(estimate.bins, edges.tolist(), np.clip(0.5 + sign * reach, 0, 1)) for sign in (-1, 1)
     )
-    own_bin = np.searchsorted(edges, np.nan_to_num(figure), "right") - 1
+    own_bin = np.searchsorted(edges, np.nan_to_num(estimated), "right") - 1
     inside = _INSIDE_A_BIN * _laplace(level) * np.r_[np.diff(edges), 0][own_bin]
-    low = np.maximum(figure - np.hypot(figure - low, inside), edges[0])
-    return low, np.where(high >= edges[-1], np.inf, np.hypot(high - figure, inside)) + figure
+    low = np.maximum(estimated - np.hypot(estimated - low, inside), edges[0])
+    return low, np.where(high >= edges[-1], np.inf, np.hypot(high - estimated, inside)) + estimated
 
 
 def _reach(estimate: Estimate, trials: Trials, area_share: Floats, level: float) -> Floats:
-    """For each target: the reaches of its pieces of split sources, added in squares."""
+    """For each target: the reaches of its intersections of split sources, added in squares."""
     is_split = area_share < WHOLE
     if estimate.variable.kind != "count":
         return np.sqrt(estimate.total((_average_reach(estimate, trials, area_share, level) * is_split) ** 2))
@@ -163,11 +168,11 @@ def _at_level(scaled_errors: Floats, level: float) -> float:
 
 
 def _mixed(share: Floats, area_share: Floats) -> Floats:
-    return (1 - _AREA_PART) * share + _AREA_PART * area_share
+    return (1 - _AREA_SHARE) * share + _AREA_SHARE * area_share
 
 
 def _count_spread(whole: Floats, share: Floats, typical: float) -> Floats:
-    """The size that the error of a piece has in proportion, from its source's count and its share of that."""
+    """The size that the error of an intersection has in proportion, from its source's count and its share of that."""
     share = np.clip(share, 0, 1)
     return (
         typical * (divide(whole, typical) + _EMPTY_SOURCE) ** _SIZE_POWER * 2 * np.sqrt(share * (1 - share))
@@ -175,39 +180,46 @@ def _count_spread(whole: Floats, share: Floats, typical: float) -> Floats:
 
 
 def _count_reach(estimate: Estimate, trials: Trials, area_share: Floats, level: float) -> Floats:
-    """For a count, the reach of each piece."""
-    parts, share, wholes = estimate.parts, estimate.allocation.share, np.abs(trials.whole)
+    """For a count, the reach of each intersection."""
+    intersections, share, wholes = estimate.intersections, estimate.allocation.share, np.abs(trials.whole)
     spread = _count_spread(wholes, _mixed(trials.share, trials.area_share), wholes.mean())
     errors = divide(np.abs(trials.miss), spread)
     pull = np.clip(divide(_USUAL_ERROR, errors.mean(), 1.0) ** _PULL_POWER, *_PULL_LIMITS)
 
-    # Validation cuts a group in about two. In a source cut into n, each piece's error goes as n^−_SIZE_POWER.
-    pieces = divide(parts.over_splits(area_share), parts.over_splits(area_share**2))
-    fineness = divide(2.0, pieces) ** (_SIZE_POWER - 0.5)
+    # Validation cuts a group in about two. In a source cut into n, each intersection's error goes as n^−_SIZE_POWER.
+    inside = divide(intersections.over_splits(area_share), intersections.over_splits(area_share**2))
+    fineness = divide(2.0, inside) ** (_SIZE_POWER - 0.5)
     counts = np.abs(estimate.values.own)
-    spread = _count_spread(counts[parts.source], _mixed(share, area_share), float(np.nanmean(counts)))
-    reach = pull * _at_level(errors, level) * spread * fineness[parts.source]
+    spread = _count_spread(counts[intersections.source], _mixed(share, area_share), float(np.nanmean(counts)))
+    reach = pull * _at_level(errors, level) * spread * fineness[intersections.source]
     # Only whole things, such as people, fall by chance; tonnes or shares of a budget have no such unit.
-    binomial = np.sqrt(wholeness(counts) * counts[parts.source] * np.clip(share * (1 - share), 0, 1))
+    binomial = np.sqrt(wholeness(counts) * counts[intersections.source] * np.clip(share * (1 - share), 0, 1))
     return np.hypot(reach, NormalDist().inv_cdf((1 + level) / 2) * binomial)
 
 
 def _doubted_shift(estimate: Estimate, trials: Trials, area_share: Floats, level: float) -> Floats:
     """For each target, a part of what the method moved beside areal weighting: less if it tested far better."""
     against_area = divide(trials.error, np.abs(trials.area_share * trials.whole - trials.actual).mean(), 1.0)
-    counts = estimate.values.own[estimate.parts.source]
+    counts = estimate.values.own[estimate.intersections.source]
     shift = estimate.total((estimate.allocation.share - area_share) * counts)
     return _SHIFT_ERROR * np.sqrt(np.minimum(against_area, 1)) * _laplace(level) * shift
 
 
 def _average_reach(estimate: Estimate, trials: Trials, area_share: Floats, level: float) -> Floats:
-    """For a ratio, a mean or the share below a median: the reach of each piece, times its weight in its target."""
-    parts, base, target = estimate.parts, estimate.weight_in_target, np.maximum(estimate.parts.target, 0)
+    """For a ratio, a mean or the share below a median: each intersection's reach × its weight in its target."""
+    intersections, base, target = (
+        estimate.intersections,
+        estimate.weight_in_target,
+        np.maximum(estimate.intersections.target, 0),
+    )
     is_share = estimate.is_share or estimate.variable.kind == "median"
     size, typical = np.abs(np.nan_to_num(base)), np.abs(trials.size).mean()
 
     def spread(value: Floats, share: Floats, size: Floats) -> Floats:
-        rest, relative = np.sqrt(np.clip(1 - share, 0, 1)), divide(np.abs(size), typical) + _EMPTY_PIECE
+        rest, relative = (
+            np.sqrt(np.clip(1 - share, 0, 1)),
+            divide(np.abs(size), typical) + _EMPTY_INTERSECTION,
+        )
         if not is_share:
             return rest * relative**-_MEAN_POWER
         # A share near 0 or 1 has little room to vary.
@@ -215,7 +227,7 @@ def _average_reach(estimate: Estimate, trials: Trials, area_share: Floats, level
 
     errors = divide(np.abs(trials.miss), spread(trials.whole, trials.share, trials.size))
     own, usual = _averaged(estimate)
-    share = _mixed(parts.shares(size), area_share)
+    share = _mixed(intersections.shares(size), area_share)
     reach = _at_level(errors, level) * spread(own, share, size)
     if is_share:
         whole = wholeness(estimate.terms[0].values.own)
@@ -229,17 +241,17 @@ def _average_reach(estimate: Estimate, trials: Trials, area_share: Floats, level
 
 
 def _averaged(estimate: Estimate) -> tuple[Floats, Floats]:
-    """What is averaged, in each part and in each target. For a median, that is the share below the target's."""
+    """What is averaged, in each intersection and in each target. For a median, that is the share below the target's."""
     if estimate.variable.kind != "median":
-        return np.nan_to_num(estimate.by_part), estimate.by_target
-    medians = np.nan_to_num(estimate.by_target)[np.maximum(estimate.parts.target, 0)]
+        return np.nan_to_num(estimate.by_intersection), estimate.by_target
+    medians = np.nan_to_num(estimate.by_target)[np.maximum(estimate.intersections.target, 0)]
     bins = np.column_stack([term.allocation.amount for term in estimate.terms])
-    below = (parts_below(estimate.variable.edges, medians) * bins).sum(axis=1)
-    return divide(below, estimate.weight_in_target), np.full(estimate.parts.targets, 0.5)
+    below = (shares_below(estimate.variable.edges, medians) * bins).sum(axis=1)
+    return divide(below, estimate.weight_in_target), np.full(estimate.intersections.targets, 0.5)
 
 
 def _possible(estimate: Estimate) -> tuple[Floats | float, Floats | float]:
-    """The least and the most that such a figure can be anywhere."""
+    """The least and the most that such a variable can be anywhere."""
     values = estimate.values
     if estimate.is_share:
         return 0, 1

@@ -20,7 +20,7 @@ def has_margin(estimate: Aggregate) -> bool:
 
 
 def margin(estimate: Aggregate) -> Floats:
-    """The 90% margin of each target's figure; NaN where that of one of its sources is missing."""
+    """The 90% margin of each target's value; NaN where that of one of its sources is missing."""
     if not has_margin(estimate):
         raise InputError(
             f"'{estimate.variable.name}' has no margins. Give them for its counts, as in margins={{'pop': 'pop_moe'}}."
@@ -42,15 +42,15 @@ def known_margin(estimate: Aggregate) -> Floats:
     if estimate.variable.kind == "median":
         return _of_share_below(estimate)
     if estimate.values.margin is None:
-        return np.zeros(estimate.parts.targets)
-    given = np.nan_to_num(estimate.values.margin)[estimate.parts.source]
+        return np.zeros(estimate.intersections.targets)
+    given = np.nan_to_num(estimate.values.margin)[estimate.intersections.source]
     return _of_count(estimate, given) if estimate.variable.kind == "count" else _of_mean(estimate, given)
 
 
 def _lacks_a_margin(estimate: Aggregate) -> Floats:
-    lacks = np.zeros(estimate.parts.targets, bool)
+    lacks = np.zeros(estimate.intersections.targets, bool)
     if estimate.values.margin is not None:
-        gaps = np.isnan(estimate.values.margin)[estimate.parts.source]
+        gaps = np.isnan(estimate.values.margin)[estimate.intersections.source]
         weight = estimate.allocation.share if estimate.variable.kind == "count" else estimate.weight_in_target
         lacks |= estimate.total(gaps * weight) > 0
     counts = [*estimate.terms, estimate.base] if estimate.variable.kind == "ratio" else estimate.terms
@@ -61,10 +61,10 @@ def _lacks_a_margin(estimate: Aggregate) -> Floats:
 
 def _of_count(estimate: Aggregate, given: Floats) -> Floats:
     """√Σ(share × margin)². Of the sources whose estimate is zero, only the largest such margin counts."""
-    parts = estimate.parts
-    carried, zero = estimate.allocation.share * given, (estimate.values.own == 0)[parts.source]
-    largest = np.zeros(parts.targets)
-    np.maximum.at(largest, parts.target[parts.pieces], (carried * zero)[parts.pieces])
+    intersections = estimate.intersections
+    carried, zero = estimate.allocation.share * given, (estimate.values.own == 0)[intersections.source]
+    largest = np.zeros(intersections.targets)
+    np.maximum.at(largest, intersections.target[intersections.inside], (carried * zero)[intersections.inside])
     return np.sqrt(estimate.total((carried * ~zero) ** 2) + largest**2)
 
 

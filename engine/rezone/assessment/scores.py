@@ -66,7 +66,7 @@ class Scores:
 
     @property
     def earlier(self) -> str | None:
-        """The targets' column that holds this figure for another year."""
+        """The targets' column that holds this variable for another year."""
         return self.analysis.asked[self.variable.name].earlier if self.is_numeric else None
 
     @property
@@ -74,12 +74,12 @@ class Scores:
         return self.analysis.data.values(self.variable)
 
     @cached_property
-    def source_figures(self) -> Floats:
+    def source_values(self) -> Floats:
         return self.sources.shown(self.variable.kind)
 
     @cached_property
-    def true_figures(self) -> Floats:
-        """The figure in each target; NaN throughout if there is no truth."""
+    def true_values(self) -> Floats:
+        """The value in each target; NaN throughout if there is no truth."""
         if self.truth is None:
             return np.full(len(self.overlay.targets), np.nan)
         return self.truth.shown(self.variable.kind)
@@ -103,13 +103,13 @@ class Scores:
         if self.truth is None:
             return pd.DataFrame()
         rows = {
-            title: error_measures(each.by_target, self.true_figures, self.variable.kind, self.truth.base)
+            title: error_measures(each.by_target, self.true_values, self.variable.kind, self.truth.base)
             for title, each in self.estimates.items()
         }
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Method")
 
     def with_units(self, table: pd.DataFrame) -> StyledTable:
-        """A table of errors, in which those that have the figure's unit are shown in it."""
+        """A table of errors, in which those that have the variable's unit are shown in it."""
         return StyledTable(table, dict.fromkeys(("MAE", "RMSE", "Validation error"), self.style.for_gaps))
 
     def ranking(self) -> pd.DataFrame:
@@ -125,7 +125,7 @@ class Scores:
 
     def held(self, title: str) -> float:
         """The share of true values that lie in one run's intervals; NaN if none is known."""
-        found, truth = interval(self.estimates[title]), self.true_figures
+        found, truth = interval(self.estimates[title]), self.true_values
         known = ~np.isnan(truth + found.low)
         if not known.any():
             return np.nan
@@ -139,8 +139,8 @@ class Scores:
 
     def gap(self, first: str, second: str) -> float:
         """The mean absolute difference between two runs, or the percentage of their classes that differ."""
-        figures = self.estimates[first].by_target, self.estimates[second].by_target
-        measures = error_measures(*figures, self.variable.kind)
+        values = self.estimates[first].by_target, self.estimates[second].by_target
+        measures = error_measures(*values, self.variable.kind)
         return measures.get("MAE" if self.is_numeric else "Wrong class %", np.nan)
 
 

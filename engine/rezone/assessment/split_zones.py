@@ -9,8 +9,8 @@ import shapely
 from rezone.allocation.crosswalk import hard_bounds
 from rezone.allocation.estimate import Estimate
 from rezone.common.arrays import Floats, Ints, divide, sum_by
+from rezone.geometry.intersections import WHOLE
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import WHOLE
 
 FACTORS = ["Split sources", "Area from split sources, %", "Neighbour variation"]
 
@@ -34,27 +34,35 @@ def touching(overlay: Overlay) -> tuple[Ints, Ints]:
 
 def split_factors(overlay: Overlay, values: Floats) -> pd.DataFrame:
     """Lam's three factors and the number of slivers, a row a target."""
-    parts = overlay.parts
-    sliver = parts.thin(overlay.sources.areas, overlay.targets.areas)
-    of_source = divide(parts.area, overlay.sources.areas[parts.source])
-    is_piece = parts.target >= 0
-    true_parts = sum_by(parts.source, (is_piece | parts.outside) * ~sliver * 1.0, parts.sources)
-    split = is_piece & ~sliver & (true_parts[parts.source] > 1) & (of_source < WHOLE)
+    intersections = overlay.intersections
+    sliver = intersections.thin(overlay.sources.areas, overlay.targets.areas)
+    of_source = divide(intersections.area, overlay.sources.areas[intersections.source])
+    is_inside = intersections.target >= 0
+    true_intersections = sum_by(
+        intersections.source, (is_inside | intersections.outside) * ~sliver * 1.0, intersections.sources
+    )
+    split = is_inside & ~sliver & (true_intersections[intersections.source] > 1) & (of_source < WHOLE)
 
     first, second = touching(overlay)
     gap = np.abs(values[first] - values[second])
     known = ~np.isnan(gap)
     variation = divide(
-        sum_by(first[known], gap[known], parts.sources), np.bincount(first[known], minlength=parts.sources)
+        sum_by(first[known], gap[known], intersections.sources),
+        np.bincount(first[known], minlength=intersections.sources),
     )
-    split_area = parts.by_target(split * parts.area)
+    split_area = intersections.by_target(split * intersections.area)
     columns = (
-        parts.by_target(split * 1.0).astype(int),
+        intersections.by_target(split * 1.0).astype(int),
         np.minimum(100 * divide(split_area, overlay.targets.areas), 100),
-        divide(parts.by_target(split * parts.area * variation[parts.source]), split_area),
+        divide(
+            intersections.by_target(split * intersections.area * variation[intersections.source]), split_area
+        ),
     )
     return pd.DataFrame(
-        {**dict(zip(FACTORS, columns, strict=True)), "Slivers": parts.by_target(sliver * 1.0).astype(int)}
+        {
+            **dict(zip(FACTORS, columns, strict=True)),
+            "Slivers": intersections.by_target(sliver * 1.0).astype(int),
+        }
     )
 
 
@@ -62,7 +70,7 @@ def split_table(estimate: Estimate, values: Floats) -> pd.DataFrame:
     """The factors of each target and, for a count, its hard bounds."""
     table = split_factors(estimate.overlay, values)
     if estimate.variable.kind == "count":
-        low, high = hard_bounds(estimate.parts, np.nan_to_num(values), estimate.uncovered)
+        low, high = hard_bounds(estimate.intersections, np.nan_to_num(values), estimate.uncovered)
         table["At least"], table["At most"] = (np.where(estimate.blank, np.nan, end) for end in (low, high))
     return table
 
@@ -73,10 +81,10 @@ def error_regressions(estimate: Estimate, truth: Floats) -> dict[str, Regression
     Lam's APE is relative to the estimate, not to the truth. For her adjusted APE, source and target values are
     divided by their areas before they are moved.
     """
-    overlay, parts, values = estimate.overlay, estimate.parts, estimate.values.own
+    overlay, intersections, values = estimate.overlay, estimate.intersections, estimate.values.own
     density = divide(values, overlay.sources.areas, np.nan)
     adjusted = np.where(
-        estimate.blank, np.nan, estimate.total(estimate.allocation.share * density[parts.source])
+        estimate.blank, np.nan, estimate.total(estimate.allocation.share * density[intersections.source])
     )
     cases = {
         "APE": (values, estimate.by_target, truth),

@@ -11,7 +11,7 @@ from rezone.common.arrays import Flags, Floats, divide
 from rezone.common.progress import report, working_on
 from rezone.errors import MethodError
 from rezone.methods.auto.merging import FEWEST_SOURCES, Round, merge_rounds
-from rezone.variables.bins import parts_below, quantile
+from rezone.variables.bins import quantile, shares_below
 from rezone.variables.values import Values
 
 
@@ -21,7 +21,7 @@ class Trials:
 
     estimate: Floats
     actual: Floats
-    miss: Floats  # the estimate less the actual figure; for a median, the same for the share below it
+    miss: Floats  # the estimate less the actual value; for a median, the same for the share below it
     share: Floats  # the source's estimated share of its group
     area_share: Floats
     whole: Floats  # the group's count, ratio or mean; for a median, a half
@@ -55,7 +55,7 @@ def validate(estimate: Estimate, whole: bool = False) -> Trials | None:
 
 
 def _trials(estimate: Estimate) -> Trials | None:
-    usable = ~estimate.unknown & ~np.isnan(estimate.values.own) & (estimate.parts.source_areas > 0)
+    usable = ~estimate.unknown & ~np.isnan(estimate.values.own) & (estimate.intersections.source_areas > 0)
     rounds, found = merge_rounds(estimate.given, usable), [np.zeros((len(fields(Trials)), 0))]
     for done, merged in enumerate(rounds):
         report(done / len(rounds), f"Testing {estimate.method.label}")
@@ -70,29 +70,31 @@ def _trials(estimate: Estimate) -> Trials | None:
 
 def _one_round(estimate: Estimate, merged: Round) -> Floats:
     """A row for each field of `Trials`, and a column for each source that was merged."""
-    parts, kind, actual = (
-        estimate.parts,
+    intersections, kind, actual = (
+        estimate.intersections,
         estimate.variable.kind,
         estimate.values.shown(estimate.variable.kind),
     )
     back = _split_back(estimate, merged)
     if kind == "count" or back.base is None:
-        size = figure = parts.by_source(back.amount)
-        share = parts.by_source(back.share)
+        size = estimated = intersections.by_source(back.amount)
+        share = intersections.by_source(back.share)
     else:
-        size = parts.by_source(back.base)
-        figure = divide(parts.by_source(back.amount), size, np.nan)
+        size = intersections.by_source(back.base)
+        estimated = divide(intersections.by_source(back.amount), size, np.nan)
         share = divide(size, merged.totals(size)[merged.group])
     if kind == "median":
-        bins = np.column_stack([parts.by_source(_split_back(term, merged).amount) for term in estimate.terms])
-        figure, whole = quantile(bins, estimate.variable.edges), np.full(parts.sources, 0.5)
-        below = parts_below(estimate.variable.edges, actual)
+        bins = np.column_stack(
+            [intersections.by_source(_split_back(term, merged).amount) for term in estimate.terms]
+        )
+        estimated, whole = quantile(bins, estimate.variable.edges), np.full(intersections.sources, 0.5)
+        below = shares_below(estimate.variable.edges, actual)
         true_bins = np.column_stack([term.values.own for term in estimate.terms])
         miss = _share(below, bins) - _share(below, true_bins)
     else:
-        miss, whole = figure - actual, _merged_values(estimate, merged).shown(kind)[merged.group]
-    area_share = divide(parts.source_areas, merged.totals(parts.source_areas)[merged.group])
-    return np.array([figure, actual, miss, share, area_share, whole, size])[:, merged.tested]
+        miss, whole = estimated - actual, _merged_values(estimate, merged).shown(kind)[merged.group]
+    area_share = divide(intersections.source_areas, merged.totals(intersections.source_areas)[merged.group])
+    return np.array([estimated, actual, miss, share, area_share, whole, size])[:, merged.tested]
 
 
 def _share(of_each: Floats, bins: Floats) -> Floats:
@@ -108,11 +110,11 @@ def _split_back(estimate: Estimate, merged: Round) -> Allocation:
 
     def split() -> Allocation:
         base = None if estimate.base is None else _split_back(estimate.base, merged)
-        parts = merged.parts(estimate.parts)
+        intersections = merged.intersections(estimate.intersections)
         if estimate.terms:
             return combine([_split_back(term, merged) for term in estimate.terms], base)
         # `auto` keeps the blend that it chose; its candidates are fitted anew.
-        given = replace(estimate.given, parts=parts, blend=estimate.blend)
+        given = replace(estimate.given, intersections=intersections, blend=estimate.blend)
         return allocate(
             estimate.method, given, estimate.variable, _merged_values(estimate, merged), base
         ).allocation
@@ -125,5 +127,5 @@ def _merged_values(estimate: Estimate, merged: Round) -> Values:
     base = None if values.base is None else merged.totals(values.base)
     if estimate.variable.kind != "mean":
         return Values(merged.totals(values.own), base)
-    weight = estimate.parts.source_areas if values.base is None else np.nan_to_num(values.base)
+    weight = estimate.intersections.source_areas if values.base is None else np.nan_to_num(values.base)
     return Values(merged.means(values.own, weight), base)

@@ -1,27 +1,29 @@
-"""A figure for the whole area, to set a zone's against."""
+"""A value for the whole area, to set a zone's against."""
 
 import numpy as np
 
 from rezone.allocation.estimate import Estimate
 from rezone.common.arrays import Floats, divide
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 from rezone.variables.bins import quantile
 
 _FEWEST_TARGETS = 4  # fewer are places of interest, and not an area divided up
 
 
-def is_the_targets(parts: Parts) -> bool:
+def is_the_targets(intersections: Intersections) -> bool:
     """Whether the whole area is all the targets together. If they are few or overlap, it is all the sources."""
-    return parts.targets >= _FEWEST_TARGETS and not parts.overlapped.any()
+    return intersections.targets >= _FEWEST_TARGETS and not intersections.overlapped.any()
 
 
 def whole_area(estimate: Estimate) -> float:
     """The total of a count; else the ratio, mean, median or commonest class of the whole."""
-    parts, kind = estimate.parts, estimate.variable.kind
-    inside = (parts.target >= 0 if is_the_targets(parts) else parts.counted) & ~estimate.unknown[parts.source]
+    intersections, kind = estimate.intersections, estimate.variable.kind
+    inside = (
+        intersections.target >= 0 if is_the_targets(intersections) else intersections.counted
+    ) & ~estimate.unknown[intersections.source]
 
-    def total(by_part: Floats) -> float:
-        return float(np.nansum(by_part[inside]))
+    def total(by_intersection: Floats) -> float:
+        return float(np.nansum(by_intersection[inside]))
 
     if kind == "count":
         return total(estimate.allocation.amount)
@@ -31,6 +33,8 @@ def whole_area(estimate: Estimate) -> float:
     if kind == "category":
         classes = range(len(estimate.values.classes))
         return float(
-            np.argmax([total(estimate.weight_in_target * (estimate.by_part == each)) for each in classes])
+            np.argmax(
+                [total(estimate.weight_in_target * (estimate.by_intersection == each)) for each in classes]
+            )
         )
     return float(divide(total(estimate.allocation.amount), total(estimate.weight_in_target), np.nan))

@@ -10,7 +10,7 @@ from rezone.errors import RezoneError
 
 _USAGE = """\
 rezone [OPTIONS]     open the dashboard; options go to Streamlit, as in --server.port 8600
-rezone run ...       move figures without the dashboard; see 'rezone run --help'
+rezone run ...       move variables without the dashboard; see 'rezone run --help'
 rezone compare ...   rank several methods, and measure their errors; see 'rezone compare --help'
 rezone --version"""
 

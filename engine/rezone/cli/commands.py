@@ -11,7 +11,7 @@ from rezone.cli.parser import COMMANDS, parser_of
 from rezone.cli.reading import analysis_from, named_files
 from rezone.common.phrases import quoted
 from rezone.comparison import Comparison
-from rezone.errors import InputError
+from rezone.errors import InputError, RezoneError
 from rezone.exports.export import Export
 from rezone.exports.formats import check_output, save
 from rezone.words.sentences import result_headline
@@ -24,21 +24,20 @@ def perform(command: str, words: Sequence[str]) -> None:
     if command not in COMMANDS:
         raise InputError(f"there is no command '{command}'. Use {quoted(COMMANDS, last='or')}, or none.")
     given = parser_of(command).parse_intermixed_args(words)
-    _check_outputs(given)
-    with terminal.explaining_errors(), terminal.progress_bar():
-        analysis = with_main_run(analysis_from(given))
-        level = None if given.no_intervals else given.level
-        export = Export(analysis, level, given.round)
-        printed, notices = _compare(analysis) if command == "compare" else _run(export, given)
-        notices += save(export, given.out)
-    terminal.show(printed, notices)
-
-
-def _check_outputs(given: argparse.Namespace) -> None:
-    """Before any work is done."""
+    # The outputs are checked before any work is done.
     for path in given.out:
         check_output(path, named_files(given))
     check_level(given.level)
+    try:
+        with terminal.progress_bar():
+            analysis = with_main_run(analysis_from(given))
+            export = Export(analysis, None if given.no_intervals else given.level, given.round)
+            printed, notices = _compare(analysis) if command == "compare" else _run(export, given)
+            notices += save(export, given.out)
+    except RezoneError as error:
+        terminal.show([], error.notices)  # how the input was read may explain the error
+        raise
+    terminal.show(printed, notices)
 
 
 def _run(export: Export, given: argparse.Namespace) -> tuple[list[str], list[str]]:

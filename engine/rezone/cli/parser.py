@@ -11,8 +11,21 @@ from rezone.exports.formats import FORMATS
 from rezone.methods.catalog import DEFAULT_METHOD, METHODS
 
 COMMANDS = {
-    "run": "Move figures from source zones to target zones.",
-    "compare": "Move figures by several methods. Print their ranking and, with --truth, their errors.",
+    "run": "Move variables from source zones to target zones.",
+    "compare": "Move variables by several methods. Print their ranking and, with --truth, their errors.",
+}
+_WHAT_TO_MOVE = {
+    "--count": ("COLUMN", "a variable whose parts add up"),
+    "--mean": ("COLUMN[/BASE]", "a mean or rate, and the count that it is over; COLUMN/ if about land"),
+    "--ratio": ("[NAME=]A/B", "one count divided by another"),
+    "--median": ("NAME=BIN:EDGE,...", "a median from bins, each with its lower edge"),
+    "--category": ("COLUMN", "a class"),
+    "--truth": ("VARIABLE[=COLUMN]", "a target column of true values, to measure errors"),
+    "--total": ("TOTAL=PART,PART,...", "parts that add up; they are found unasked, unless this is 'none'"),
+    "--margin": ("COLUMN=MARGIN", "a survey's 90%% margins; or 'auto' to pair them by name, or 'none'"),
+    "--earlier": ("VARIABLE=COLUMN", "a target column with the same variable for another year"),
+    "--label": ("VARIABLE=TEXT", "what maps and reports call it"),
+    "--format": ("VARIABLE=FORMAT", "number, whole, share, percent, year, or a currency's sign"),
 }
 
 
@@ -32,7 +45,7 @@ def parser_of(command: str) -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     parser.set_defaults(command=command)
-    parser.add_argument("source", metavar="SOURCE", help="the zones whose figures are known")
+    parser.add_argument("source", metavar="SOURCE", help="the zones whose values are known")
     parser.add_argument(
         "target",
         nargs="?",
@@ -46,36 +59,11 @@ def parser_of(command: str) -> argparse.ArgumentParser:
 
     what = parser.add_argument_group("what to move (each may be repeated)")
     purpose = (
-        "every figure as its likely type, with its margins, and the medians of bins; other flags correct it"
+        "every variable as its likely type, with its margins, and the medians of bins; other flags correct it"
     )
     what.add_argument("--all", action="store_true", help=purpose)
-    repeated(what, "--count", "COLUMN", "a figure whose parts add up")
-    repeated(
-        what,
-        "--mean",
-        "COLUMN[/BASE]",
-        "a mean or rate, and the count that it is over; COLUMN/ if about land",
-    )
-    repeated(what, "--ratio", "[NAME=]A/B", "one count divided by another")
-    repeated(what, "--median", "NAME=BIN:EDGE,...", "a median from bins, each with its lower edge")
-    repeated(what, "--category", "COLUMN", "a class")
-    repeated(what, "--truth", "VARIABLE[=COLUMN]", "a target column of true values, to measure errors")
-    repeated(
-        what,
-        "--total",
-        "TOTAL=PART,PART,...",
-        "parts that add up; they are found unasked, unless this is 'none'",
-    )
-    repeated(
-        what,
-        "--margin",
-        "COLUMN=MARGIN",
-        "a survey's 90%% margins; or 'auto' to pair them by name, or 'none'",
-    )
-    repeated(what, "--earlier", "VARIABLE=COLUMN", "a target column with the same figure for another year")
-    repeated(what, "--label", "VARIABLE=TEXT", "what maps and reports call it")
-    repeated(what, "--format", "VARIABLE=FORMAT", "number, whole, share, percent, year, or a currency's sign")
-
+    for flag, (metavar, purpose) in _WHAT_TO_MOVE.items():
+        repeated(what, flag, metavar, purpose)
     how = parser.add_argument_group("how")
     if command == "compare":
         purpose = "listed below; repeat it, or give a,b (default: area, auto and one that suits the layers)"

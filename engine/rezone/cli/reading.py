@@ -11,6 +11,7 @@ from rezone.allocation.analysis import Analysis
 from rezone.ancillary.kinds import KINDS, default_name
 from rezone.cli.parser import parser_of
 from rezone.cli.variables import with_flagged_variables
+from rezone.common.labels import listed_texts
 from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.exports.saved_study import read_saved
@@ -79,10 +80,8 @@ class _Inputs:
     def add(self, text: str, role: Role, rows: str | None = None, **more: Any) -> Input:
         """The input FILE or FILE::LAYER, with its rows of headings if it is a table."""
         given, (path, _, layer) = self._given, text.partition("::")
-        header_rows, codes = (
-            None if rows is None else row_numbers(rows),
-            tuple(map(str.strip, given.missing_code)),
-        )
+        header_rows = None if rows is None else row_numbers(rows)
+        codes = listed_texts(given.missing_code)
         reading = Reading(
             layer or None, given.crs, given.encoding, given.decimal, header_rows, codes, given.dash_is_zero
         )

@@ -11,7 +11,6 @@ from tqdm import tqdm
 
 from rezone.common.phrases import number
 from rezone.common.progress import reporting
-from rezone.errors import RezoneError
 from rezone.variables.styles import Style, StyledTable
 
 PATIENCE_SECONDS = 1.0  # shorter work shows no bar
@@ -32,16 +31,6 @@ def progress_bar() -> Iterator[None]:
 
         with reporting(listen):
             yield
-
-
-@contextmanager
-def explaining_errors() -> Iterator[None]:
-    """Before an error is shown, show the notices on how the input was read."""
-    try:
-        yield
-    except RezoneError as error:
-        show([], error.notices)
-        raise
 
 
 def as_text(shown: StyledTable) -> str:

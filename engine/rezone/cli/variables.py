@@ -8,10 +8,7 @@ from rezone.errors import InputError
 from rezone.inputs.column_types.columns import find
 from rezone.loading.input_file import InputFiles
 from rezone.loading.load import zones_of
-from rezone.specification import (
-    Specification,
-    VariableSpec,
-)
+from rezone.specification import Specification, Sum, VariableSpec
 from rezone.table import Table
 from rezone.variables import declaring, proposals
 from rezone.variables.declaring import Margins, Totals
@@ -35,10 +32,8 @@ def with_flagged_variables(
         variables = [*likely, *own.values()]
     spec = declaring.with_variables(spec, source, variables, totals, _margins(given, source, variables))
     truths = {name: column or name for name, _, column in (text.partition("=") for text in given.truth)}
-    spec, names = (
-        declaring.with_details(spec, source, "truth", "--truth", truths),
-        [each.name for each in variables],
-    )
+    spec = declaring.with_details(spec, source, "truth", "--truth", truths)
+    names = [each.name for each in variables]
     for field in ("earlier", "label", "format"):
         pairs = dict(_pair(f"--{field}", text, names) for text in getattr(given, field))
         spec = declaring.with_details(spec, source, field, f"--{field}", pairs)
@@ -87,12 +82,8 @@ def _median(text: str) -> tuple[str, dict[str, float]]:
 def _totals(texts: Sequence[str], present: list[str]) -> Totals | None:
     if not texts:
         return None
-    totals: dict[str, list[list[str]]] = {}
-    for text in texts:
-        if text != "none":
-            total, parts = _pair("--total", text, present)
-            totals.setdefault(total, []).append(_split(parts, present))
-    return totals
+    pairs = (_pair("--total", text, present) for text in texts if text != "none")
+    return declaring.as_totals(Sum(total, tuple(_split(parts, present))) for total, parts in pairs)
 
 
 def _split(text: str, present: list[str]) -> list[str]:

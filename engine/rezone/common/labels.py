@@ -1,6 +1,8 @@
 """What a frame's columns and rows are called, as text."""
 
 import re
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,3 +41,20 @@ def labels(values: pd.Series | pd.Index) -> np.ndarray:
     gaps = np.flatnonzero(pd.isna(values))
     text[gaps] = [f"row {row + 1}" for row in gaps]
     return text
+
+
+def cell_texts(values: pd.Series) -> pd.Series:
+    """The cells as text, numbered from 0; missing where one is blank."""
+    texts = pd.Series(labels(values), dtype=object)
+    return texts.where(values.notna().to_numpy() & (texts != ""))
+
+
+def listed(given: object) -> tuple[Any, ...] | None:
+    """One name or value, or several, as a tuple. None stays None."""
+    if given is None:
+        return None
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+
+
+def listed_texts(given: object) -> tuple[str, ...]:
+    return tuple(map(as_text, listed(given) or ()))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import PurePath
 
 from rezone.ancillary.osm import LAYER_NAMES
 from rezone.common.phrases import unused
@@ -14,7 +15,7 @@ from rezone.inputs.drivers.osm_file import is_extract
 from rezone.inputs.opening.bundles import bundles
 from rezone.inputs.opening.files import Upload
 from rezone.loading.input_file import InputFile
-from rezone.specification import Input, Reading
+from rezone.specification import Input, Join, Reading
 from rezone.table import Table
 
 _MOST_LISTED_LAYERS = 8  # of one file; with more, the form asks which is meant
@@ -77,7 +78,9 @@ def _with_file(draft: Draft, name: str, file: InputFile, old: Sequence[Input]) -
     )
     for layer in listed:
         if layer not in [each.reading.layer for each in kept]:
-            add(Input(name, name, reading=Reading(layer)), len(inputs))
+            # A later table never takes over a name, since the user's choices are tied to it.
+            join = Join(suffix=f" ({PurePath(name).stem})")
+            add(Input(name, name, reading=Reading(layer), join=join), len(inputs))
     of_layers = (replace(each, input=renamed.get(each.input or "", each.input)) for each in draft.spec.layers)
     return replace(draft.changed(inputs=tuple(inputs), layers=tuple(of_layers)), files=files)
 

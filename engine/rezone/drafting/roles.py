@@ -101,7 +101,7 @@ def _is_layer_like(layer: Layer) -> bool:
 
 
 def _merit_as_source(layer: Layer, has_table: bool) -> tuple[int, ...]:
-    """The clues in the order of their weight. Figures are usually known for the finer zones."""
+    """The evidence, the strongest first. Values are usually known for the finer zones."""
     named = _is_named(layer, _SOURCE_NAME) - _is_named(layer, _TARGET_NAME)
     variables = len(likely_variables(layer))
     return not _is_layer_like(layer), has_table, variables > 0, named, variables, len(layer.frame)

@@ -40,7 +40,7 @@ class VariableChoices:
             ("guesses", source, self._id), lambda: Cache(_KEPT_GUESSES)
         )
         self.chosen = self._applicable()
-        self.chosen = [*self._columns_first(), *(each for each in self.chosen if not each.is_column)]
+        self._add_columns()
         self._add_totals()
         self._add_medians()
         self._add_percentages()
@@ -146,12 +146,13 @@ class VariableChoices:
 
         return self._kept.get((self.target, *names), guess)
 
-    def _columns_first(self) -> list[VariableSpec]:
+    def _add_columns(self) -> None:
         # With a table, whatever else the boundary file carries is seldom wanted.
         wanted = [name for name in self.likely if self.source.about(name).file] or self.likely
         taken = {each.name for each in self.chosen}
         new = [name for name in wanted if self._guesses.is_new(("column", name)) and name not in taken]
-        return [*self.columns, *self._proposed(new if len(new) <= _MOST_PRESELECTED else new[:1])]
+        if added := self._proposed(new if len(new) <= _MOST_PRESELECTED else new[:1]):
+            self.chosen = [*self.columns, *added, *(each for each in self.chosen if not each.is_column)]
 
     def _add_totals(self) -> None:
         counts = self.counts

@@ -42,9 +42,9 @@ def colour(position: int) -> str:
 
 
 def against_truth(scores: Scores) -> Any:
-    every = slice(None, None, -(-len(scores.true_figures) // _MOST_DOTS))
+    every = slice(None, None, -(-len(scores.true_values) // _MOST_DOTS))
     style = scores.style
-    truth = style.factor * scores.true_figures
+    truth = style.factor * scores.true_values
     span, truth = [np.nanmin(truth), np.nanmax(truth)], truth[every]
     digits = "d" if style.format == "year" else ",.4~r"
     shown = {axis: f"{style.prefix}%{{{axis}:{digits}}}{style.suffix}" for axis in "xy"}

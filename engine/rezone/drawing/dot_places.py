@@ -1,4 +1,4 @@
-"""Where dots lie inside their parts: on the method's surface or its layers, and otherwise evenly."""
+"""Where dots lie inside their intersections: on the method's surface or its layers, and otherwise evenly."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,8 +13,8 @@ from rezone.assessment.layer_gains import REAL_WEIGHT, weight_of
 from rezone.common.arrays import Floats, Ints, divide
 from rezone.common.threads import threaded
 from rezone.geometry import repair, scatter
+from rezone.geometry.intersections import WHOLE
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import WHOLE
 from rezone.inputs.rasters.raster import Raster
 from rezone.methods.base import class_values
 from rezone.methods.dasymetric import BINARY, NETWORK, guess_inhabited
@@ -35,31 +35,31 @@ class _LayerRates(NamedTuple):
     rates: Floats
 
 
-def place(estimate: Estimate, part: Ints, rng: np.random.Generator) -> Floats:
-    """A place on the study's plane for each dot, inside its part."""
+def place(estimate: Estimate, intersection: Ints, rng: np.random.Generator) -> Floats:
+    """A place on the study's plane for each dot, inside its intersection."""
     overlay = estimate.overlay
     if estimate.surface:
-        return _by_field(overlay, part, estimate.surface.at, rng)
+        return _by_field(overlay, intersection, estimate.surface.at, rng)
     even, layers = _layer_rates(estimate)
     weights = np.column_stack([even, *(layer.measure.by_class @ layer.rates for layer in layers)])
-    followed, places = _one_of_each_row(weights[part], rng), np.full((len(part), 2), np.nan)
+    followed, places = _one_of_each_row(weights[intersection], rng), np.full((len(intersection), 2), np.nan)
     for number, layer in enumerate(layers, 1):
         if (own := followed == number).any():
-            places[own] = _on_layer(overlay, layer, part[own], rng)
+            places[own] = _on_layer(overlay, layer, intersection[own], rng)
     rest = np.isnan(places).any(axis=1)
-    places[rest] = scatter.in_polygons(overlay.shapes, part[rest], rng)
+    places[rest] = scatter.in_polygons(overlay.shapes, intersection[rest], rng)
     return places
 
 
 def _layer_rates(estimate: Estimate) -> tuple[Floats, list[_LayerRates]]:
-    """The weight that lies evenly in each part, and the layers that explain the rest.
+    """The weight that lies evenly in each intersection, and the layers that explain the rest.
 
-    Methods give only a weight for each part, so the rates are found by fitting the layers to those weights.
+    Methods give only a weight for each intersection, so the rates are found by fitting the layers to those weights.
     That is exact where the weight is a sum over layers and classes, and else the nearest such sum.
     """
     if followed := estimate.unraked or estimate.base:
         return _layer_rates(followed)
-    area, weight = estimate.parts.area, estimate.weights.weight
+    area, weight = estimate.intersections.area, estimate.weights.weight
     measures = [measure for measure in estimate.given.measures if not measure.is_indicator]
     if blend := estimate.blend:
         measures = [measure for measure in measures if weight_of(blend, measure.label) >= REAL_WEIGHT]
@@ -79,7 +79,7 @@ def _layer_rates(estimate: Estimate) -> tuple[Floats, list[_LayerRates]]:
 
 
 def _stated_rates(estimate: Estimate) -> Floats | None:
-    """The classes' rates, where the method's options give them. With few parts, a fit could not tell them apart."""
+    """The classes' rates, where the method's options give them. In a small study, a fit could not tell them apart."""
     given = estimate.given
     if estimate.method is BINARY:
         inhabited = given.options["inhabited"] or guess_inhabited(given, estimate.values.own)[0]
@@ -95,7 +95,7 @@ def _stated_rates(estimate: Estimate) -> Floats | None:
 
 def _fit(terms: Floats, weight: Floats, area: Floats) -> tuple[Floats, float]:
     """The non-negative rates that best reproduce the weights, and the fit's relative error."""
-    # Without this scaling, the largest parts would dominate the fit.
+    # Without this scaling, the largest intersections would dominate the fit.
     scale = divide(1.0, np.sqrt(area))
     terms, weight = terms * scale[:, None], weight * scale
     return nonnegative_least_squares(terms, divide(weight, float(np.linalg.norm(weight))))
@@ -108,44 +108,49 @@ def _one_of_each_row(weights: Floats, rng: np.random.Generator) -> Ints:
 
 
 def _by_field(
-    overlay: Overlay, part: Ints, field: Callable[[Floats], Floats], rng: np.random.Generator
+    overlay: Overlay, intersection: Ints, field: Callable[[Floats], Floats], rng: np.random.Generator
 ) -> Floats:
     """Places that are likelier where a field is higher."""
-    places, wanted = np.full((len(part), 2), np.nan), np.arange(len(part))
+    places, wanted = np.full((len(intersection), 2), np.nan), np.arange(len(intersection))
     for count in _CANDIDATES:
         if not len(wanted):
             break
-        tries = scatter.in_polygons(overlay.shapes, np.repeat(part[wanted], count), rng)
+        tries = scatter.in_polygons(overlay.shapes, np.repeat(intersection[wanted], count), rng)
         weights = np.fmax(field(tries), 0).reshape(-1, count)
         places[wanted] = tries[count * np.arange(len(wanted)) + _one_of_each_row(weights, rng)]
         wanted = wanted[~weights.any(axis=1)]
     return places
 
 
-def _on_layer(overlay: Overlay, layer: _LayerRates, part: Ints, rng: np.random.Generator) -> Floats:
-    """Places on a layer's features or cells; NaN where a feature only touches its part."""
+def _on_layer(overlay: Overlay, layer: _LayerRates, intersection: Ints, rng: np.random.Generator) -> Floats:
+    """Places on a layer's features or cells; NaN where a feature only touches its intersection."""
     measure, data = layer.measure, layer.measure.layer.data
     if isinstance(data, Raster):
-        return _by_field(overlay, part, lambda xy: _raster_weights(overlay, layer, data, xy), rng)
+        return _by_field(overlay, intersection, lambda xy: _raster_weights(overlay, layer, data, xy), rng)
     assert measure.shapes is not None and measure.feature is not None and measure.feature_amount is not None
-    fragment = scatter.choose(measure.part, measure.amount * layer.rates[measure.code], part, rng)
+    fragment = scatter.choose(
+        measure.intersection, measure.amount * layer.rates[measure.code], intersection, rng
+    )
     used, owner = np.unique(fragment, return_inverse=True)
     feature = measure.feature[used]
     shapes, dimension = measure.shapes[feature], repair.main_dimension(measure.shapes)
     cut = measure.amount[used] < WHOLE * measure.feature_amount[feature]
     cut |= measure.layer.kind == "buildings"  # a small footprint is counted whole even if it is on a border
     shapes[cut] = threaded(
-        shapely.intersection, shapes[cut], overlay.shapes[measure.part[used[cut]]], step="Placing dots"
+        shapely.intersection,
+        shapes[cut],
+        overlay.shapes[measure.intersection[used[cut]]],
+        step="Placing dots",
     )
     shapes = repair.only(shapes, dimension)
     if dimension == repair.POLYGONS:
         return scatter.in_polygons(shapes, owner, rng)
     if dimension == repair.LINES:
         return scatter.on_lines(shapes, owner, rng)
-    share = measure.amount[fragment] / measure.total[part]
-    width = np.sqrt(share * overlay.parts.area[part]) / overlay.plane.km
+    share = measure.amount[fragment] / measure.total[intersection]
+    width = np.sqrt(share * overlay.intersections.area[intersection]) / overlay.plane.km
     centres = scatter.at_points(shapes, owner, rng)
-    return scatter.around(centres, _AROUND_POINT * width, overlay.shapes, part, rng)
+    return scatter.around(centres, _AROUND_POINT * width, overlay.shapes, intersection, rng)
 
 
 def _raster_weights(overlay: Overlay, layer: _LayerRates, raster: Raster, places: Floats) -> Floats:

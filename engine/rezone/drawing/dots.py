@@ -1,4 +1,4 @@
-"""Counts as dots: what one dot stands for, and how many each zone or part gets."""
+"""Counts as dots: what one dot stands for, and how many each zone or intersection gets."""
 
 from collections.abc import Sequence
 
@@ -48,12 +48,12 @@ def even_dots(plane: Plane, shapes: Shapes, counts: Floats, value: float, seed: 
 
 def estimate_dots(estimate: Estimate, value: float, seed: int) -> Floats:
     """Dots on the world's square, where the method put the count. Land that targets share gets its dots once."""
-    rng, parts = np.random.default_rng(seed), estimate.parts.ignoring_slivers
-    shown = parts.counted & ~parts.outside & (parts.area > 0)
-    shown[parts.pieces] &= ~estimate.blank[parts.target[parts.pieces]]
+    rng, intersections = np.random.default_rng(seed), estimate.intersections.ignoring_slivers
+    shown = intersections.counted & ~intersections.outside & (intersections.area > 0)
+    shown[intersections.inside] &= ~estimate.blank[intersections.target[intersections.inside]]
     amount = np.where(shown, np.fmax(estimate.allocation.amount, 0), 0)
-    part = _apportion(amount / value, parts.target, rng)
-    return _in_world(estimate.overlay.plane, place(estimate, part, rng))
+    intersection = _apportion(amount / value, intersections.target, rng)
+    return _in_world(estimate.overlay.plane, place(estimate, intersection, rng))
 
 
 def _apportion(due: Floats, zone: Ints, rng: np.random.Generator) -> Ints:

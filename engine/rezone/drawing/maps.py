@@ -178,9 +178,12 @@ def side_by_side(
         for pane, c in zip(panes, shown, strict=True)
     ]
 
-    parts, marked = overlay.parts, None
+    intersections, marked = overlay.intersections, None
     if selected is not None:
-        marked = outline_of(overlay, overlay.sources), parts.source[parts.target == selected].tolist()
+        marked = (
+            outline_of(overlay, overlay.sources),
+            intersections.source[intersections.target == selected].tolist(),
+        )
     return View(
         panes, outline_of(overlay, overlay.targets), overlays(overlay, look), look.base_map, selected, marked
     )
@@ -190,9 +193,9 @@ def _dot_panes(scores: Scores, shown: Sequence[Content], intervals: bool) -> dic
     """The panes that show amounts, as dots of one value; none if any count is negative."""
     panes = {each: _pane(scores, each, False, intervals) for each in shown if each.kind in _DOTTED}
     counts = [pane.values for pane in panes.values()]
-    if not panes or any((each < 0).any() for each in (scores.source_figures, *counts)):
+    if not panes or any((each < 0).any() for each in (scores.source_values, *counts)):
         return {}
-    value = dots.dot_value(counts, whole=are_whole(scores.source_figures))
+    value = dots.dot_value(counts, whole=are_whole(scores.source_values))
     scale = dots.dot_scale(value, scores.style)
     return {
         content: replace(pane, scale=scale, dots=_dots(scores, content, pane.values, value))
@@ -246,9 +249,9 @@ def _pane(scores: Scores, content: Content, per_area: bool, intervals: bool) -> 
             )
         change = divide(found_change.change, zones.areas if per_area else 1.0, np.nan)
         return Pane(content.title, outline_of(overlay, zones), change, _UNSET)
-    truth = scores.true_figures
+    truth = scores.true_values
     if kind in ("sources", "truth"):
-        values = scores.source_figures if kind == "sources" else truth
+        values = scores.source_values if kind == "sources" else truth
     else:
         values = estimates[content.method].by_target
         if kind != "estimate":
@@ -333,8 +336,8 @@ def preview(overlay: Overlay, layers: tuple[Ancillary, ...] = ()) -> View:
             plain_pane(f"{zones.noun}s", outline_of(overlay, zones), colour), title=title, words=[zones.noun]
         )
         for zones, colour, title in (
-            (overlay.sources, "#9ecae1", "Sources: figures known"),
-            (overlay.targets, "#fdd49e", "Targets: figures wanted"),
+            (overlay.sources, "#9ecae1", "Sources: values known"),
+            (overlay.targets, "#fdd49e", "Targets: values wanted"),
         )
     ]
     return View(panes, outline_of(overlay, overlay.targets), overlays(overlay, Look(layers=layers)))

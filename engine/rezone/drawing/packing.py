@@ -20,7 +20,7 @@ def pack_array(values: Floats, dtype: str) -> str:
     return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode()
 
 
-def pack_figures(values: Floats) -> dict[str, object]:
-    """Pack numbers for `Rezone.figures`. Single precision is used only if it loses no digit that is shown."""
+def pack_values(values: Floats) -> dict[str, object]:
+    """Pack numbers for `Rezone.values`. Single precision is used only if it loses no digit that is shown."""
     single = not (np.abs(values[np.isfinite(values)]) >= _LARGEST_SINGLE).any()
     return {"single": single, "bytes": pack_array(values, "<f4" if single else "<f8")}

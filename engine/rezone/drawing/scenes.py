@@ -17,7 +17,7 @@ from rezone.words.sentences import headline
 
 
 def slide_of(analysis: Analysis, scene: maps.Scene | None = None) -> tuple[View, Wording]:
-    """A scene's maps and words; by default, the labelled map of the first figure."""
+    """A scene's maps and words; by default, the labelled map of the first variable."""
     if scene is None:
         return answer_slide(main_scores(analysis, analysis.variables[0]))
     if [content.kind for content in scene.shown] == ["estimate"]:
@@ -39,7 +39,7 @@ def answer_slide(scores: Scores, look: maps.Look = maps.PLAIN) -> tuple[View, Wo
 
 
 def _title(scores: Scores) -> str:
-    """The figure's label and the study's title; only one of them if it says it all."""
+    """The variable's label and the study's title; only one of them if it says it all."""
     label, title = scores.style.label, scores.analysis.title
     if not title:
         return label

@@ -7,7 +7,7 @@ import numpy as np
 
 from rezone.common.arrays import Floats
 from rezone.drawing.outlines import Mesh, Outline
-from rezone.drawing.packing import pack, pack_array, pack_figures
+from rezone.drawing.packing import pack, pack_array, pack_values
 from rezone.drawing.scales import Scale
 
 Tool = Literal["polygon", "circle"]
@@ -81,8 +81,8 @@ class View:
                 "shapes": pane.shapes.key if isinstance(pane.shapes, Outline) else asdict(pane.shapes),
                 "scale": scales.index(pane.scale),
                 "classes": pack_array(pane.scale.classify(pane.values), "i1"),
-                "values": pack_figures(pane.values),
-                "interval": pane.interval and [pack_figures(end) for end in pane.interval],
+                "values": pack_values(pane.values),
+                "interval": pane.interval and [pack_values(end) for end in pane.interval],
                 "words": pane.words,
                 # From the frame's corner, which keeps them exact in single precision.
                 "dots": None if pane.dots is None else pack_array(pane.dots - self.frame.bounds[:2], "<f4"),

@@ -1,4 +1,4 @@
-"""The columns that are handed out for each figure."""
+"""The columns that are handed out for each variable."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ class Column(NamedTuple):
 def columns_of(
     estimates: Sequence[Estimate], analysis: Analysis, level: float | None, whole_numbers: bool = False
 ) -> list[Column]:
-    """Each figure's own column, and then those that go with it. Figures have the first claim to a name."""
+    """Each variable's own column, and then those that go with it. Variables have the first claim to a name."""
     styles, counts = analysis.styles, {}
     if whole_numbers:
         exact = {each.variable.name: each.by_target for each in estimates if each.variable.kind == "count"}
@@ -42,8 +42,8 @@ def columns_of(
     for estimate in estimates:
         name = estimate.variable.name
         rounded = counts.get(name)
-        figure = readable(estimate) if rounded is None else pd.array(rounded, "Int64")
-        columns.append(Column(str(name), styles[name], figure))
+        value = readable(estimate) if rounded is None else pd.array(rounded, "Int64")
+        columns.append(Column(str(name), styles[name], value))
         beside = [
             *_classes(estimate, styles[name]),
             *_doubts(estimate, styles[name], level, rounded is not None),

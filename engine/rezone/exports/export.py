@@ -56,26 +56,26 @@ class Export:
         return columns_of(self.estimates, self.analysis, self.level, self.whole_numbers)
 
     @cached_property
-    def figures(self) -> pd.DataFrame:
+    def values(self) -> pd.DataFrame:
         """A row a target, with plain names and plain numbers. An end that has no limit is left empty."""
         table = pd.DataFrame({column.name: column.values for column in self.columns})
         return table.replace(np.inf, np.nan)
 
     @cached_property
     def layer(self) -> gpd.GeoDataFrame:
-        """The figures, beside the targets' own columns and shapes."""
+        """The values, beside the targets' own columns and shapes."""
         targets = self.analysis.data.target.frame
-        added = {name: column.array for name, column in self.figures.items()}
+        added = {name: column.array for name, column in self.values.items()}
         added[unused("coverage", [*added, *targets.columns])] = self.overlay.coverage
         return beside_own_columns(targets, self.overlay.targets.crs, added)
 
     def by_zone(self) -> StyledTable:
-        """The same for people: with the figures' labels and formats, and the targets' names as the index."""
+        """The same for people: with the variables' labels and formats, and the targets' names as the index."""
         return for_people(self.columns, self.overlay.targets)
 
     def crosswalk(self) -> pd.DataFrame:
-        pieces = {estimate.variable.name: frames.by_piece(estimate) for estimate in self.estimates}
-        table = pd.concat(pieces, names=["variable"]).reset_index("variable")
+        tables = {estimate.variable.name: frames.by_intersection(estimate) for estimate in self.estimates}
+        table = pd.concat(tables, names=["variable"]).reset_index("variable")
         return table.rename(columns={"source": "source_id", "target": "target_id"})
 
     def picture(self, kind: str) -> bytes:

@@ -13,7 +13,7 @@ from rezone.table import Table
 def fitted_layer(export: Export, room: fitting.Room) -> tuple[gpd.GeoDataFrame, list[str]]:
     """The estimates beside the targets' own columns."""
     coverage, targets = attributes(export.layer)[-1], export.analysis.data.target.frame
-    layer, notices = fitting.fit(export.layer, room, {*export.figures.columns, coverage})
+    layer, notices = fitting.fit(export.layer, room, {*export.values.columns, coverage})
     shapes = targets.select_dtypes("geometry").columns.drop(targets.active_geometry_name)
     if len(shapes):
         notices.append(f"The targets' further shapes, in {quoted(shapes)}, are left out of the estimates.")

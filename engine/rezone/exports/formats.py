@@ -91,7 +91,7 @@ FORMATS = {
     ".rezone": Format(
         "study.rezone",
         "Saved study",
-        "The layers, figures and methods. Open it on the Data page.",
+        "The layers, variables and methods. Open it on the Data page.",
         lambda export: saved_bytes(export.analysis),
         saved_notices,
     ),

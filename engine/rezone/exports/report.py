@@ -11,21 +11,21 @@ from rezone.drawing.packing import pack
 from rezone.drawing.standalone import page_with_maps
 from rezone.exports.export import Export
 from rezone.exports.report_checks import checks, terms
-from rezone.exports.report_variables import figures_of
+from rezone.exports.report_variables import variables_of
 from rezone.variables.variable import Variable
 from rezone.words.findings import findings, improvement
 from rezone.words.profiles import whole_heading
 from rezone.words.sentences import what_ranges_cover
 
-_LEADING = 3  # figures, whose findings fit on a first screen
+_LEADING = 3  # variables, whose findings fit on a first screen
 _MOST_LISTED = 500  # zones in a menu or a table that is written out: about ten printed pages
 _MOST_PROFILES = 60  # that are written out, since each may fill a printed page
 
 
 def report_bytes(export: Export) -> bytes:
-    scores, figures = _main_scores(export), figures_of(export)
+    scores, variables = _main_scores(export), variables_of(export)
     leading, names = _leading(scores), export.overlay.targets.labels.tolist()
-    ranged = any(figure.doubts for figure in figures)
+    ranged = any(variable.doubts for variable in variables)
     sections = checks(export, scores, leading)
     # The hover's ranges are at the usual level only, and for many zones would double the file.
     look = maps.Look(intervals=export.level == LEVEL and len(names) <= _MOST_LISTED)
@@ -33,12 +33,12 @@ def report_bytes(export: Export) -> bytes:
         "report.html",
         [maps.answer_view(each, look) for each in scores],
         ["tables.css", "report.css"],
-        ["report_figures.js", "report_table.js", "report.js"],
+        ["report_variables.js", "report_table.js", "report.js"],
         analysis=export.analysis,
         today=date.today().isoformat(),
         sources=len(export.overlay.sources),
         names=names,
-        figures=figures,
+        variables=variables,
         findings=[findings(each, with_intervals=ranged) for each in scores],
         leading=[scores.index(each) for each in leading],
         ranged=ranged,
@@ -46,7 +46,7 @@ def report_bytes(export: Export) -> bytes:
         whole_heading=whole_heading(export.estimates[0]),
         most_listed=_MOST_LISTED,
         all_profiles=len(names) <= _MOST_PROFILES,
-        packed={"names": pack(names), "figures": [figure.packed() for figure in figures]},
+        packed={"names": pack(names), "variables": [variable.packed() for variable in variables]},
         improvement=improvement(leading[0]) if ranged else "",
         sections=sections,
         terms=terms(sections),
@@ -63,7 +63,7 @@ def _main_scores(export: Export) -> list[Scores]:
 
 
 def _leading(scores: Sequence[Scores]) -> list[Scores]:
-    """The figures to open with: the first, and then those that are not parts of a total."""
+    """The variables to open with: the first, and then those that are not parts of a total."""
     first, *others = scores
     others.sort(key=lambda each: _is_part(each.variable))
     return [first, *others][:_LEADING]

@@ -43,14 +43,14 @@ class Section(NamedTuple):
     points: Sequence[str] = ()
 
 
-def checks(export: Export, figures: Sequence[Scores], leading: Sequence[Scores]) -> list[Section]:
-    """The sections, from the main run's scores of all `figures` and of the `leading` ones.
+def checks(export: Export, variables: Sequence[Scores], leading: Sequence[Scores]) -> list[Section]:
+    """The sections, from the main run's scores of all `variables` and of the `leading` ones.
 
-    Other runs are made only on leading figures and those with a truth, and are tested only on leading ones.
+    Other runs are made only on leading variables and those with a truth, and are tested only on leading ones.
     """
     compared = {
         each.variable.name: score(export.analysis, each.variable)
-        for each in figures
+        for each in variables
         if each in leading or each.truth is not None
     }
     tested = [compared[each.variable.name] for each in leading]
@@ -58,7 +58,7 @@ def checks(export: Export, figures: Sequence[Scores], leading: Sequence[Scores])
         _comparison(tested),
         _errors(list(compared.values())),
         _imbalance(tested),
-        _ledger([compared.get(each.variable.name, each) for each in figures]),
+        _ledger([compared.get(each.variable.name, each) for each in variables]),
         _notices(export, list(compared.values())),
         Section(
             "Methods, settings and credits",
@@ -80,9 +80,9 @@ def terms(sections: Sequence[Section]) -> dict[str, str]:
     return {term: meaning for term, meaning in _MEANINGS.items() if term in shown}
 
 
-def _comparison(figures: Sequence[Scores]) -> Section:
+def _comparison(variables: Sequence[Scores]) -> Section:
     passages, error = [], meanings.PLAIN["Validation error"]
-    for scores in figures:
+    for scores in variables:
         if not scores.is_numeric or len(scores.estimates) < 2:
             continue
         # The true errors have a section of their own.
@@ -100,9 +100,9 @@ def _comparison(figures: Sequence[Scores]) -> Section:
     return Section("Comparison of methods", words, passages)
 
 
-def _errors(figures: Sequence[Scores]) -> Section:
+def _errors(variables: Sequence[Scores]) -> Section:
     passages = []
-    for scores in figures:
+    for scores in variables:
         if scores.errors.empty:
             continue
         label = scores.style.label
@@ -118,8 +118,8 @@ def _errors(figures: Sequence[Scores]) -> Section:
     return Section("Errors against the true values", "Lower is better; ★ marks the best.", passages)
 
 
-def _imbalance(figures: Sequence[Scores]) -> Section:
-    counts = [each for each in figures if each.variable.kind == "count" and each.analysis.counting_layers]
+def _imbalance(variables: Sequence[Scores]) -> Section:
+    counts = [each for each in variables if each.variable.kind == "count" and each.analysis.counting_layers]
     return Section("Imbalance: area or the layer?", passages=_against_layer(counts[0]) if counts else [])
 
 
@@ -129,7 +129,7 @@ def _against_layer(scores: Scores) -> list[Passage]:
     heading = f"{scores.style.label} and {layer.label}"
     try:
         measure = measure_layer(scores.overlay, layer)
-        found = analyse(scores.overlay, scores.source_figures, measure)
+        found = analyse(scores.overlay, scores.source_values, measure)
     except RezoneError as error:
         return [Passage(heading, str(error))]
     sources = imbalance.by_source(found, scores.overlay)
@@ -146,10 +146,10 @@ def _against_layer(scores: Scores) -> list[Passage]:
     ]
 
 
-def _ledger(figures: Sequence[Scores]) -> Section:
+def _ledger(variables: Sequence[Scores]) -> Section:
     heading = "Ledger: where everything went"
     ledgers = [
-        score_tables.ledger(each) for each in figures if each.variable.kind in ("count", "ratio", "median")
+        score_tables.ledger(each) for each in variables if each.variable.kind in ("count", "ratio", "median")
     ]
     if not ledgers:
         return Section(heading)

@@ -1,4 +1,4 @@
-"""Each figure as the report lists it: as text for a page without scripts, and packed for one with them."""
+"""Each variable as the report lists it: as text for a page without scripts, and packed for one with them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import pandas as pd
 from rezone.allocation.estimate import Estimate
 from rezone.assessment.intervals import has_interval, reliability
 from rezone.common.arrays import Floats, Ints
-from rezone.drawing.packing import pack, pack_figures
+from rezone.drawing.packing import pack, pack_values
 from rezone.exports.columns import Column
 from rezone.exports.export import Export
 from rezone.variables.styles import PLAIN_NUMBERS, Style
@@ -21,7 +21,7 @@ _NOTHING = "–"
 
 
 class Field(NamedTuple):
-    """One column of the table of zones. `text` has its twin in assets/report_figures.js."""
+    """One column of the table of zones. `text` has its twin in assets/report_variables.js."""
 
     heading: str
     values: Floats
@@ -49,20 +49,20 @@ class Field(NamedTuple):
     def described(self) -> dict[str, object]:
         return {
             "heading": self.heading,
-            "values": pack_figures(self.values),
+            "values": pack_values(self.values),
             "style": {name: getattr(self.style, name) for name in ("format", "factor", "prefix", "suffix")},
             "words": list(self.words),
-            "high": None if self.high is None else pack_figures(self.high),
+            "high": None if self.high is None else pack_values(self.high),
             "atLeast": list(self.at_least),
         }
 
 
 @dataclass(frozen=True, eq=False)
-class Figure:
-    """A figure's estimates; their range and trust, if it has them; and whatever else is handed out with it."""
+class Variable:
+    """A variable's estimates; their range and trust, if it has them; and whatever else is handed out with it."""
 
     label: str
-    whole: str  # the figure of the whole area
+    whole: str  # the value of the whole area
     estimate: Field
     doubts: Sequence[Field]
     others: Sequence[Field]
@@ -92,17 +92,17 @@ class Figure:
         )
 
 
-def figures_of(export: Export) -> list[Figure]:
-    """The figures with the numbers of every other format: at the same level, and rounded alike."""
+def variables_of(export: Export) -> list[Variable]:
+    """The variables with the numbers of every other format: at the same level, and rounded alike."""
     names = [column.name for column in export.columns]
     starts = [names.index(str(estimate.variable.name)) for estimate in export.estimates]
     return [
-        _figure(estimate, export.columns[start:end], export.level is not None)
+        _variable(estimate, export.columns[start:end], export.level is not None)
         for estimate, start, end in zip(export.estimates, starts, [*starts[1:], len(names)], strict=True)
     ]
 
 
-def _figure(estimate: Estimate, columns: Sequence[Column], with_intervals: bool) -> Figure:
+def _variable(estimate: Estimate, columns: Sequence[Column], with_intervals: bool) -> Variable:
     own, *beside = columns
     label, doubts = own.style.label, []
     if with_intervals and has_interval(estimate):
@@ -111,11 +111,11 @@ def _figure(estimate: Estimate, columns: Sequence[Column], with_intervals: bool)
             Field("Range", _floats(low.values), own.style, high=_floats(high.values)),
             Field("Trust", reliability(estimate), words=RELIABILITY),
         ]
-    figure = _field("Estimate", own)._replace(at_least=np.flatnonzero(estimate.is_open).tolist())
+    variable = _field("Estimate", own)._replace(at_least=np.flatnonzero(estimate.is_open).tolist())
     others = [_field(column.style.label.removeprefix(f"{label}: "), column) for column in beside]
     if estimate.variable.kind != "category":
         others = [field._replace(heading=field.heading.capitalize()) for field in others]
-    return Figure(label, whole_text(estimate, own.style), figure, doubts, others)
+    return Variable(label, whole_text(estimate, own.style), variable, doubts, others)
 
 
 def _field(heading: str, column: Column) -> Field:

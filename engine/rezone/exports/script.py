@@ -69,8 +69,9 @@ def _zones(analysis: Analysis, side: Side) -> list[str]:
             _read(analysis, spec.inputs_with("band features")[0]) if spec.targets.way == "bands" else "source"
         )
         calls = [_call(maker.__name__, around, repr(size))]
-    for table in spec.inputs_with(TABLES_OF[side]):
-        how = asdict(table.join) | {"where": dict(table.join.where) or None}
+    for position, table in enumerate(spec.inputs_with(TABLES_OF[side])):
+        suffix = table.join.suffix if position else ""  # the first table finds no name taken
+        how = asdict(table.join) | {"where": dict(table.join.where) or None, "suffix": suffix or None}
         calls.append(_call("join_table", side, _read(analysis, table), **how))
     return [f"{side} = {call}" for call in calls]
 

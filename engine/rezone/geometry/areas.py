@@ -59,9 +59,8 @@ def overlaps(left: Polygons, right: Polygons | None = None, *, noise: float = NO
         return none
     if left.vertices.sum() > GEOS_VERTICES:
         suspects = np.flatnonzero(left.edges.on_a_border())
-        if len(suspects) < len(left.shapes) / 2 and not len(
-            _overlaps(left, left, suspects, noise, step).area
-        ):
+        are_few = len(suspects) < len(left.shapes) / 2
+        if are_few and not len(_overlaps(left, left, suspects, noise, step).area):
             return none
     return _overlaps(left, left, np.arange(len(left.shapes)), noise, step)
 

@@ -1,4 +1,4 @@
-"""Square cells, and exactly how much of each cell lies in each part."""
+"""Square cells, and exactly how much of each cell lies in each intersection."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,9 +12,9 @@ from rezone.common import limits
 from rezone.common.arrays import Floats, Ints, Shapes, divide, sum_by
 from rezone.common.progress import report
 from rezone.geometry.crs import extent
+from rezone.geometry.intersections import Intersections
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import Parts
-from rezone.geometry.validity import make_valid
+from rezone.geometry.repair import make_valid
 
 _USUAL_CELLS = 50_000
 
@@ -83,7 +83,7 @@ def _without_flat_rings(shapes: Shapes) -> Shapes:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The cells that the sources touch. An entry is the `area` of one `part` in one `cell`."""
+    """The cells that the sources touch. An entry is the `area` of one `intersection` in one `cell`."""
 
     west: float
     north: float
@@ -91,7 +91,7 @@ class Cells:
     km: float  # the same in km
     shape: tuple[int, int]
     position: Ints  # of each cell in the whole grid, row by row
-    part: Ints
+    intersection: Ints
     cell: Ints
     area: Floats
 
@@ -117,15 +117,17 @@ class Cells:
         grid.flat[self.position] = values
         return grid
 
-    def land(self, parts: Parts, values: Floats) -> Floats:
+    def land(self, intersections: Intersections, values: Floats) -> Floats:
         """Each entry's area if it is counted and its source has a value, else zero."""
-        return self.area * (parts.counted & ~np.isnan(values)[parts.source])[self.part]
+        holds_value = intersections.counted & ~np.isnan(values)[intersections.source]
+        return self.area * holds_value[self.intersection]
 
-    def scaled(self, parts: Parts, density: Floats, values: Floats) -> Floats:
+    def scaled(self, intersections: Intersections, density: Floats, values: Floats) -> Floats:
         """The entries' densities, scaled so that each source holds its value (Zhang eq. 5)."""
-        source, land = parts.source[self.part], self.land(parts, values)
-        density = np.where((sum_by(source, density * land, parts.sources) > 0)[source], density, 1.0)
-        return density * divide(np.nan_to_num(values), sum_by(source, density * land, parts.sources))[source]
+        source, land = intersections.source[self.intersection], self.land(intersections, values)
+        density = np.where((sum_by(source, density * land, intersections.sources) > 0)[source], density, 1.0)
+        held = sum_by(source, density * land, intersections.sources)
+        return density * divide(np.nan_to_num(values), held)[source]
 
     def mean(self, density: Floats, land: Floats) -> Floats:
         """The mean density of each cell, weighted by its entries' land; NaN in a cell with no land."""
@@ -165,7 +167,7 @@ def cells_of(overlay: Overlay, metres: float | None) -> Cells:
 
 def _default_size(overlay: Overlay) -> float:
     """The cell size in metres: a tenth of a typical source's width or a quarter of a target's, within limits."""
-    sources, targets = overlay.sources.areas, overlay.targets.areas[overlay.parts.reached]
+    sources, targets = overlay.sources.areas, overlay.targets.areas[overlay.intersections.reached]
     fine = min(np.median(sources[sources > 0]) / 100, np.median(targets) / 16)
     width, height = np.diff(extent(overlay.sources.shapes).reshape(2, 2), axis=0)[0] * overlay.plane.km
     affordable = sources.sum() / np.clip(12 * len(sources), _USUAL_CELLS, limits.SURFACE_CELLS / 4)
@@ -177,25 +179,20 @@ def _default_size(overlay: Overlay) -> float:
 
 def _lay_cells(overlay: Overlay, metres: float) -> Cells:
     west, south, east, north = extent(overlay.sources.shapes)
-    size, parts = metres / overlay.plane.metres, overlay.parts
+    size, intersections = metres / overlay.plane.metres, overlay.intersections
     rows, columns = np.maximum(np.ceil(np.array([north - south, east - west]) / size - 1e-6), 1)
-    limits.check(
-        rows * columns,
-        limits.SURFACE_CELLS,
-        f"A surface of {metres:g} m cells",
-        "cells",
-        "Choose larger cells.",
-    )
+    subject = f"A surface of {metres:g} m cells"
+    limits.check(rows * columns, limits.SURFACE_CELLS, subject, "cells", "Choose larger cells.")
     shape = int(rows), int(columns)
     in_cells = shapely.transform(overlay.shapes, lambda xy: (xy - [west, north]) / [size, -size])
-    part, position, share = cell_coverage(in_cells, *shape)
+    intersection, position, share = cell_coverage(in_cells, *shape)
 
-    # A part too small to be seen in single precision goes whole into the cell where it begins.
-    unseen = np.setdiff1d(np.flatnonzero(parts.area > 0), part)
+    # An intersection too small to be seen in single precision goes whole into the cell where it begins.
+    unseen = np.setdiff1d(np.flatnonzero(intersections.area > 0), intersection)
     column, row = np.nan_to_num(shapely.bounds(in_cells[unseen])[:, :2]).astype(int).T
-    part, share = np.r_[part, unseen], np.r_[share, np.ones(len(unseen))]
+    intersection, share = np.r_[intersection, unseen], np.r_[share, np.ones(len(unseen))]
     position, cell = np.unique(
         np.r_[position, np.ravel_multi_index((row, column), shape, "clip")], return_inverse=True
     )
-    area = share * divide(parts.area, sum_by(part, share, len(parts)))[part]
-    return Cells(west, north, size, metres / 1000, shape, position, part, cell, area)
+    area = share * divide(intersections.area, sum_by(intersection, share, len(intersections)))[intersection]
+    return Cells(west, north, size, metres / 1000, shape, position, intersection, cell, area)

@@ -14,16 +14,8 @@ from pyproj import CRS
 from rezone.common.arrays import Flags, Floats, Shapes
 from rezone.errors import OutputError
 from rezone.geometry import rings
-from rezone.geometry.crs import (
-    DEGREES,
-    degrees_per_unit,
-    densify,
-    on_earth,
-    reproject,
-    torn_map,
-    transformer,
-)
-from rezone.geometry.validity import POLYGONS, make_valid, only
+from rezone.geometry.crs import DEGREES, degrees_per_unit, densify, on_earth, reproject, torn_map, transformer
+from rezone.geometry.repair import valid_only
 
 # An edge that spans more degrees of longitude than this is bent by the nearness of a pole.
 _BENT = 1.0
@@ -180,8 +172,7 @@ def _same_kind(shapes: Shapes, like: Shapes) -> Shapes:
     """The shapes without the stray points and lines that cutting leaves, and with polygons made valid."""
     shapes, dimensions = shapes.copy(), shapely.get_dimensions(like)
     for dimension in np.unique(dimensions[dimensions >= 0]):
-        kept = only(shapes[dimensions == dimension], dimension)
-        shapes[dimensions == dimension] = make_valid(kept)[0] if dimension == POLYGONS else kept
+        shapes[dimensions == dimension] = valid_only(shapes[dimensions == dimension], dimension)
     return shapes
 
 

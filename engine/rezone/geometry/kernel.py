@@ -52,7 +52,7 @@ class Edges:
     def on_a_border(self) -> Flags:
         """The polygons that are not wholly enclosed by neighbours with the very same edges."""
         xy, turn, _, start, *_ = self.arrays
-        return screening.on_a_border(xy, turn, start)
+        return screening.on_a_border(xy.view(np.uint64), turn, start)
 
     def shared(self, other: "Edges", left: Ints, right: Ints, windows: Floats) -> Floats:
         """The area that each pair of polygons shares. `windows` are the intersections of their bounding boxes."""

@@ -1,4 +1,4 @@
-"""The length of each line in each part."""
+"""The length of each line in each intersection."""
 
 import numpy as np
 import pandas as pd
@@ -55,9 +55,8 @@ def locate_lines(overlay: Overlay, lines: Shapes) -> Located:
     normal = step[longest, ::-1] * [-1, 1] / full[longest, None]
     found = locate(overlay, middle, np.stack([normal, -normal], axis=1))
     item = line[stroke[segment[longest]]][found.item]
-    return Located(
-        item, found.part, found.share * divide(stretch_length[found.item], shapely.length(lines)[item])
-    )
+    of_line = divide(stretch_length[found.item], shapely.length(lines)[item])
+    return Located(item, found.intersection, found.share * of_line)
 
 
 def _borders(zones: Shapes) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Which parts hold each point, stretch of a line or polygon. Whatever lies on a border counts once.
+"""Which intersections hold each point, stretch of a line or polygon. Whatever lies on a border counts once.
 
 A place is tested at a tiny distance to each side of itself. On a border the tests land in different
 zones, which then share it equally; no tie is broken by row order or by rounding.
@@ -14,20 +14,20 @@ from rezone.common.threads import in_chunks
 from rezone.geometry.areas import Polygons, overlaps
 from rezone.geometry.boxes import BoxIndex
 from rezone.geometry.crs import extent
+from rezone.geometry.intersections import COVERED, OUTSIDE
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import COVERED, OUTSIDE
 
 # Four directions along which no real border runs.
 _AROUND = np.array([[np.cos(angle), np.sin(angle)] for angle in 0.7137 + np.arange(4) * np.pi / 2])
-_MANY_TO_A_PART = 10  # with fewer polygons to a part, too few lie wholly inside one to be worth a search
+_MANY_TO_AN_INTERSECTION = 10  # with fewer polygons, too few lie wholly inside one to be worth a search
 _STEP = "Measuring a layer"
 
 
 class Located(NamedTuple):
-    """Part `part` holds a share `share` of item `item`. The same two may be listed several times."""
+    """An `intersection` holds a `share` of an `item`. The same two may be listed several times."""
 
     item: Ints
-    part: Ints
+    intersection: Ints
     share: Floats
 
 
@@ -38,12 +38,12 @@ def tolerance_of(overlay: Overlay) -> float:
 
 
 def locate(overlay: Overlay, places: Floats, sides: Floats | None = None) -> Located:
-    """The parts that hold each place.
+    """The intersections that hold each place.
 
     `sides` gives the unit directions in which to test each place, with the shape (places, tests, 2). By default a
     place is tested in four directions.
     """
-    tolerance, parts = tolerance_of(overlay), overlay.parts
+    tolerance, intersections = tolerance_of(overlay), overlay.intersections
     probes = places[:, None, :] + tolerance * (_AROUND[None] if sides is None else sides)
     tests = probes.shape[1]
     tree = BoxIndex(np.hstack([places, places]))
@@ -51,22 +51,22 @@ def locate(overlay: Overlay, places: Floats, sides: Floats | None = None) -> Loc
     target_probe, target = _containing(overlay.targets.shapes, tree, probes, tolerance)
 
     hit, other = matches(probe, target_probe)
-    piece = parts.find(source[hit], target[other])
-    hit, piece, in_piece = hit[piece >= 0], piece[piece >= 0], np.zeros(len(probe), bool)
-    in_piece[hit] = True
-    rest = parts.find(source, np.where(in_piece, COVERED, OUTSIDE))
-    probe, part = np.r_[probe[hit], probe[rest >= 0]], np.r_[piece, rest[rest >= 0]]
+    inside = intersections.find(source[hit], target[other])
+    hit, inside, in_target = hit[inside >= 0], inside[inside >= 0], np.zeros(len(probe), bool)
+    in_target[hit] = True
+    rest = intersections.find(source, np.where(in_target, COVERED, OUTSIDE))
+    probe, intersection = np.r_[probe[hit], probe[rest >= 0]], np.r_[inside, rest[rest >= 0]]
 
     # On the study's outer edge, the tests that landed inside carry the whole item.
     landed = np.zeros((len(places), tests), bool)
     landed.flat[probe] = True
-    return Located(probe // tests, part, 1 / landed.sum(axis=1)[probe // tests])
+    return Located(probe // tests, intersection, 1 / landed.sum(axis=1)[probe // tests])
 
 
-def _containing(zones: Shapes, places: BoxIndex, probes: Floats, tolerance: float) -> tuple[Ints, Ints]:
-    """Pairs of a probe, as an index into the flattened probes, and a zone that contains it."""
+def _containing(zones: Shapes, places: BoxIndex, probes: Floats, tolerance: float) -> Ints:
+    """Two rows: probes, as indices into the flattened probes, and the zones that contain them."""
 
-    def work(rows: slice) -> tuple[Ints, Ints]:
+    def work(rows: slice) -> Ints:
         chunk = zones[rows].copy()
         zone, place = places.meeting(shapely.bounds(chunk) + tolerance * np.array([-1, -1, 1, 1]))
         # Prepared shapes are not safe to share between threads, and the originals may be the user's.
@@ -74,29 +74,26 @@ def _containing(zones: Shapes, places: BoxIndex, probes: Floats, tolerance: floa
         shapely.prepare(copies)
         x, y = probes[place].transpose(2, 0, 1)
         pair, test = np.nonzero(shapely.intersects_xy(copies[zone, None], x, y))
-        return place[pair] * probes.shape[1] + test, zone[pair] + rows.start
+        return np.array([place[pair] * probes.shape[1] + test, zone[pair] + rows.start])
 
-    probe, zone = map(
-        np.concatenate, zip(*in_chunks(work, len(zones), "Placing points and lines"), strict=True)
-    )
-    return probe, zone
+    return np.hstack(in_chunks(work, len(zones), "Placing points and lines"))
 
 
 def locate_polygons(overlay: Overlay, polygons: Shapes, areas: Floats) -> Located:
-    """The parts that hold each polygon. `areas` are the polygons' own areas, in km².
+    """The intersections that hold each polygon. `areas` are the polygons' own areas, in km².
 
-    Most buildings or plots lie wholly inside one part. Only the rest are intersected, so a town's layer does not
-    need the compiled kernel.
+    Most buildings or plots lie wholly inside one intersection. Only the rest are intersected, so a town's layer
+    does not need the compiled kernel.
     """
     holder, whole = np.zeros((2, 0), int)
-    if overlay.is_tiling and len(polygons) > _MANY_TO_A_PART * len(overlay.parts):
+    if overlay.is_tiling and len(polygons) > _MANY_TO_AN_INTERSECTION * len(overlay.intersections):
         holder, whole = _wholly_inside(overlay.shapes, polygons)
     rest = np.delete(np.arange(len(polygons)), whole)
-    part, cut, area, _ = overlaps(
+    intersection, cut, area, _ = overlaps(
         Polygons(overlay.shapes), Polygons(polygons[rest]), noise=overlay.noise, step=_STEP
     )
     share = area * overlay.plane.km**2 / areas[rest[cut]]
-    return Located(np.r_[whole, rest[cut]], np.r_[holder, part], np.r_[np.ones(len(whole)), share])
+    return Located(np.r_[whole, rest[cut]], np.r_[holder, intersection], np.r_[np.ones(len(whole)), share])
 
 
 def _wholly_inside(zones: Shapes, polygons: Shapes) -> Ints:

@@ -14,29 +14,29 @@ from rezone.common.threads import in_chunks, threaded
 from rezone.errors import InputError
 from rezone.geometry import repair
 from rezone.geometry.areas import NOISE, Overlaps, Polygons, overlaps
-from rezone.geometry.parts import COVERED, OUTSIDE, SLIVER, Parts
+from rezone.geometry.intersections import COVERED, OUTSIDE, SLIVER, Intersections
 from rezone.geometry.zones import Zones
 
 # Projecting moves each vertex by its own rounding error, so borders that met no longer quite do.
 _NOISE_AFTER_PROJECTING = 1e-7
 
-LARGE_PARTS = 20_000
+LARGE_INTERSECTIONS = 20_000
 _NEARLY_ALL = 0.9
 _CHUNK = 65_536
 
 _KEPT_FROM_SHAPES = 64
 _KEPT_MEASURES = 32
-# What `auto` knows of the neighbours in one round of merging holds some tens of numbers for every part.
-_KEPT_SURROUNDING_PARTS = 1_000_000
+# What `auto` knows of the neighbours in one round of merging holds some tens of numbers for every intersection.
+_KEPT_SURROUNDING_INTERSECTIONS = 1_000_000
 _KEPT_SURROUNDINGS = (1, 200)
 
 
 class Sampled(NamedTuple):
-    """Where a sample's sources and parts are in the overlay that it was taken from."""
+    """Where a sample's sources and intersections are in the overlay that it was taken from."""
 
     whole: "Overlay"
     sources: Ints
-    parts: Ints
+    intersections: Ints
 
 
 class Overlay:
@@ -63,26 +63,28 @@ class Overlay:
         area = area * self.plane.km**2
         self._source_overlaps = overlaps(polygons[0], noise=SLIVER, step="Checking sources")
         self._target_overlaps = overlaps(polygons[1], noise=SLIVER, step="Checking targets")
-        self.parts = self._complete(source, target, area)
+        self.intersections = self._complete(source, target, area)
         self._forget_surroundings()
 
     def _forget_surroundings(self) -> None:
         self.surroundings = Cache(
-            int(np.clip(_KEPT_SURROUNDING_PARTS // len(self.parts), *_KEPT_SURROUNDINGS))
+            int(np.clip(_KEPT_SURROUNDING_INTERSECTIONS // len(self.intersections), *_KEPT_SURROUNDINGS))
         )
 
     def of_sources(self, rows: Ints) -> "Overlay":
-        """Some of the sources with all their parts, for arithmetic alone: it has no shapes of its own."""
+        """Some of the sources with all their intersections, for arithmetic alone: it has no shapes of its own."""
         other = object.__new__(Overlay)
-        other.parts, part_rows = self.parts.of_sources(rows)
+        other.intersections, intersection_rows = self.intersections.of_sources(rows)
         other.sources = self.sources.take(rows)
-        other.targets, other.plane, other.sampled = self.targets, self.plane, Sampled(self, rows, part_rows)
-        other.cache, other.part_centres = Cache(_KEPT_FROM_SHAPES), self.part_centres[part_rows]
+        other.targets, other.plane = self.targets, self.plane
+        other.sampled = Sampled(self, rows, intersection_rows)
+        other.cache = Cache(_KEPT_FROM_SHAPES)
+        other.intersection_centres = self.intersection_centres[intersection_rows]
         other._forget_surroundings()
         return other
 
-    def _complete(self, source: Ints, target: Ints, area: Floats) -> Parts:
-        """Add the covered and outside parts to the pieces."""
+    def _complete(self, source: Ints, target: Ints, area: Floats) -> Intersections:
+        """Add the covered and the outside area of each source to its intersections with targets."""
         whole = self.sources.areas
         covered = sum_by(source, area, len(whole))
         doubled = _holds_both(source, target, self._target_overlaps, len(whole)) | (
@@ -90,18 +92,18 @@ class Overlay:
         )
         covers = self.sources.shapes.copy()
         covers[doubled] = _clip_to_union(covers, doubled, source, self.targets.shapes[target])
-        # Where only slivers overlap, the covered part is taken to be the whole source.
+        # Where only slivers overlap, the covered area is taken to be the whole source.
         doubled |= covered > whole * (1 + self.noise)
         self._covered_shapes = covers[doubled]
         covered[doubled] = shapely.area(self._covered_shapes) * self.plane.km**2
         rest = np.flatnonzero((whole - covered > self.noise * whole) | (covered == 0))
         unions = np.flatnonzero(doubled)
-        return Parts(
+        return Intersections(
             source=np.r_[source, unions, rest],
             target=np.r_[target, np.full(len(unions), COVERED), np.full(len(rest), OUTSIDE)],
             area=np.r_[area, covered[unions], (whole - covered)[rest]],
             counted=np.r_[~doubled[source], np.ones(len(unions) + len(rest), bool)],
-            pieces=slice(0, len(source)),
+            inside=slice(0, len(source)),
             sources=len(whole),
             targets=len(self.targets),
         )
@@ -109,9 +111,9 @@ class Overlay:
     @cached_property
     def coverage(self) -> Floats:
         """The share of each target's area that sources cover."""
-        parts, whole = self.parts, self.targets.areas
-        source, target = parts.source[parts.pieces], parts.target[parts.pieces]
-        covered = parts.by_target(parts.area)
+        intersections, inside, whole = self.intersections, self.intersections.inside, self.targets.areas
+        source, target = intersections.source[inside], intersections.target[inside]
+        covered = intersections.by_target(intersections.area)
         doubled = _holds_both(target, source, self._source_overlaps, len(whole))
         shapes = _clip_to_union(self.targets.shapes, doubled, target, self.sources.shapes[source])
         covered[doubled] = shapely.area(shapes) * self.plane.km**2
@@ -125,22 +127,24 @@ class Overlay:
 
     @cached_property
     def shapes(self) -> Shapes:
-        """The shape of each part."""
-        parts = self.parts
-        source, target, area = (values[parts.pieces] for values in (parts.source, parts.target, parts.area))
+        """The shape of each intersection."""
+        intersections, inside = self.intersections, self.intersections.inside
+        source, target = intersections.source[inside], intersections.target[inside]
+        area = intersections.area[inside]
         all_of_source = area >= self.sources.areas[source] * (1 - NOISE)
         cut = ~all_of_source & (area < self.targets.areas[target] * (1 - NOISE))
-        pieces = np.where(all_of_source, self.sources.shapes[source], self.targets.shapes[target])
+        shapes = np.where(all_of_source, self.sources.shapes[source], self.targets.shapes[target])
         if len(self._built):
-            pieces[cut] = self._built[cut]
+            shapes[cut] = self._built[cut]
         else:
-            pieces[cut] = threaded(
-                shapely.intersection, self.sources.shapes[source[cut]], pieces[cut], step="Drawing the pieces"
-            )
-        rest = parts.source[parts.outside]
+            pairs = self.sources.shapes[source[cut]], shapes[cut]
+            shapes[cut] = threaded(shapely.intersection, *pairs, step="Drawing the intersections")
+        rest = intersections.source[intersections.outside]
         covers = unions(rest, source, self.targets.shapes[target])
-        outside = threaded(shapely.difference, self.sources.shapes[rest], covers, step="Drawing the pieces")
-        return repair.only(np.r_[pieces, self._covered_shapes, outside], repair.POLYGONS)
+        outside = threaded(
+            shapely.difference, self.sources.shapes[rest], covers, step="Drawing the intersections"
+        )
+        return repair.only(np.r_[shapes, self._covered_shapes, outside], repair.POLYGONS)
 
     @cached_property
     def source_centres(self) -> Floats:
@@ -149,35 +153,37 @@ class Overlay:
 
     @property
     def is_large(self) -> bool:
-        """Whether the parts are so many that `auto` goes by their boxes, and never builds their shapes."""
-        return len(self.parts) > LARGE_PARTS
+        """Whether the intersections are so many that `auto` goes by their boxes, and never builds their shapes."""
+        return len(self.intersections) > LARGE_INTERSECTIONS
 
-    def part_boxes(self, rows: slice) -> Floats:
-        """The bounds that a part's source and target have in common, which enclose it."""
-        source, target = self.parts.source[rows], self.parts.target[rows]
-        ours, theirs = (
-            shapely.bounds(self.sources.shapes[source]),
-            shapely.bounds(self.targets.shapes[np.maximum(target, 0)]),
-        )
+    def intersection_boxes(self, rows: slice) -> Floats:
+        """The bounds that an intersection's source and target have in common, which enclose it."""
+        source, target = self.intersections.source[rows], self.intersections.target[rows]
+        ours = shapely.bounds(self.sources.shapes[source])
+        theirs = shapely.bounds(self.targets.shapes[np.maximum(target, 0)])
         common = np.hstack([np.maximum(ours[:, :2], theirs[:, :2]), np.minimum(ours[:, 2:], theirs[:, 2:])])
         return np.where(target[:, None] >= 0, common, ours)
 
     @cached_property
-    def part_centres(self) -> Floats:
+    def intersection_centres(self) -> Floats:
         """In km from the first source that has any area."""
         centres = self._likely_centres() if self.is_large else _centres(self.shapes)
-        centres = np.where(np.isnan(centres), self.source_centres[self.parts.source], centres)
+        centres = np.where(np.isnan(centres), self.source_centres[self.intersections.source], centres)
         return (centres - self.source_centres[np.argmax(self.sources.areas > 0)]) * self.plane.km
 
     def _likely_centres(self) -> Floats:
-        """That of a source or target of which the part is nearly all; else that of the part's box."""
-        parts, target = self.parts, np.maximum(self.parts.target, 0)
-        boxes = np.vstack(in_chunks(self.part_boxes, len(parts), "Placing the pieces", most=_CHUNK))
+        """That of a source or target of which the intersection is nearly all; else that of the intersection's box."""
+        intersections, target = self.intersections, np.maximum(self.intersections.target, 0)
+        boxes = np.vstack(
+            in_chunks(self.intersection_boxes, len(intersections), "Placing the intersections", most=_CHUNK)
+        )
         centres = (boxes[:, :2] + boxes[:, 2:]) / 2
-        all_of_target = (parts.target >= 0) & (parts.area > _NEARLY_ALL * self.targets.areas[target])
+        all_of_target = (intersections.target >= 0) & (
+            intersections.area > _NEARLY_ALL * self.targets.areas[target]
+        )
         centres[all_of_target] = _centres(self.targets.shapes)[target[all_of_target]]
-        all_of_source = parts.area > _NEARLY_ALL * self.sources.areas[parts.source]
-        centres[all_of_source] = self.source_centres[parts.source[all_of_source]]
+        all_of_source = intersections.area > _NEARLY_ALL * self.sources.areas[intersections.source]
+        centres[all_of_source] = self.source_centres[intersections.source[all_of_source]]
         return centres
 
     @property
@@ -202,11 +208,11 @@ class Overlay:
                 f"Targets overlap: {_pairs(self.targets, self._target_overlaps)}. Each receives all that lies "
                 "inside it, so their sum counts the common part more than once."
             )
-        if not self.parts.reached.all():
+        if not self.intersections.reached.all():
             notices.append(
-                f"No source covers {self.targets.named(~self.parts.reached)}, left as missing, not zero."
+                f"No source covers {self.targets.named(~self.intersections.reached)}, left as missing, not zero."
             )
-        if (partly := self.parts.reached & (self.coverage < 0.99)).any():
+        if (partly := self.intersections.reached & (self.coverage < 0.99)).any():
             notices.append(
                 f"Sources cover only part of {self.targets.named(partly)}; the estimates are for that part."
             )
@@ -238,12 +244,12 @@ def _pairs(zones: Zones, found: Overlaps) -> str:
 
 
 def _holds_both(owner: Ints, member: Ints, pairs: Overlaps, owners: int) -> Flags:
-    """The owners that have a piece with each member of some overlapping pair."""
+    """The owners that have an intersection with each member of some overlapping pair."""
     flags = np.zeros(owners, bool)
     if len(pairs.area):
-        pair, piece = matches(pairs.left, member)
+        pair, row = matches(pairs.left, member)
         width = max(member.max(), pairs.right.max()) + 1
-        flags[owner[piece][np.isin(owner[piece] * width + pairs.right[pair], owner * width + member)]] = True
+        flags[owner[row][np.isin(owner[row] * width + pairs.right[pair], owner * width + member)]] = True
     return flags
 
 

@@ -1,53 +1,77 @@
-"""Cleaning shapes and projecting them, so that they can be measured."""
+"""Shapes of one dimension, and valid polygons."""
+
+from collections.abc import Callable
 
 import numpy as np
 import shapely
-from pyproj import CRS
 
-from rezone.common.arrays import Flags, Floats, Shapes
-from rezone.geometry import globe
-from rezone.geometry.crs import DEGREES, densify
-from rezone.geometry.plane import Plane
-from rezone.geometry.validity import KIND_NAMES, LINES, POINTS, POLYGONS, main_dimension, make_valid, only
+from rezone.common.arrays import Flags, Shapes
+from rezone.common.threads import threaded
+from rezone.geometry.areas import GEOS_VERTICES
+from rezone.geometry.lattice import lattice_of
 
-__all__ = ["KIND_NAMES", "LINES", "POINTS", "POLYGONS", "clean", "main_dimension", "on_plane", "only"]
-
-
-def clean(shapes: Shapes, crs: CRS, dimension: int) -> tuple[Shapes, dict[str, Flags]]:
-    """Flat, valid shapes of one dimension; and for each kind of repair, the rows that needed it."""
-    high = shapely.has_z(shapes)
-    mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
-    shapes = only(shapes, dimension)
-    shapes[high] = shapely.force_2d(shapes[high])
-    repairs = {
-        "had heights, which were ignored": high,
-        f"mixed several kinds of shape, of which the {KIND_NAMES[dimension]} were kept": mixed,
-    }
-    shapes, repairs["crossed the date line, taken the short way round"] = globe.unwrap_date_line(shapes, crs)
-    if dimension == POLYGONS:
-        shapes, repairs["had a self-crossing or otherwise invalid outline, now repaired"] = make_valid(shapes)
-    return shapes, {repair: rows for repair, rows in repairs.items() if rows.any()}
+POINTS, LINES, POLYGONS = 0, 1, 2
+KIND_NAMES = ("points", "lines", "polygons")
+_SAMPLED = 500  # shapes, from which a layer's size is estimated
+_EMPTY = (shapely.Point(), shapely.LineString(), shapely.Polygon())
+_COLLECT = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)
 
 
-def on_plane(shapes: Shapes, crs: CRS, plane: Plane, dimension: int) -> tuple[Shapes, Floats]:
-    """The shapes, and the area in km² of whatever was cut off them for lying too far from the study."""
-    beyond = np.zeros(len(shapes))
-    if crs == plane.crs:
-        return shapes, beyond
-    moved, window = plane.receive(shapes, crs), plane.surroundings()
-    if window is not None:
-        boxes = globe.to_degrees(densify(shapely.envelope(shapes), crs), crs)
-        near = shapely.covers(window, globe.turned_towards(boxes, plane.longitude))
-        far = np.flatnonzero(~near & ~shapely.is_empty(shapes))
-        whole = globe.within_map(globe.to_degrees(densify(shapes[far], crs), crs), plane.longitude)
-        whole = shapely.make_valid(whole)
-        kept = only(shapely.intersection(whole, window), dimension)
-        moved[far] = plane.receive(kept, DEGREES)
-        beyond[far] = np.maximum(globe.earth_area(whole) - globe.earth_area(kept), 0)
-    moved = only(moved, dimension)
-    if dimension == POLYGONS:
-        # Parts that met at the date line now touch, and projecting can cross two close edges.
-        moved = make_valid(moved)[0]
-        if plane.near_pole:
-            moved = globe.without_slits(moved, shapes, crs, plane.metres)
-    return moved, np.nan_to_num(beyond)
+def main_dimension(shapes: Shapes) -> int:
+    """POINTS, LINES or POLYGONS, whichever most shapes are; −1 if there are no shapes."""
+    present = shapely.get_dimensions(shapes[~shapely.is_empty(shapes) & ~shapely.is_missing(shapes)])
+    return int(np.bincount(present).argmax()) if len(present) else -1
+
+
+def only(shapes: Shapes, dimension: int) -> Shapes:
+    """Each shape's members of one dimension, or an empty shape where there are none."""
+    mixed = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION)
+    kept = np.where(shapely.get_dimensions(shapes) == dimension, shapes, _EMPTY[dimension])
+    kept[mixed] = _EMPTY[dimension]
+    members, owner = shapes[mixed], mixed
+    while (shapely.get_type_id(members) > shapely.GeometryType.POLYGON).any():
+        members, index = shapely.get_parts(members, return_index=True)
+        owner = owner[index]
+    wanted = (shapely.get_dimensions(members) == dimension) & ~shapely.is_empty(members)
+    if wanted.any():
+        _COLLECT[dimension](members[wanted], indices=owner[wanted], out=kept)
+    return kept
+
+
+def valid_only(shapes: Shapes, dimension: int = POLYGONS) -> Shapes:
+    """As `only`, with polygons made valid."""
+    kept = only(shapes, dimension)
+    return make_valid(kept)[0] if dimension == POLYGONS else kept
+
+
+def make_valid(polygons: Shapes) -> tuple[Shapes, Flags]:
+    if lattice_of(polygons):
+        return polygons, np.zeros(len(polygons), bool)
+    invalid = ~threaded(_validity_test(polygons), polygons, step="Checking shapes")
+    if invalid.any():
+        polygons = polygons.copy()
+        with np.errstate(invalid="ignore"):
+            repaired = shapely.make_valid(polygons[invalid], method="structure", keep_collapsed=False)
+        polygons[invalid] = only(repaired, POLYGONS)
+    return polygons, invalid
+
+
+def _validity_test(polygons: Shapes) -> Callable[[Shapes], Flags]:
+    """The function that tests validity.
+
+    It is GEOS's, unless the layer is large enough to need the compiled kernel anyway. Then a quick test comes
+    first, and GEOS checks only the polygons that it cannot clear.
+    """
+    every = max(len(polygons) // _SAMPLED, 1)
+    if every * shapely.get_num_coordinates(polygons[::every]).sum() <= 2 * GEOS_VERTICES:
+        return shapely.is_valid
+    from rezone.geometry import kernel, screening
+
+    kernel.wait_until_ready()
+
+    def is_valid(chunk: Shapes) -> Flags:
+        valid = screening.surely_valid(chunk)
+        valid[~valid] = shapely.is_valid(chunk[~valid])
+        return valid
+
+    return is_valid

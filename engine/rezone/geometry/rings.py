@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from rezone.common.arrays import Flags, Floats
-from rezone.geometry.validity import POLYGONS, make_valid, only
+from rezone.geometry.repair import POLYGONS, only, valid_only
 
 # A file's edge that spans more degrees than this goes the short way. Up to it, wide boxes are as drawn.
 JUMP = 240
@@ -112,15 +112,14 @@ def _region(ring: Floats) -> shapely.Geometry:
 
 
 def _valid(polygon: shapely.Geometry) -> shapely.Geometry:
-    return make_valid(only(np.array([polygon]), POLYGONS))[0][0]
+    return valid_only(np.array([polygon]))[0]
 
 
 def wrapped(shape: shapely.Geometry, longitude: float) -> shapely.Geometry:
     """The shape, cut opposite `longitude`, with what lay beyond the cut brought round."""
     dimension, parts = shapely.get_dimensions(shape), shapely.get_parts(shape)
     if dimension == POLYGONS:
-        parts = make_valid(only(parts, POLYGONS))[0]
+        parts = valid_only(parts)
     turned = np.concatenate([shapely.transform(parts, partial(np.add, [turn, 0])) for turn in (-360, 0, 360)])
     pieces = shapely.intersection(turned, shapely.box(longitude - 180, -91, longitude + 180, 91))
-    kept = only(np.array([shapely.GeometryCollection(list(pieces))]), dimension)[0]
-    return _valid(kept) if dimension == POLYGONS else kept
+    return valid_only(np.array([shapely.GeometryCollection(list(pieces))]), dimension)[0]

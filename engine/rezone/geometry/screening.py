@@ -18,15 +18,6 @@ def surely_valid(polygons: Shapes) -> Flags:
     return _simple_rings(shapely.get_coordinates(polygons), start)
 
 
-def on_a_border(xy: Floats, turn: Ints, start: Ints) -> Flags:
-    """The polygons with an edge that no neighbour has from the other side. The arrays are those of `Edges`.
-
-    Where polygons overlap, the rim of the overlap is made of such edges. So if none of these polygons overlaps
-    another, then no two do.
-    """
-    return _unmatched(xy.view(np.uint64), turn, start)
-
-
 @compiled
 def _side(xy: Floats, a: int, b: int, c: int) -> int:
     """1 if c is surely left of the line from a to b, −1 if surely right of it, and else 0."""
@@ -103,11 +94,15 @@ def _never_meets(xy: Floats, first: int, last: int, boxes: Floats) -> bool:
 
 
 @compiled
-def _unmatched(bits: Ints, turn: Ints, start: Ints) -> Flags:
-    """Each edge adds a checksum to a slot, with the sign of the side that its polygon is on.
+def on_a_border(bits: Ints, turn: Ints, start: Ints) -> Flags:
+    """The polygons with an edge that no neighbour has from the other side. The arrays are those of `Edges`.
 
-    The two sides of a border cancel. An edge may be left over only because it shares its slot with an unmatched
-    one, so those that are left are tried once more, in other slots.
+    Where polygons overlap, the rim of the overlap is made of such edges. So if none of these polygons overlaps
+    another, then no two do.
+
+    Each edge adds a checksum to a slot, with the sign of the side that its polygon is on. The two sides of a
+    border cancel. An edge may be left over only because it shares its slot with an unmatched one, so those that
+    are left are tried once more, in other slots.
     """
     width = max(int(np.log2(len(turn) + 1)), 4)
     keys, checksums = np.zeros(len(turn), np.uint64), np.zeros(len(turn), np.uint32)

@@ -13,9 +13,10 @@ from rezone.common.arrays import Flags, Floats, Ints, Shapes
 from rezone.common.labels import guess_id, labels
 from rezone.common.phrases import counted, listing
 from rezone.errors import InputError
-from rezone.geometry import repair
-from rezone.geometry.crs import describe_extent, settle_crs
+from rezone.geometry import globe
+from rezone.geometry.crs import DEGREES, densify, describe_extent, settle_crs
 from rezone.geometry.plane import Plane, choose_plane
+from rezone.geometry.repair import KIND_NAMES, POLYGONS, main_dimension, make_valid, only, valid_only
 from rezone.table import Layer
 
 _SAMPLE = 200  # polygons; enough for a median, and quick for any layer
@@ -102,8 +103,8 @@ def require_dimension(layer: Layer, dimension: int, noun: str) -> None:
 
 
 def _wrong_shapes(layer: Layer, dimension: int, noun: str) -> InputError:
-    found, wanted = repair.main_dimension(layer.frame.geometry.to_numpy()), repair.KIND_NAMES[dimension]
-    held = "no usable shapes" if found in (-1, dimension) else f"{repair.KIND_NAMES[found]}, not {wanted}"
+    found, wanted = main_dimension(layer.frame.geometry.to_numpy()), KIND_NAMES[dimension]
+    held = "no usable shapes" if found in (-1, dimension) else f"{KIND_NAMES[found]}, not {wanted}"
     return InputError(f"In {layer.name} there are {held}. Choose a layer of {wanted} for the {noun}s.")
 
 
@@ -114,17 +115,17 @@ def prepare(
     *,
     id_column: str | None = None,
     name_column: str | None = None,
-    dimension: int = repair.POLYGONS,
+    dimension: int = POLYGONS,
 ) -> Zones:
     """Clean a layer. The sources come first and with no plane: they choose it."""
     frame, (crs, crs_notices) = layer.frame, settle_crs(layer)
-    shapes, repairs = repair.clean(frame.geometry.to_numpy(), crs, dimension)
+    shapes, repairs = _clean(frame.geometry.to_numpy(), crs, dimension)
     if shapely.is_empty(shapes).all():
         raise _wrong_shapes(layer, dimension, noun)
     plane = plane or choose_plane(shapes, crs)
     if (blank := shapely.is_empty(shapes)).any():
         repairs[f"had no {('position', 'length', 'area')[dimension]}"] = blank
-    shapes, beyond = repair.on_plane(shapes, crs, plane, dimension)
+    shapes, beyond = on_plane(shapes, crs, plane, dimension)
     crs_notices += plane.datum_notices(crs, layer.name)
     id_column = id_column or guess_id(frame)
     ids = frame.index.to_flat_index() if id_column is None else frame[id_column]
@@ -143,3 +144,41 @@ def prepare(
         beyond,
         layer.simulated,
     )
+
+
+def _clean(shapes: Shapes, crs: CRS, dimension: int) -> tuple[Shapes, dict[str, Flags]]:
+    """Flat, valid shapes of one dimension; and for each kind of repair, the rows that needed it."""
+    high = shapely.has_z(shapes)
+    mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    shapes = only(shapes, dimension)
+    shapes[high] = shapely.force_2d(shapes[high])
+    repairs = {
+        "had heights, which were ignored": high,
+        f"mixed several kinds of shape, of which the {KIND_NAMES[dimension]} were kept": mixed,
+    }
+    shapes, repairs["crossed the date line, taken the short way round"] = globe.unwrap_date_line(shapes, crs)
+    if dimension == POLYGONS:
+        shapes, repairs["had a self-crossing or otherwise invalid outline, now repaired"] = make_valid(shapes)
+    return shapes, {repair: rows for repair, rows in repairs.items() if rows.any()}
+
+
+def on_plane(shapes: Shapes, crs: CRS, plane: Plane, dimension: int = POLYGONS) -> tuple[Shapes, Floats]:
+    """The shapes, and the area in km² of whatever was cut off them for lying too far from the study."""
+    beyond = np.zeros(len(shapes))
+    if crs == plane.crs:
+        return shapes, beyond
+    moved, window = plane.receive(shapes, crs), plane.surroundings()
+    if window is not None:
+        boxes = globe.to_degrees(densify(shapely.envelope(shapes), crs), crs)
+        near = shapely.covers(window, globe.turned_towards(boxes, plane.longitude))
+        far = np.flatnonzero(~near & ~shapely.is_empty(shapes))
+        whole = globe.within_map(globe.to_degrees(densify(shapes[far], crs), crs), plane.longitude)
+        whole = shapely.make_valid(whole)
+        kept = only(shapely.intersection(whole, window), dimension)
+        moved[far] = plane.receive(kept, DEGREES)
+        beyond[far] = np.maximum(globe.earth_area(whole) - globe.earth_area(kept), 0)
+    # Parts that met at the date line now touch, and projecting can cross two close edges.
+    moved = valid_only(moved, dimension)
+    if dimension == POLYGONS and plane.near_pole:
+        moved = globe.without_slits(moved, shapes, crs, plane.metres)
+    return moved, np.nan_to_num(beyond)

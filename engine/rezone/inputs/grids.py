@@ -18,7 +18,7 @@ from rezone.common.phrases import number
 from rezone.errors import InputError
 from rezone.geometry import globe, repair
 from rezone.geometry.crs import DEGREES, densify, reproject, transformer
-from rezone.geometry.zones import Zones, prepare
+from rezone.geometry.zones import Zones, on_plane, prepare
 from rezone.inputs.layers import LayerLike, as_layer
 from rezone.specification import Targets
 from rezone.table import Layer
@@ -50,7 +50,7 @@ def square_grid(source: LayerLike, size: float, *, crs: Any = None) -> gpd.GeoDa
     step = np.full(2, size / sources.plane.metres)
     column, row = _lattice(sources, step, size, margin=0)
     corners = (np.column_stack([2 * column + 1, 2 * row + 1])[:, None] + _SQUARE) * step / 2
-    return Layer(_grid(sources, column, row, corners), name=f"{number(size)} m squares").to_frame()
+    return _grid(sources, column, row, corners, f"{number(size)} m squares")
 
 
 def hexagon_grid(source: LayerLike, size: float, *, crs: Any = None) -> gpd.GeoDataFrame:
@@ -75,7 +75,7 @@ def hexagon_grid(source: LayerLike, size: float, *, crs: Any = None) -> gpd.GeoD
     step = np.array([1, math.sqrt(3) / 2]) * size / sources.plane.metres
     column, row = _lattice(sources, step, size, margin=1)
     corners = (np.column_stack([2 * column + row % 2, 3 * row])[:, None] + _HEXAGON) * step / [2, 3]
-    return Layer(_grid(sources, column, row, corners), name=f"{number(size)} m hexagons").to_frame()
+    return _grid(sources, column, row, corners, f"{number(size)} m hexagons")
 
 
 def h3_grid(source: LayerLike, resolution: int, *, crs: Any = None) -> gpd.GeoDataFrame:
@@ -118,7 +118,7 @@ def h3_grid(source: LayerLike, resolution: int, *, crs: Any = None) -> gpd.GeoDa
     while ids := sorted({cell for seed in seeds for cell in h3.grid_disk(seed, 1)} - tried):
         corners = [np.array(h3.cell_to_boundary(cell))[:, ::-1] for cell in ids]
         cells = gpd.GeoDataFrame({"id": ids}, geometry=globe.from_corners(corners), crs=DEGREES)
-        shapes = repair.on_plane(cells.geometry.to_numpy(), DEGREES, plane, repair.POLYGONS)[0]
+        shapes = on_plane(cells.geometry.to_numpy(), DEGREES, plane)[0]
         found.append(cells.iloc[_touched(sources, shapes)])
         tried.update(ids)
         seeds = set(found[-1]["id"]) - seeds
@@ -200,11 +200,7 @@ def _within(features: Zones, metres: float) -> shapely.Geometry:
         lon, lat = places[members].mean(axis=0)
         local = CRS(f"+proj=aeqd +lon_0={lon:.4f} +lat_0={lat:.4f} +datum=WGS84")
         nearby = reproject(densify(shapes[members], plane.crs), plane.crs, local)
-        discs += list(
-            repair.on_plane(shapely.buffer(nearby, metres, quad_segs=corners), local, plane, repair.POLYGONS)[
-                0
-            ]
-        )
+        discs += list(on_plane(shapely.buffer(nearby, metres, quad_segs=corners), local, plane)[0])
     return shapely.union_all(discs)
 
 
@@ -246,10 +242,10 @@ def _touched(sources: Zones, cells: Shapes) -> Ints:
     )
 
 
-def _grid(sources: Zones, column: Ints, row: Ints, corners: Floats) -> gpd.GeoDataFrame:
+def _grid(sources: Zones, column: Ints, row: Ints, corners: Floats, name: str) -> gpd.GeoDataFrame:
     # Tested a little shrunk, so that a cell that only borders on the sources is left out.
     centres = corners.mean(axis=1, keepdims=True)
     keep = _touched(sources, shapely.polygons(centres + (corners - centres) * (1 - 1e-8)))
     ids = [f"E{x}N{y}" for x, y in zip(column[keep].tolist(), row[keep].tolist(), strict=True)]
     cells = sources.plane.once_round(shapely.polygons(corners[keep]))
-    return gpd.GeoDataFrame({"id": ids}, geometry=cells, crs=sources.plane.crs)
+    return Layer(gpd.GeoDataFrame({"id": ids}, geometry=cells, crs=sources.plane.crs), name=name).to_frame()

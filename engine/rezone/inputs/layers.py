@@ -15,15 +15,16 @@ import pandas as pd
 import shapely
 
 from rezone.common import limits
+from rezone.common.labels import listed_texts
 from rezone.common.phrases import quoted, unused
 from rezone.errors import InputError
 from rezone.geometry.crs import with_crs
 from rezone.inputs import drivers
 from rezone.inputs.column_types.cells import with_decimal_mark
 from rezone.inputs.column_types.columns import ambiguous_columns
-from rezone.inputs.column_types.recoding import Codes, code_texts, recoded
+from rezone.inputs.column_types.recoding import Codes, recoded
 from rezone.inputs.drivers import unread
-from rezone.inputs.drivers.found import Found
+from rezone.inputs.drivers.found import Reader
 from rezone.inputs.drivers.table_shapes import with_shapes
 from rezone.inputs.opening import sheets
 from rezone.inputs.opening.files import File, Files, gather, gunzipped, paths_of, title_of, unzipped
@@ -95,7 +96,7 @@ def read_layer(
     >>> len(rezone.read_layer(rezone.DEMO_DATA / "nyc_homes" / "source.gpkg"))
     77
     """
-    reading = Reading(layer, None, encoding, decimal, None, code_texts(missing_codes), dash_is_zero)
+    reading = Reading(layer, None, encoding, decimal, None, listed_texts(missing_codes), dash_is_zero)
     return with_crs(adjusted(open_layer(file, reading), reading), crs).to_frame()
 
 
@@ -108,7 +109,7 @@ def open_layer(file: Files, reading: Reading) -> Layer:
             raise InputError(f"{title} holds several layers: {quoted(found)}. Choose one of them.")
         if name is not None and name not in found:
             raise InputError(f"{title} has no layer '{name}'. It holds {quoted(found)}.")
-        layer = found[name or next(iter(found))].read(reading.encoding)
+        layer = found[name or next(iter(found))](reading.encoding)
         is_sheet = name is not None and len(files) == 1 and _is_workbook(files[0])
     _check_size(layer.frame, title)
     return replace(
@@ -181,17 +182,15 @@ def _opened(file: Files) -> Iterator[tuple[str, list[File], Path]]:
             raise InputError(f"{title} is damaged and cannot be read. Export the layer again.") from error
 
 
-def _map_layers(files: list[File], folder: Path) -> dict[str, Found]:
-    found: dict[str, Found] = {}
+def _map_layers(files: list[File], folder: Path) -> dict[str, Reader]:
+    found: dict[str, Reader] = {}
     readable = [(file, driver) for file in files if (driver := drivers.driver_for(file))]
     # Archives often carry their metadata as .json or .xml, which is then no layer.
-    readable = [
-        (file, driver) for file, driver in readable if file.ending not in (".json", ".xml")
-    ] or readable
-    for number, (file, driver) in enumerate(readable):
+    sure = [(file, driver) for file, driver in readable if file.ending not in (".json", ".xml")]
+    for number, (file, driver) in enumerate(sure or readable):
         (folder / str(number)).mkdir()
-        for layer in driver(file, files, folder / str(number)):
-            found[unused(layer.name, found)] = layer
+        for name, read in driver(file, files, folder / str(number)):
+            found[unused(name, found)] = read
     return found
 
 
@@ -215,9 +214,9 @@ def _is_workbook(file: File) -> bool:
     return file.read(4) in (ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE)
 
 
-def _table_layers(tables: list[File], decimal: str | None) -> dict[str, Found]:
+def _table_layers(tables: list[File], decimal: str | None) -> dict[str, Reader]:
     """A layer for each text table and each sheet. A workbook's sheets of notes come last."""
-    found: dict[str, Found] = {}
+    found: dict[str, Reader] = {}
     for file in tables:
         names: list[str | None] = [None]
         if _is_workbook(file):
@@ -225,7 +224,7 @@ def _table_layers(tables: list[File], decimal: str | None) -> dict[str, Found]:
             names = list(dict.fromkeys([*tables_in(book), *book]))
         for sheet in names:
             name = file.name.stem if sheet is None or (len(names) == 1 < len(tables)) else sheet
-            found[unused(name, found)] = Found(name, partial(_table_layer, file, sheet, decimal))
+            found[unused(name, found)] = partial(_table_layer, file, sheet, decimal)
     return found
 
 
@@ -235,15 +234,14 @@ def _table_layer(file: File, sheet: str | None, decimal: str | None, encoding: s
 
 def _candidates(
     title: str, files: list[File], folder: Path, layer: str | None, decimal: str | None
-) -> dict[str, Found]:
+) -> dict[str, Reader]:
     """The layers among which `layer` chooses."""
     if found := _map_layers(files, folder):
         return found
     first, *others = tables = _tables(files, title)
     if others or not _is_workbook(first):
         return _table_layers(tables, decimal)
-    if layer == first.name.stem and layer not in read_sheets(first, None):
-        return {layer: Found(layer, partial(_table_layer, first, None, decimal))}
     # The table's reader chooses or checks the sheet, so that a large workbook is not read twice.
-    name = layer or first.name.stem
-    return {name: Found(name, partial(_table_layer, first, layer, decimal))}
+    names_the_file = layer == first.name.stem and layer not in read_sheets(first, None)
+    sheet = None if names_the_file else layer
+    return {layer or first.name.stem: partial(_table_layer, first, sheet, decimal)}

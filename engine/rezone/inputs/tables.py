@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import pandas as pd
 
+from rezone.common.labels import listed_texts
 from rezone.common.phrases import quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types.cells import typed_columns
-from rezone.inputs.column_types.recoding import Codes, code_texts, recoded
+from rezone.inputs.column_types.recoding import Codes, recoded
 from rezone.inputs.header.layout import find_table
 from rezone.inputs.header.rows import filled, is_number
 from rezone.inputs.opening.files import File, Files, gather, paths_of
@@ -34,7 +35,7 @@ def read_table(
     missing_codes: Codes | None = None,
     dash_is_zero: bool = False,
 ) -> pd.DataFrame:
-    """Read a table of figures as a DataFrame, leaving out its titles, footnotes and total.
+    """Read a table of values as a DataFrame, leaving out its titles, footnotes and total.
 
     Parameters
     ----------
@@ -61,7 +62,7 @@ def read_table(
     [1200, 950]
     """
     reading = Reading(
-        sheet, None, encoding, decimal, _checked_rows(header_rows), code_texts(missing_codes), dash_is_zero
+        sheet, None, encoding, decimal, _checked_rows(header_rows), listed_texts(missing_codes), dash_is_zero
     )
     return open_table(file, reading).to_frame()
 
@@ -100,11 +101,11 @@ def sheet_names(file: Files) -> list[str]:
 def tables_in(sheets: dict[str, Sheet]) -> list[str]:
     """The sheets that hold tables, and are neither empty nor notes."""
 
-    def has_figures(sheet: Sheet) -> bool:
+    def has_values(sheet: Sheet) -> bool:
         rows = list(sheet.rows.values())[:_JUDGED_ROWS]
         return sum(len(filled(row)) > 1 and any(map(is_number, row)) for row in rows) > 1
 
-    tables = [name for name, sheet in sheets.items() if has_figures(sheet)]
+    tables = [name for name, sheet in sheets.items() if has_values(sheet)]
     return [name for name in tables if not _ABOUT_THE_TABLE.search(name)] or tables or list(sheets)[:1]
 
 

@@ -8,7 +8,8 @@ from rezone.ancillary.kinds import Ancillary
 from rezone.common.cache import Cache
 from rezone.inputs.layers import adjusted, open_layer
 from rezone.inputs.opening.files import Files
-from rezone.inputs.rasters.raster import Raster, is_raster
+from rezone.inputs.rasters.raster import Raster
+from rezone.inputs.rasters.raster_files import is_raster
 from rezone.inputs.tables import open_table
 from rezone.specification import Input, Reading, Role
 from rezone.table import Layer, Table

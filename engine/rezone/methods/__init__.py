@@ -1,1 +1,1 @@
-"""The methods, with one file for each family. A method only decides the weight of each part."""
+"""The methods, with one file for each family. A method only decides the weight of each intersection."""

@@ -17,8 +17,8 @@ from rezone.common.labels import as_text
 from rezone.common.phrases import listing, quoted
 from rezone.errors import MethodError
 from rezone.geometry.cells import Surface
+from rezone.geometry.intersections import Intersections
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import Parts
 from rezone.specification import LayerSpec
 
 AnyLayer = TypeVar("AnyLayer", Ancillary, LayerSpec)
@@ -87,19 +87,19 @@ class Blend:
     errors: Floats  # the mean absolute error in cross-validation
     error: float  # the same error for the blend as a whole
     fitted: Mapping[str, Floats | None]  # each fitted candidate's coefficients, where later fits start
-    # The pooled weights in each round of cross-validation, by the key of that round's parts.
+    # The pooled weights in each round of cross-validation, by the key of that round's intersections.
     on_merged: Mapping[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class MethodInput:
-    """All that a method may use, besides the source figures.
+    """All that a method may use, besides the source values.
 
-    `parts` are the overlay's own or, during validation, the same with sources merged.
+    `intersections` are the overlay's own or, during validation, the same with sources merged.
     """
 
     overlay: Overlay
-    parts: Parts
+    intersections: Intersections
     measures: tuple[Measure, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     variable: str = ""
@@ -112,15 +112,15 @@ class MethodInput:
 
     @property
     def group(self) -> Ints:
-        """The source of `parts` that each of the overlay's sources belongs to."""
-        group = np.zeros(self.overlay.parts.sources, int)
-        group[self.overlay.parts.source] = self.parts.source
+        """The source of `intersections` that each of the overlay's sources belongs to."""
+        group = np.zeros(self.overlay.intersections.sources, int)
+        group[self.overlay.intersections.source] = self.intersections.source
         return group
 
     @property
     def centres(self) -> Floats:
         """Each source's centre of area."""
-        area, group, count = self.overlay.sources.areas[:, None], self.group, self.parts.sources
+        area, group, count = self.overlay.sources.areas[:, None], self.group, self.intersections.sources
         return divide(sum_by(group, self.overlay.source_centres * area, count), sum_by(group, area, count))
 
 
@@ -146,12 +146,12 @@ class Fit:
     converged: bool = True
     trace: tuple[float, ...] = ()  # the log-likelihood after each iteration
     variogram: Variogram | None = None
-    variances: Floats | None = None  # the kriging variance of each part's density or level
+    variances: Floats | None = None  # the kriging variance of each intersection's density or level
 
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """A weight for each part. For a method that does not keep totals, the weight is the estimate."""
+    """A weight for each intersection. For a method that does not keep totals, the weight is the estimate."""
 
     weight: Floats
     notices: Sequence[str] = ()
@@ -178,9 +178,9 @@ class Method:
     made_for: str | None = None  # the one kind of variable that it models
     # How a mean is moved: averaged by the weight or by area, or spread like a density.
     averaging: Literal["weight", "area", "density"] = "area"
-    # An optional model of a mean's level in each part, given the sources' means and the parts' averaging weights.
+    # An optional model of a mean's level in each intersection, given the sources' means and the averaging weights.
     level: Callable[[MethodInput, Floats, Floats], Weights] | None = field(default=None, repr=False)
-    # An optional model of a numerator's weight, given both counts by source and the denominator by part.
+    # An optional model of a numerator's weight, given both counts by source and the denominator by intersection.
     numerator: Callable[[MethodInput, Floats, Floats, Floats], Weights] | None = field(
         default=None, repr=False
     )

@@ -24,7 +24,7 @@ def _dasymetric(given: MethodInput, values: Floats) -> Weights:
 
 def _patchy(given: MethodInput, values: Floats) -> list[str]:
     """A notice of the sources that have some buildings, but far fewer for their count than is usual."""
-    space = given.parts.by_source(given.measure.total)
+    space = given.intersections.by_source(given.measure.total)
     usable = (values > 0) & (space > 0)
     if usable.sum() < _FEWEST_SOURCES:
         return []
@@ -53,7 +53,7 @@ def guess_inhabited(given: MethodInput, values: Floats) -> tuple[list[str], list
     chosen = [name for name, land in zip(classes, kinds_of_land(classes), strict=True) if land is Land.HOMES]
     evidence = "their names or codes"
     if not chosen:
-        land = given.parts.by_source(given.measure.by_class)
+        land = given.intersections.by_source(given.measure.by_class)
         known = ~np.isnan(values) & land.any(axis=1)
         if known.sum() < 2 or not values[known].any():
             raise MethodError(
@@ -98,14 +98,14 @@ def _house_bearing(given: MethodInput) -> Weights:
             f"In {roads.label}, {counted(gaps, 'segment')} had no number of houses, taken as zero.",
         ]
     per_km = divide(np.nan_to_num(houses), roads.feature_amount)
-    weight = sum_by(roads.part, roads.amount * per_km[roads.feature], len(given.parts))
+    weight = sum_by(roads.intersection, roads.amount * per_km[roads.feature], len(given.intersections))
     return Weights(weight, notices, lacking="no road with a house")
 
 
 DASYMETRIC = Method(
     "dasymetric",
     "Dasymetric",
-    "The figure follows a related count, as homes follow residents.",
+    "The variable follows a related count, as homes follow residents.",
     _dasymetric,
     uses=("covariate", "buildings", "points"),
     needs=("covariate", "buildings", "points"),
@@ -123,7 +123,7 @@ BINARY = Method(
         Option(
             "inhabited",
             "Inhabited classes",
-            "The classes where the figure can be. If none is given, they are guessed and a notice names them.",
+            "The classes where the variable can be. If none is given, they are guessed and a notice names them.",
             "classes",
         ),
     ),

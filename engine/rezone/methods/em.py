@@ -23,14 +23,14 @@ def _atoms(given: MethodInput) -> Atoms:
 
 
 def _fit(given: MethodInput, family: Family, atoms: Atoms, size: Floats, observed: Floats) -> Weights:
-    """Fit the model by EM. A part's weight is the sum over its atoms of size × the rate from the E-step."""
-    parts = given.parts
-    source = parts.source[atoms.part]
-    fitted_size = size * parts.counted[atoms.part] * ~np.isnan(observed)[source]
+    """Fit the model by EM. An intersection's weight is the sum over its atoms of size × the rate from the E-step."""
+    intersections = given.intersections
+    source = intersections.source[atoms.intersection]
+    fitted_size = size * intersections.counted[atoms.intersection] * ~np.isnan(observed)[source]
     whole = Problem(family, atoms.design, fitted_size, source, np.nan_to_num(observed))
     known = whole.source_size > 0
     if not known.any():
-        return Weights(sum_by(atoms.part, size, len(parts)))
+        return Weights(sum_by(atoms.intersection, size, len(intersections)))
     keep, notices = fitting.usable_terms(whole.by_source(atoms.design)[known], atoms.terms, int(known.sum()))
     problem = replace(whole, design=atoms.design[:, keep])
     found, deviances, converged = em_fit.expectation_maximisation(problem, given.options["iterations"])
@@ -52,12 +52,16 @@ def _fit(given: MethodInput, family: Family, atoms: Atoms, size: Floats, observe
     deviance = family.deviance(problem.observed, expected, problem.source_size)
     fit = Fit(table, deviance, converged, tuple(-each / 2 for each in deviances))
     rate = np.where(known[source], problem.complete(found), 1.0)
-    return Weights(sum_by(atoms.part, size * rate, len(parts)), notices, "a fitted count of zero", fit)
+    return Weights(
+        sum_by(atoms.intersection, size * rate, len(intersections)), notices, "a fitted count of zero", fit
+    )
 
 
 def _counts(given: MethodInput, values: Floats) -> Weights:
     atoms = _atoms(given)
-    return _fit(given, em_fit.POISSON, atoms, atoms.area, divide(values, given.parts.source_areas, np.nan))
+    return _fit(
+        given, em_fit.POISSON, atoms, atoms.area, divide(values, given.intersections.source_areas, np.nan)
+    )
 
 
 def _populations(given: MethodInput, _: Floats) -> Weights:
@@ -67,7 +71,7 @@ def _populations(given: MethodInput, _: Floats) -> Weights:
     )
     notice = f"The count '{given.variable}' is shared out by {covariate.label if covariate else 'area'}, not by EM."
     if covariate is None:
-        return Weights(given.parts.area, [notice])
+        return Weights(given.intersections.area, [notice])
     return Weights(covariate.total, [notice], f"nothing of {covariate.label}")
 
 
@@ -78,14 +82,17 @@ def _successes(given: MethodInput, top: Floats, bottom: Floats, population: Floa
             f"{given.overlay.sources.named((top > bottom)[given.group])}. Use 'em_poisson' for such a ratio."
         )
     atoms = _atoms(given)
-    size = atoms.area * divide(np.nan_to_num(population), given.parts.area)[atoms.part]
+    size = atoms.area * divide(np.nan_to_num(population), given.intersections.area)[atoms.intersection]
     return _fit(given, em_fit.BINOMIAL, atoms, size, divide(top, bottom, np.nan))
 
 
 def _levels(given: MethodInput, values: Floats, _: Floats) -> Weights:
     atoms = _atoms(given)
     weights = _fit(given, em_fit.GAUSSIAN, atoms, atoms.area, values)
-    return replace(weights, weight=divide(weights.weight, sum_by(atoms.part, atoms.area, len(given.parts))))
+    return replace(
+        weights,
+        weight=divide(weights.weight, sum_by(atoms.intersection, atoms.area, len(given.intersections))),
+    )
 
 
 EM_POISSON = Method(

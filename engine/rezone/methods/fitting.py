@@ -6,7 +6,7 @@ import pandas as pd
 from rezone.common.arrays import TINY, Flags, Floats, divide
 from rezone.common.phrases import counted, quoted
 from rezone.errors import MethodError
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 
 _NEWTON_STEPS = 100
 
@@ -84,14 +84,14 @@ def independent(design: Floats) -> Flags:
     return keep
 
 
-def usable_sources(parts: Parts, values: Floats) -> Flags:
-    """The sources that have both a figure and an area."""
-    return ~np.isnan(values) & (parts.source_areas > 0)
+def usable_sources(intersections: Intersections, values: Floats) -> Flags:
+    """The sources that have both a value and an area."""
+    return ~np.isnan(values) & (intersections.source_areas > 0)
 
 
-def enough_sources(parts: Parts, values: Floats, fewest: int, model: str) -> Flags:
+def enough_sources(intersections: Intersections, values: Floats, fewest: int, model: str) -> Flags:
     """The usable sources. Raises an error if there are fewer than the model needs."""
-    known = usable_sources(parts, values)
+    known = usable_sources(intersections, values)
     if known.sum() < fewest:
         raise MethodError(
             f"There are too few sources for {model}: {counted(int(known.sum()), 'source')} with a value, "

@@ -1,4 +1,4 @@
-"""A random forest of log density that is fitted to the sources and predicts the parts, as WorldPop does."""
+"""A random forest of log density that is fitted to the sources and predicts the intersections, as WorldPop does."""
 
 import numpy as np
 import pandas as pd
@@ -22,13 +22,13 @@ _DECIMALS, _BITS = 7, 16
 def _forest(given: MethodInput, counts: Floats) -> Weights:
     from sklearn.ensemble import RandomForestRegressor
 
-    parts = given.parts
-    known = fitting.enough_sources(parts, counts, _FEWEST_SOURCES, "a forest")
+    intersections = given.intersections
+    known = fitting.enough_sources(intersections, counts, _FEWEST_SOURCES, "a forest")
     if not counts[known].any():
-        return Weights(parts.area)
+        return Weights(intersections.area)
     by_layer = [_amounts(measure) for measure in given.measures]
-    amounts, area = np.hstack(by_layer), parts.source_areas[known]
-    features = _rounded(parts.by_source(amounts)[known] / area[:, None])
+    amounts, area = np.hstack(by_layer), intersections.source_areas[known]
+    features = _rounded(intersections.by_source(amounts)[known] / area[:, None])
     floor = _EMPTY * counts[known].sum() / area.sum()
     log_density = _rounded(np.log1p(counts[known] / area / floor))
     forest = RandomForestRegressor(
@@ -40,9 +40,9 @@ def _forest(given: MethodInput, counts: Floats) -> Weights:
     order = np.lexsort([*features.T, log_density])  # so that the draws do not depend on row order
     forest.fit(features[order], log_density[order])
 
-    rows = np.vstack([features, _rounded(divide(amounts, parts.area[:, None]))])
-    of_sources, of_parts = np.split(floor * np.expm1(forest.predict(rows)), [len(area)])
-    fitted = of_parts * parts.area
+    rows = np.vstack([features, _rounded(divide(amounts, intersections.area[:, None]))])
+    of_sources, of_intersections = np.split(floor * np.expm1(forest.predict(rows)), [len(area)])
+    fitted = of_intersections * intersections.area
     weight, notices = additive_where_overlapped(
         given, fitted, lambda: _linear_approximation(given, fitted), "a linear fit to the forest"
     )
@@ -55,7 +55,7 @@ def _forest(given: MethodInput, counts: Floats) -> Weights:
 def _amounts(measure: Measure) -> Floats:
     """A column of additive amounts for each feature. Divided by area, they are shares, densities or levels."""
     if measure.is_indicator:
-        return (measure.mean_level * measure.parts.area)[:, None]
+        return (measure.mean_level * measure.intersections.area)[:, None]
     if measure.layer.kind == "classes":
         return measure.by_class
     return measure.total[:, None]
@@ -68,7 +68,7 @@ def _rounded(values: Floats) -> Floats:
 
 def _linear_approximation(given: MethodInput, fitted: Floats) -> Floats:
     """The sum of the layers' amounts that comes nearest to the forest's counts."""
-    design = np.column_stack(list(additive_terms(given.parts, given.measures).values()))
+    design = np.column_stack(list(additive_terms(given.intersections, given.measures).values()))
     real = design.any(axis=1)
     return design @ fitting.nonnegative_poisson(design[real], fitted[real])[0]
 
@@ -87,7 +87,7 @@ def _importances(given: MethodInput, widths: list[int], by_tree: Floats) -> pd.D
 FOREST = Method(
     "forest",
     "Random forest",
-    "Pieces have the density of the sources that they resemble in the layers.",
+    "Intersections have the density of the sources that they resemble in the layers.",
     _forest,
     uses=tuple(KINDS),
     needs=tuple(KINDS),

@@ -28,7 +28,7 @@ def _kernel(given: MethodInput, values: Floats) -> Weights:
 def _centres(given: MethodInput) -> tuple[_Centres, list[str]]:
     """The given points, and the centre of area of each source that has none."""
     points, notices = _Centres(np.zeros((0, 2)), np.zeros(0, int), np.zeros(0)), []
-    bare = given.parts.source_areas > 0
+    bare = given.intersections.source_areas > 0
     if given.measures and given.options["use_points"]:
         points = given.overlay.cache.get(("centres", given.measure.layer.key), lambda: _points(given))
         points = points._replace(source=given.group[points.source])
@@ -44,14 +44,16 @@ def _centres(given: MethodInput) -> tuple[_Centres, list[str]]:
 
 def _points(given: MethodInput) -> _Centres:
     """The layer's points in the overlay's own sources. One on a border is a centre on both sides."""
-    parts = given.overlay.parts
+    intersections = given.overlay.intersections
     places, amount = weighted_points(given.measure)
     if not len(places):
         return _Centres(places, np.zeros(0, int), amount)
-    point, part, share = locate(given.overlay, places)
-    pairs, pair = np.unique(point * parts.sources + parts.source[part], return_inverse=True)
-    weight = sum_by(pair, share * amount[point] * parts.counted[part], len(pairs))
-    point, source = np.divmod(pairs, parts.sources)
+    point, intersection, share = locate(given.overlay, places)
+    pairs, pair = np.unique(
+        point * intersections.sources + intersections.source[intersection], return_inverse=True
+    )
+    weight = sum_by(pair, share * amount[point] * intersections.counted[intersection], len(pairs))
+    point, source = np.divmod(pairs, intersections.sources)
     return _Centres(places[point], source, weight)
 
 
@@ -64,7 +66,7 @@ def _widths(given: MethodInput, cells: Cells, centres: _Centres) -> Floats:
     if others:
         width = KDTree(places).query(centres.place, others + 1)[0][:, 1:].mean(axis=1)
     else:
-        width = np.sqrt(given.parts.source_areas[centres.source]) / given.overlay.plane.km
+        width = np.sqrt(given.intersections.source_areas[centres.source]) / given.overlay.plane.km
     return np.maximum(width, cells.size)
 
 
@@ -72,9 +74,11 @@ def _spread(given: MethodInput, cells: Cells, centres: _Centres, width: Floats) 
     """A density for each entry of the cells. A plot is the land of one source in one cell."""
     from scipy.spatial import KDTree
 
-    parts = given.parts
-    plots, plot_of_entry = np.unique(parts.source[cells.part] * len(cells) + cells.cell, return_inverse=True)
-    land = sum_by(plot_of_entry, cells.area * parts.counted[cells.part], len(plots))
+    intersections = given.intersections
+    plots, plot_of_entry = np.unique(
+        intersections.source[cells.intersection] * len(cells) + cells.cell, return_inverse=True
+    )
+    land = sum_by(plot_of_entry, cells.area * intersections.counted[cells.intersection], len(plots))
     source, cell = np.divmod(plots, len(cells))
     # Each source gets its own third coordinate, so far from the next that no kernel reaches another source.
     apart = 2 * width.max()

@@ -10,13 +10,13 @@ from rezone.methods.surfaces import CELL_SIZE, surface_weights
 
 
 def _point_based(given: MethodInput, values: Floats) -> Weights:
-    options, parts, points = given.options, given.parts, given.measure
+    options, intersections, points = given.options, given.intersections, given.measure
     cells = cells_of(given.overlay, options["cell_size"])
     distance = given.overlay.cache.get(
         ("nearest", points.layer.key, cells.size), lambda: _distances(given, cells)
     )
-    distance, source = distance[cells.cell], parts.source[cells.part]
-    farthest = np.zeros(parts.sources)
+    distance, source = distance[cells.cell], intersections.source[cells.intersection]
+    farthest = np.zeros(intersections.sources)
     np.maximum.at(farthest, source, distance)
     reach = divide(distance, farthest[source])
     # Cells that are equally far off differ by rounding, which must not decide between them.
@@ -44,7 +44,7 @@ def _smoothed(given: MethodInput, cells: Cells, density: Floats, values: Floats)
     """The mean over a moving window, which reaches across source borders (eq. 21)."""
     from scipy.ndimage import convolve1d
 
-    land, window = cells.land(given.parts, values), np.ones(given.options["window"])
+    land, window = cells.land(given.intersections, values), np.ones(given.options["window"])
 
     def in_window(by_entry: Floats) -> Floats:
         grid = cells.as_grid(sum_by(cells.cell, by_entry, len(cells)), 0.0)
@@ -52,7 +52,9 @@ def _smoothed(given: MethodInput, cells: Cells, density: Floats, values: Floats)
             grid = convolve1d(grid, window, axis, mode="constant")
         return grid.flat[cells.position]
 
-    return divide(in_window(cells.scaled(given.parts, density, values) * land), in_window(land))[cells.cell]
+    return divide(in_window(cells.scaled(given.intersections, density, values) * land), in_window(land))[
+        cells.cell
+    ]
 
 
 POINT_BASED = Method(

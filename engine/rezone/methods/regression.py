@@ -8,7 +8,7 @@ from rezone.ancillary.kinds import COUNT_KINDS, KINDS
 from rezone.ancillary.measure import NOT_MAPPED, UNITS, Measure
 from rezone.common.arrays import Floats
 from rezone.common.phrases import quoted
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 from rezone.methods import fitting
 from rezone.methods.base import Fit, Method, MethodInput, Option, Weights, absent_classes, class_values
 
@@ -16,7 +16,7 @@ AREA_TERM = "area (per km²)"
 
 
 def class_terms(measure: Measure) -> dict[str, Floats]:
-    """The area of each class in each part, by the name of its term. They add up to the part's area."""
+    """The area of each class in each intersection, by the name of its term. They add up to the intersection's area."""
     names, areas = measure.classes, measure.by_class
     if measure.has_gaps:
         names, areas = [*names, NOT_MAPPED], np.column_stack([areas, measure.unmapped])
@@ -26,15 +26,15 @@ def class_terms(measure: Measure) -> dict[str, Floats]:
     return {f"{measure.label}: {name} (per km²)": area for name, area in zip(names, areas.T, strict=True)}
 
 
-def additive_terms(parts: Parts, measures: Sequence[Measure]) -> dict[str, Floats]:
+def additive_terms(intersections: Intersections, measures: Sequence[Measure]) -> dict[str, Floats]:
     # Classes take the place of area, so that any of them can be as low as zero.
-    terms = {} if any(m.layer.kind == "classes" for m in measures) else {AREA_TERM: parts.area}
+    terms = {} if any(m.layer.kind == "classes" for m in measures) else {AREA_TERM: intersections.area}
     for measure in measures:
         if measure.layer.kind == "classes":
             terms |= class_terms(measure)
         elif measure.is_indicator:
             level = measure.mean_level - min(0, measure.mean_level.min())
-            terms[f"{measure.label} × area"] = level * parts.area
+            terms[f"{measure.label} × area"] = level * intersections.area
         else:
             terms[f"{measure.label} (per {UNITS[measure.layer.kind]})"] = measure.total
     return terms
@@ -61,12 +61,16 @@ def _by_least_squares(design: Floats, counts: Floats) -> tuple[Floats, Floats, b
 
 
 def fit_additive(
-    parts: Parts, terms: dict[str, Floats], values: Floats, variable: str = "", solve: Solver = _by_likelihood
+    intersections: Intersections,
+    terms: dict[str, Floats],
+    values: Floats,
+    variable: str = "",
+    solve: Solver = _by_likelihood,
 ) -> Weights:
-    """Fit the terms to the sources; the weight is the fitted count of each part."""
+    """Fit the terms to the sources; the weight is the fitted count of each intersection."""
     names, design = list(terms), np.column_stack(list(terms.values()))
-    known = fitting.usable_sources(parts, values)
-    by_source, counts = parts.by_source(design)[known], values[known]
+    known = fitting.usable_sources(intersections, values)
+    by_source, counts = intersections.by_source(design)[known], values[known]
     keep, notices = fitting.usable_terms(by_source, names, len(counts))
     estimates, errors = np.zeros(len(names)), np.full(len(names), np.nan)
     estimates[keep], errors[keep], converged = solve(by_source[:, keep], counts)
@@ -82,18 +86,24 @@ def fit_additive(
 
 
 def _poisson(given: MethodInput, values: Floats) -> Weights:
-    return fit_additive(given.parts, additive_terms(given.parts, given.measures), values, given.variable)
+    return fit_additive(
+        given.intersections, additive_terms(given.intersections, given.measures), values, given.variable
+    )
 
 
 def _class_regression(given: MethodInput, values: Floats) -> Weights:
     if chosen := given.options["densities"]:
         weight = given.measure.by_class @ class_values(given.measure, chosen, otherwise=None)
         return Weights(weight, absent_classes(given.measure, chosen), lacking="no land of any density")
-    return fit_additive(given.parts, class_terms(given.measure), values, given.variable, _by_least_squares)
+    return fit_additive(
+        given.intersections, class_terms(given.measure), values, given.variable, _by_least_squares
+    )
 
 
 def _composite(given: MethodInput, _: Floats) -> Weights:
-    return Weights(given.options["alpha"] * given.parts.area + given.options["beta"] * given.measure.total)
+    return Weights(
+        given.options["alpha"] * given.intersections.area + given.options["beta"] * given.measure.total
+    )
 
 
 POISSON = Method(
@@ -120,7 +130,7 @@ SCALED_POISSON = Method(
 COMPOSITE = Method(
     "composite",
     "Composite",
-    "Part of the figure follows area and part follows a related count, at rates that you give.",
+    "Part of the variable follows area and part follows a related count, at rates that you give.",
     _composite,
     uses=COUNT_KINDS,
     needs=COUNT_KINDS,

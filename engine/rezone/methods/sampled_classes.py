@@ -7,7 +7,7 @@ from rezone.ancillary.measure import NOT_MAPPED
 from rezone.ancillary.raster import sample
 from rezone.common.arrays import Flags, Floats, divide
 from rezone.common.phrases import quoted
-from rezone.geometry.parts import SLIVER
+from rezone.geometry.intersections import SLIVER
 from rezone.inputs.rasters.raster import Raster
 from rezone.methods import fitting
 from rezone.methods.base import Fit, Method, MethodInput, Option, Weights, absent_classes, class_values
@@ -17,11 +17,15 @@ _ROUNDING = 1e-9  # a cover that is short of the threshold by less has reached i
 
 
 def _sampled_classes(given: MethodInput, values: Floats) -> Weights:
-    parts, measure, terms = given.parts, given.measure, class_terms(given.measure)
+    intersections, measure, terms = given.intersections, given.measure, class_terms(given.measure)
     names = np.array([*measure.classes, NOT_MAPPED][: len(terms)])
-    known = fitting.usable_sources(parts, values)
+    known = fitting.usable_sources(intersections, values)
     design = np.column_stack(list(terms.values()))
-    land, counts, area = parts.by_source(design)[known], values[known], parts.source_areas[known]
+    land, counts, area = (
+        intersections.by_source(design)[known],
+        values[known],
+        intersections.source_areas[known],
+    )
 
     preset = _presets(given, len(names))
     samples = _samples(given, known, land / area[:, None]) & np.isnan(preset)

@@ -10,7 +10,7 @@ from rezone.methods.base import Method, MethodInput, Weights
 
 
 def _area(given: MethodInput, _: Floats) -> Weights:
-    return Weights(given.parts.area)
+    return Weights(given.intersections.area)
 
 
 def _interior_points(overlay: Overlay) -> tuple[Floats, Located]:
@@ -20,13 +20,15 @@ def _interior_points(overlay: Overlay) -> tuple[Floats, Located]:
 
 def _centroid(given: MethodInput, _: Floats) -> Weights:
     overlay, group = given.overlay, given.group
-    places, (source, part, share) = overlay.cache.get("interior", lambda: _interior_points(overlay))
+    places, (source, intersection, share) = overlay.cache.get("interior", lambda: _interior_points(overlay))
     # A merged source uses the interior point that is nearest to its centre.
     distance = np.where(overlay.sources.areas > 0, np.hypot(*(places - given.centres[group]).T), np.inf)
-    nearest = np.full(given.parts.sources, np.inf)
+    nearest = np.full(given.intersections.sources, np.inf)
     np.minimum.at(nearest, group, distance)
-    own = (overlay.parts.source[part] == source) & (distance <= nearest[group] * (1 + 1e-9))[source]
-    weight = sum_by(part[own], share[own], len(given.parts))
+    own = (overlay.intersections.source[intersection] == source) & (distance <= nearest[group] * (1 + 1e-9))[
+        source
+    ]
+    weight = sum_by(intersection[own], share[own], len(given.intersections))
     return Weights(weight, lacking="its interior point in no target")
 
 

@@ -24,23 +24,25 @@ _TOLERANCE = 1e-6  # the share of the total that an iteration may still move
 def surface_weights(
     given: MethodInput, cells: Cells, density: Floats, values: Floats, keeps_totals: bool = True
 ) -> Weights:
-    """The parts' weights and the surface to show, given a density for each entry of the cells."""
-    parts = given.parts
+    """The intersections' weights and the surface to show, given a density for each entry of the cells."""
+    intersections = given.intersections
     weight = np.where(
-        np.isnan(values)[parts.source], parts.area, sum_by(cells.part, density * cells.area, len(parts))
+        np.isnan(values)[intersections.source],
+        intersections.area,
+        sum_by(cells.intersection, density * cells.area, len(intersections)),
     )
-    shown = cells.scaled(parts, density, values) if keeps_totals else density
-    surface = Surface(cells, cells.mean(shown, cells.land(parts, values)))
+    shown = cells.scaled(intersections, density, values) if keeps_totals else density
+    surface = Surface(cells, cells.mean(shown, cells.land(intersections, values)))
     return Weights(weight, lacking="a surface that is zero throughout", surface=surface)
 
 
 def _inverse_distance(given: MethodInput, values: Floats) -> Weights:
     from scipy.spatial import KDTree
 
-    cells, area = cells_of(given.overlay, given.options["cell_size"]), given.parts.source_areas
-    known = usable_sources(given.parts, values)
+    cells, area = cells_of(given.overlay, given.options["cell_size"]), given.intersections.source_areas
+    known = usable_sources(given.intersections, values)
     if not known.any():
-        return Weights(given.parts.area)
+        return Weights(given.intersections.area)
     most = min(given.options["nearest"], known.sum())
     distance, source = KDTree(given.centres[known]).query(cells.centres, most + 1)
     distance = np.maximum(distance, 1e-9 * cells.size)
@@ -56,10 +58,10 @@ def _pycnophylactic(given: MethodInput, values: Floats) -> Weights:
     from scipy.sparse import csr_array, diags_array
     from scipy.sparse.csgraph import connected_components
 
-    options, parts = given.options, given.parts
+    options, intersections = given.options, given.intersections
     cells = cells_of(given.overlay, options["cell_size"])
-    land = cells.land(parts, values)
-    even = cells.scaled(parts, np.ones(len(land)), values)
+    land = cells.land(intersections, values)
+    even = cells.scaled(intersections, np.ones(len(land)), values)
 
     # A neighbour is weighted by the share of it that is land. The rest counts as zero, or as the cell itself.
     filled = np.minimum(sum_by(cells.cell, land, len(cells)) / cells.km**2, 1)
@@ -74,7 +76,7 @@ def _pycnophylactic(given: MethodInput, values: Floats) -> Weights:
 
     # Nothing ties an island to its mainland, so smoothing would pile a source's count up there.
     island = connected_components(average, directed=False)[1]
-    source_and_island = parts.source[cells.part] * (island.max() + 1) + island[cells.cell]
+    source_and_island = intersections.source[cells.intersection] * (island.max() + 1) + island[cells.cell]
     zone = np.unique(source_and_island, return_inverse=True)[1]
     density, converged = _relax(cells, average, zone, land, even, options["iterations"])
     notices = (

@@ -40,7 +40,7 @@ def ancillary_toy(alpha: float = 80, beta: float = 1, clustering: float = 0.4, s
     measure, labels = measure_layer(overlay, layer), [METHODS[name].label for name in COMPARED]
 
     def theory(alpha: float) -> list[float]:
-        return list(closed_forms(measure.parts, measure.total, alpha, beta).regional.values())
+        return list(closed_forms(measure.intersections, measure.total, alpha, beta).regional.values())
 
     def simulation(alpha: float) -> list[float]:
         draws = poisson_draws(rng, alpha + beta * shops, _DRAWS)
@@ -57,7 +57,7 @@ def ancillary_toy(alpha: float = 80, beta: float = 1, clustering: float = 0.4, s
     errors = pd.DataFrame(
         {"Theory": theory(alpha), "Simulation": simulation(alpha)}, pd.Index(labels, name="Method")
     )
-    sources = closed_forms(measure.parts, measure.total, alpha, beta).sources
+    sources = closed_forms(measure.intersections, measure.total, alpha, beta).sources
     imbalance = pd.DataFrame({"Imbalance (Δ)": sources["imbalance"], "Expected to win": sources["winner"]})
     return Finding(
         _LAYOUT.study("people and shops", people, _runs(alpha, beta), [layer], seed),
@@ -71,7 +71,7 @@ def ancillary_toy(alpha: float = 80, beta: float = 1, clustering: float = 0.4, s
             alpha,
         ),
         {
-            f"The root of the summed squared errors on the pieces, over {_DRAWS:,} draws": errors,
+            f"The root of the summed squared errors on the intersections, over {_DRAWS:,} draws": errors,
             "Above zero, area explains more of a source's people than shops do": imbalance.set_axis(
                 pd.Index(overlay.sources.labels, name="Source")
             ),

@@ -45,7 +45,7 @@ def multiple_r(seed: int = 0) -> pd.DataFrame:
     for dimension in DIMENSIONS:
         for partition in PARTITIONS:
             scores = _scores(dimension, partition, seed)
-            fits = [error_regressions(each, scores.true_figures) for each in scores.estimates.values()]
+            fits = [error_regressions(each, scores.true_values) for each in scores.estimates.values()]
             rows[f"{dimension}, {partition}"] = [fit[error].multiple_r for error in fits[0] for fit in fits]
     return pd.DataFrame.from_dict(rows, "index", columns=_COLUMNS).rename_axis("Surface and zones")
 
@@ -69,7 +69,7 @@ def hard_targets(dimension: float = 2.3, partition: str = "5x5 to 7x7", seed: in
         ),
         {
             "Multiple R of the error on the three factors: 1 would predict it exactly": ours.round(2),
-            "As Lam published it. Her surfaces are not available, so compare the pattern, not the figures": theirs,
+            "As Lam published it. Her surfaces are not available, so compare the pattern, not the values": theirs,
         },
         Cause("surface", PARTITIONS[partition].cells, _people(dimension, seed)),
         "pycnophylactic",

@@ -41,7 +41,7 @@ def lab_view(finding: Finding, errors: bool) -> View:
 def this_draw(finding: Finding) -> str:
     """A sentence with the errors that the maps show, which chance sets apart from the expected ones."""
     scores, titles = _compared(finding)
-    errors = [np.linalg.norm(scores.estimates[title].by_target - scores.true_figures) for title in titles]
+    errors = [np.linalg.norm(scores.estimates[title].by_target - scores.true_values) for title in titles]
     listed = " and ".join(
         f"{number(float(error))} for {title}" for title, error in zip(titles, errors, strict=True)
     )

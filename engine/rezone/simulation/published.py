@@ -1,4 +1,4 @@
-"""Figures printed in the papers, for comparison only."""
+"""Values printed in the papers, for comparison only."""
 
 from math import nan
 
@@ -76,7 +76,7 @@ DO_TABLE_7 = {
 }
 
 # Lam's Table 1 by dimension, a row a partition: overlay and pycnophylactic on APE, then on adjusted APE.
-# One figure could not be read in our copy.
+# One value could not be read in our copy.
 LAM_TABLE_1: dict[float, Rows] = {
     2.1: ((0.54, 0.27, 0.40, nan), (0.49, 0.91, 0.99, 0.95), (0.47, 0.65, 0.62, 0.35)),
     2.3: ((0.51, 0.44, 0.44, 0.38), (0.23, 0.90, 0.99, 0.95), (0.35, 0.24, 0.74, 0.57)),

@@ -65,7 +65,7 @@ def _runs(alpha: float, beta: float) -> list[Run]:
 
 def _relative_error(layout: Layout, squared: Floats, rates: Floats) -> float:
     """The relative error in per cent, averaged over the cells."""
-    return float(100 * (np.sqrt(squared) / layout.by_piece(rates)).mean())
+    return float(100 * (np.sqrt(squared) / layout.by_intersection(rates)).mean())
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ def one_case(pattern: str, alpha: float, beta: float, seed: int = 0, draws: int 
     imbalances, errors, relative = [], [], []
     for layout in _LAYOUTS.values():
         measure = measure_layer(layout.overlay, layer)
-        sources = closed_forms(measure.parts, measure.total, alpha, beta).sources
+        sources = closed_forms(measure.intersections, measure.total, alpha, beta).sources
         imbalances.append(sources["imbalance"].agg(["min", "mean", "max"]))
         squared = [layout.squared_errors(run, [layer], people) for run in _runs(alpha, beta)]
         errors.append([np.sqrt(each.sum()) for each in squared])
@@ -125,8 +125,8 @@ def _beside(ours: pd.DataFrame, theirs: tuple[tuple[float, ...], ...] | None) ->
     if theirs is None:
         return ours
     both = {}
-    for (sources, row), figures in zip(ours.iterrows(), theirs, strict=True):
-        both[f"{sources}"], both[f"{sources}, published"] = list(row), list(figures)
+    for (sources, row), values in zip(ours.iterrows(), theirs, strict=True):
+        both[f"{sources}"], both[f"{sources}, published"] = list(row), list(values)
     return pd.DataFrame.from_dict(both, "index", columns=ours.columns).rename_axis("Sources")
 
 
@@ -149,10 +149,10 @@ def regression_study(
         {
             "Table 5: the root of the summed squared errors": _beside(found.errors, theirs[1]),
             "Table 6: relative errors, % (the mean over cells)": _beside(found.relative_errors, theirs[2]),
-            "Table 4: the sources' imbalances. The paper's clustered pattern is not published, so its figures "
+            "Table 4: the sources' imbalances. The paper's clustered pattern is not published, so its values "
             "are shown for the even one only": _beside(found.imbalances, theirs[0]),
             "Table 7: wrong and needless layers. The paper's patterns are not published, so compare the order, "
-            "not the figures": robustness(seed),
+            "not the values": robustness(seed),
         },
         Cause("shops", _LAYOUTS[14].cells, shops),
         "scaled_poisson",

@@ -9,7 +9,7 @@ from rezone.allocation.running import move
 from rezone.ancillary.kinds import Classes
 from rezone.common.arrays import Flags, Floats
 from rezone.common.phrases import counted, number
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 from rezone.simulation.worlds import (
     PEOPLE,
     Cause,
@@ -27,10 +27,10 @@ MOST_STEPS = 12
 _LAYOUT = Layout(rectangles(12, 4, 4), rectangles(12, 1, 1))
 
 
-def expected_area_error(parts: Parts, rates: Floats) -> float:
-    """The summed squared error expected of areal weighting, given each piece's expected count."""
-    share = parts.area / parts.source_areas[parts.source]
-    whole = parts.by_source(rates)[parts.source]
+def expected_area_error(intersections: Intersections, rates: Floats) -> float:
+    """The summed squared error expected of areal weighting, given each intersection's expected count."""
+    share = intersections.area / intersections.source_areas[intersections.source]
+    whole = intersections.by_source(rates)[intersections.source]
     return float(((share * whole - rates) ** 2 + share**2 * whole + rates - 2 * share * rates).sum())
 
 
@@ -65,7 +65,7 @@ def two_lands(clay: float = 200, limestone: float = 40, step: int = 1, seed: int
         [np.exp(fit.coefficients["estimate"]) if fit else [truth.mean()] * 2 for fit in fits]
     )
     errors = [np.sqrt(((estimate.by_target - truth) ** 2).sum()) for estimate in estimates]
-    theory = np.sqrt(expected_area_error(_LAYOUT.overlay.parts, _LAYOUT.by_piece(rates)))
+    theory = np.sqrt(expected_area_error(_LAYOUT.overlay.intersections, _LAYOUT.by_intersection(rates)))
 
     steps = np.arange(MOST_STEPS + 1)
     table = pd.DataFrame(

@@ -109,10 +109,12 @@ class Layout:
     def by_source(self, by_cell: Floats) -> Floats:
         return sum_by(self.source.ravel(), by_cell, self.source.max() + 1)
 
-    def by_piece(self, by_cell: Floats) -> Floats:
-        parts, targets = self.overlay.parts, self.target.max() + 1
-        pairs = sum_by((self.source * targets + self.target).ravel(), by_cell, parts.sources * targets)
-        return pairs[parts.source * targets + parts.target]
+    def by_intersection(self, by_cell: Floats) -> Floats:
+        intersections, targets = self.overlay.intersections, self.target.max() + 1
+        pairs = sum_by(
+            (self.source * targets + self.target).ravel(), by_cell, intersections.sources * targets
+        )
+        return pairs[intersections.source * targets + intersections.target]
 
     def study(
         self, title: str, people: Floats, runs: Sequence[Run], layers: Sequence[Ancillary], seed: int
@@ -138,19 +140,21 @@ class Layout:
         return study_of(Analysis(spec, files, data, {layer.label: layer for layer in layers}))
 
     def squared_errors(self, run: Run, layers: Sequence[Ancillary], draws: Floats) -> Floats:
-        """A method's mean squared error on each piece. `draws` has a row a cell and a column a draw."""
+        """A method's mean squared error on each intersection. `draws` has a row a cell and a column a draw."""
         overlay, method, totals = self.overlay, METHODS[run.method], self.by_source(draws)
         measures = tuple(measure_layer(overlay, layer) for layer in method.usable(layers))
-        given = MethodInput(overlay, overlay.parts, measures, method.settings(run.options), PEOPLE.name)
+        given = MethodInput(
+            overlay, overlay.intersections, measures, method.settings(run.options), PEOPLE.name
+        )
 
         def allocation(counts: Floats) -> Allocation:
             return allocate(method, given, PEOPLE, Values(counts)).allocation
 
         if method.averaging == "weight":  # its shares are the same whatever the counts
-            estimates = allocation(totals[:, 0]).share[:, None] * totals[given.parts.source]
+            estimates = allocation(totals[:, 0]).share[:, None] * totals[given.intersections.source]
         else:
             estimates = np.column_stack([allocation(counts).amount for counts in totals.T])
-        return ((estimates - self.by_piece(draws)) ** 2).mean(axis=1)
+        return ((estimates - self.by_intersection(draws)) ** 2).mean(axis=1)
 
 
 def poisson_draws(rng: np.random.Generator, rates: Floats, count: int) -> Floats:

@@ -28,6 +28,7 @@ class Join:
     table_on: tuple[str, ...] | None = None
     where: tuple[tuple[str, tuple[str, ...]], ...] = ()  # columns, each with the values of the rows to keep
     spread: tuple[str, ...] | None = None
+    suffix: str = ""  # for a column whose name an earlier table has taken; with none, it takes the name over
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""The figures to be moved: what each is, how they depend on each other, and how they are read and shown."""
+"""The variables to be moved: what each is, how they depend on each other, and how they are read and shown."""

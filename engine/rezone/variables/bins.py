@@ -45,7 +45,7 @@ def quantile(bins: Floats, edges: Sequence[float], share: Floats | float = 0.5) 
     return np.where(upto[:, -1] > 0, found, np.nan)
 
 
-def parts_below(edges: Sequence[float], values: Floats) -> Floats:
+def shares_below(edges: Sequence[float], values: Floats) -> Floats:
     """A row a value and a column a bin: the part of the bin that lies below the value."""
     widths = np.r_[np.diff(edges), np.inf]
     return np.clip((values[:, None] - np.asarray(edges)) / widths, 0, 1)

@@ -8,15 +8,11 @@ from itertools import pairwise
 from numbers import Real
 from typing import Any, Literal
 
+from rezone.common.labels import listed
 from rezone.common.phrases import number, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
-from rezone.specification import (
-    Kind,
-    Specification,
-    Sum,
-    VariableSpec,
-)
+from rezone.specification import Kind, Specification, Sum, VariableSpec
 from rezone.specification.variables import ratio, share_of
 from rezone.table import Table
 from rezone.variables import margins as survey
@@ -233,11 +229,7 @@ def as_totals(sums: Iterable[Sum]) -> dict[str, list[list[str]]]:
 
 def _names(given: Any) -> list[str]:
     """One name or several, each once."""
-    if given is None:
-        return []
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        given = [given]
-    names = list(given)
+    names = list(listed(given) or ())
     if not all(isinstance(name, Hashable) for name in names):
         raise InputError(f"{names!r} is not a list of columns. Give their names, as in ['pop', 'homes'].")
     return list(dict.fromkeys(names))

@@ -25,9 +25,8 @@ _PAIRS = (
     (r"(.*?) ?Margin of Error(.*)", r"\1\2"),
     (r"([A-Z]\d{5}[A-Z]?_?)M(\d{1,3})", r"\1E\2"),
     (r"([A-Z0-9]{3,4})M(\d{3})", r"\1E\2"),
+    (r"(?-i:(.*[a-z_])M)", r"\1E"),  # as Python's tidycensus writes them: popE and popM
 )
-# As Python's tidycensus writes them: popE and popM.
-_SUFFIXED = re.compile(r"(.*[a-z_])M")
 _SURELY_A_MARGIN = re.compile(r".*\d{3}P?M|(.*[ _.])?moe([ _.].*)?|.*margin of error.*", re.I)
 _ANNOTATION = re.compile(r".*\d{3}P?[EM]A|annotation of .*", re.I)
 
@@ -39,21 +38,12 @@ def pair_margins(table: Table) -> dict[str, str]:
     for called in (lambda name: name, lambda name: table.about(name).label):
         known = {called(name).casefold(): name for name in names}
         for name in names:
-            estimates = [
-                re.sub(p, form, called(name), count=1, flags=re.I) for p, form in _patterns(called(name))
-            ]
-            if _SUFFIXED.fullmatch(called(name)):
-                estimates.append(f"{called(name)[:-1]}E")
-            estimate = next(
-                (known[each.casefold()] for each in estimates if each and each.casefold() in known), name
-            )
+            fits = ((re.fullmatch(pattern, called(name), re.I), form) for pattern, form in _PAIRS)
+            estimates = (fit.expand(form).casefold() for fit, form in fits if fit)
+            estimate = next((known[each] for each in estimates if each and each in known), name)
             if estimate != name:
                 pairs.setdefault(estimate, name)
     return pairs
-
-
-def _patterns(name: str) -> list[tuple[str, str]]:
-    return [(f"^{pattern}$", form) for pattern, form in _PAIRS if re.fullmatch(pattern, name, re.I)]
 
 
 def _matches(pattern: re.Pattern[str], table: Table, name: str) -> bool:

@@ -1,4 +1,4 @@
-"""What a table's columns seem to be, so that a user can move all its figures and correct only the rest."""
+"""What a table's columns seem to be, so that a user can move all its variables and correct only the rest."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -9,7 +9,7 @@ from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, guesses
 from rezone.inputs.joining.shared_ids import mean_column
-from rezone.specification import VariableSpec
+from rezone.specification import Kind, VariableSpec
 from rezone.table import Table
 from rezone.variables import declaring
 from rezone.variables.bins import propose_bins
@@ -17,7 +17,7 @@ from rezone.variables.margins import is_annotation, is_named_like_a_margin, pair
 from rezone.variables.styles import label_of
 from rezone.variables.values import looks_like_a_median
 
-# What boundary files carry besides their figures.
+# What boundary files carry besides their variables.
 _OF_THE_MAP = re.compile(
     r"(a(land|water)|intpt(lat|lon)|(state|county|place)(fp|ns)?|tract(ce)?|blkgrp(ce)?|lsad|name(lsad)?|mtfcc)\d*"
     r"|[xy]|lat(itude)?|lon(g|gitude)?|bng_[en]|easting|northing|year|date|time|(geo_?)?id.*|.*[ _](id|code)",
@@ -34,13 +34,13 @@ _BASES = (
     (r"vote|turnout", r"votes|elector"),
     (r"", r"pop|people|persons|residents|inhabitants|total"),
 )
-_FEWEST_COUNTED_ROWS = 10  # a shorter run of 1, 2, 3 may be real figures
+_FEWEST_COUNTED_ROWS = 10  # a shorter run of 1, 2, 3 may be real values
 _SAME_COUNT = 0.02  # a percentage times its base is within this share of another column
 _YEAR = re.compile(r"[ _]?((19|20)\d\d|before|earlier|prev(ious)?|old)\b|(?<=[a-z])\d\d$", re.I)
 
 
 def offered_columns(table: Table) -> list[str]:
-    """All that can be chosen as a figure: not margins of error, nor notes on them, nor our own helpers."""
+    """All that can be chosen as a variable: not margins of error, nor notes on them, nor our own helpers."""
     names = table.columns
     hidden = {*pair_margins(table).values(), *map(mean_column, names)}
     return [
@@ -81,10 +81,8 @@ def propose(table: Table, names: Sequence[str], but: Collection[str | None] = ()
     found = []
     for name in names:
         kind = _kind(table, name)
-        if kind == "count":
-            found.append(VariableSpec(name, "count"))
-        elif kind == "category":
-            found.append(VariableSpec(name, "category"))
+        if kind != "mean":
+            found.append(VariableSpec(name, kind))
         elif _OF_LAND.search(_words(table, name)):
             found.append(VariableSpec(name, "mean", about_land=True))
         else:
@@ -96,7 +94,7 @@ def _words(table: Table, name: str) -> str:
     return f"{name} {label_of(table, name)}".replace("_", " ")
 
 
-def _kind(table: Table, name: str) -> str:
+def _kind(table: Table, name: str) -> Kind:
     kind, words = guesses.guess_kind(table, name), _words(table, name)
     if kind != "count":
         return kind
@@ -152,13 +150,13 @@ def propose_medians(table: Table, counts: Sequence[str]) -> list[VariableSpec]:
 
 
 def all_variables(table: Table, but: Collection[str | None] = ()) -> list[VariableSpec]:
-    """Every likely figure as its likely kind, and the medians of those that are bins."""
+    """Every likely variable as its likely kind, and the medians of those that are bins."""
     variables = propose(table, likely_variables(table, but), but)
     return [*variables, *propose_medians(table, [each.name for each in variables if each.kind == "count"])]
 
 
 def likely_earlier(target: Table, name: str) -> str | None:
-    """A column of the targets that is named as the same figure for another year."""
+    """A column of the targets that is named as the same variable for another year."""
     stem = _YEAR.sub("", str(name)).casefold()
     fitting = [
         column

@@ -1,4 +1,4 @@
-"""How a figure is shown to people: its label, and the format of its numbers."""
+"""How a variable is shown to people: its label, and the format of its numbers."""
 
 import math
 import re
@@ -43,7 +43,7 @@ _SMALL_MONEY = 100  # less is shown with its cents
 
 @dataclass(frozen=True)
 class Style:
-    """A figure's label, and a key of FORMATS."""
+    """A variable's label, and a key of FORMATS."""
 
     label: str
     format: str = "number"
@@ -63,7 +63,7 @@ class Style:
 
     @property
     def for_gaps(self) -> "Style":
-        """The style of a difference between two such figures, or of a mean of such differences."""
+        """The style of a difference between two such values, or of a mean of such differences."""
         return Style(self.label, _OF_GAPS.get(self.format, self.format))
 
     def text(self, value: float) -> str:

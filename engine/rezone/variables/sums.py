@@ -63,7 +63,7 @@ def checked_sums(source: Table, sums: Sequence[Sum]) -> list[Sum]:
 
 
 def adds_up(whole: Floats, parts: Sequence[Floats]) -> bool:
-    """Whether the parts make the whole, in all sources that have every figure, but for rounding."""
+    """Whether the parts make the whole, in all sources that have every value, but for rounding."""
     gap = whole - np.sum(parts, axis=0)
     known = ~np.isnan(gap)
     size, gap = np.abs(whole[known]).sum(), gap[known]
@@ -86,12 +86,12 @@ def is_complete(source: Table, found: Sum) -> bool:
 
 
 def _allowance(whole: Floats, parts: Sequence[Floats]) -> Floats:
-    """In each source, the gap that rounding can leave: random rounding moves each figure by up to a unit."""
-    figures = np.nan_to_num([whole, *parts])
+    """In each source, the gap that rounding can leave: random rounding moves each value by up to a unit."""
+    values = np.nan_to_num([whole, *parts])
     unit = next(
-        (unit for unit in _UNITS if np.allclose(figures / unit, np.round(figures / unit), 0, _NOTHING)), 0
+        (unit for unit in _UNITS if np.allclose(values / unit, np.round(values / unit), 0, _NOTHING)), 0
     )
-    return np.maximum(unit * len(figures), _PERTURBED * np.abs(whole))
+    return np.maximum(unit * len(values), _PERTURBED * np.abs(whole))
 
 
 class _Search:

@@ -1,4 +1,4 @@
-"""A figure to be moved, with all the figures that it depends on."""
+"""A variable to be moved, with all the variables that it depends on."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,7 @@ from rezone.specification import Kind, Sum
 
 @dataclass(frozen=True)
 class Variable:
-    """A figure to be moved. Those that it depends on are moved first, and once for all that need them.
+    """A variable to be moved. Those that it depends on are moved first, and once for all that need them.
 
     | kind     | `column` | `base`                              | `terms`            |
     | count    | its own  | the count that it is part of or over |                    |

@@ -10,8 +10,8 @@ from rezone.allocation.analysis import Analysis
 from rezone.ancillary.measuring import measure_layer
 from rezone.common.phrases import counted, number, quoted
 from rezone.errors import RezoneError
+from rezone.geometry.intersections import SLIVER
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import SLIVER
 from rezone.methods.catalog import METHODS
 from rezone.variables.proposals import lone_margins
 from rezone.variables.sums import is_complete
@@ -34,7 +34,7 @@ def input_checks(analysis: Analysis) -> pd.DataFrame:
 
 
 def _findings(analysis: Analysis) -> Iterator[tuple[str, str, Sequence[str]]]:
-    data, overlay, parts = analysis.data, analysis.overlay, analysis.overlay.parts
+    data, overlay, intersections = analysis.data, analysis.overlay, analysis.overlay.intersections
     for subject, zones in (("Sources", overlay.sources), ("Targets", overlay.targets)):
         yield subject, f"{counted(len(zones), 'valid zone')} in {zones.crs.name}.", data.zone_notices(zones)
     yield (
@@ -47,7 +47,7 @@ def _findings(analysis: Analysis) -> Iterator[tuple[str, str, Sequence[str]]]:
         ),
         overlay.fit_notices,
     )
-    outside = parts.area[parts.outside].sum() / overlay.sources.areas.sum()
+    outside = intersections.area[intersections.outside].sum() / overlay.sources.areas.sum()
     spill = [f"{outside:.1%} of the sources' area lies outside every target."] if outside > SLIVER else []
     yield "Reach", "Targets cover the sources.", spill
     for variable in analysis.variables:
@@ -67,10 +67,10 @@ def _findings(analysis: Analysis) -> Iterator[tuple[str, str, Sequence[str]]]:
         except RezoneError as error:
             yield layer.label, "", [str(error)]
             continue
-        reached = int((parts.by_source(measure.total) > 0).sum())
+        reached = int((intersections.by_source(measure.total) > 0).sum())
         yield (
             layer.label,
-            f"{layer.kind.capitalize()}, found in {reached:,} of {parts.sources:,} sources.",
+            f"{layer.kind.capitalize()}, found in {reached:,} of {intersections.sources:,} sources.",
             measure.notices,
         )
 

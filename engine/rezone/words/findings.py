@@ -1,4 +1,4 @@
-"""What one figure's estimates say about named zones, in plain words."""
+"""What one variable's estimates say about named zones, in plain words."""
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from rezone.common.arrays import Flags
 from rezone.common.phrases import counted, listing, number
 from rezone.variables.styles import Style
 from rezone.words.advice import layer_advice
-from rezone.words.sentences import figure_text
+from rezone.words.sentences import value_text
 
 _NAMED = 3  # zones in a sentence
 _NOTABLE = 0.001  # of a total
-_ROUNDING = 1e-9  # of a figure
+_ROUNDING = 1e-9  # of a value
 
 
 def findings(scores: Scores, with_intervals: bool = True) -> list[str]:
@@ -50,17 +50,17 @@ def _commonest(estimate: Estimate, style: Style) -> str:
 
 
 def _extremes(estimate: Estimate, style: Style, ranged: bool) -> str:
-    figures, names = estimate.by_target, estimate.overlay.targets.labels
-    # A zone whose figure is mostly doubt should not make the headline, unless all are like it.
-    eligible = ~np.isnan(figures)
+    values, names = estimate.by_target, estimate.overlay.targets.labels
+    # A zone whose value is mostly doubt should not make the headline, unless all are like it.
+    eligible = ~np.isnan(values)
     if ranged and estimate.variable.kind != "count" and (reliability(estimate) < UNTRUSTED).sum() > 1:
         eligible &= reliability(estimate) < UNTRUSTED
-    among = "" if eligible.sum() == (~np.isnan(figures)).sum() else "Among the zones that can be trusted, "
-    high, low = (int(pick(np.where(eligible, figures, np.nan))) for pick in (np.nanargmax, np.nanargmin))
-    top, bottom = (figure_text(estimate, style, each) for each in (high, low))
+    among = "" if eligible.sum() == (~np.isnan(values)).sum() else "Among the zones that can be trusted, "
+    high, low = (int(pick(np.where(eligible, values, np.nan))) for pick in (np.nanargmax, np.nanargmin))
+    top, bottom = (value_text(estimate, style, each) for each in (high, low))
     if eligible.sum() == 1:
         return f"{style.label} is about {top} in {names[high]}."
-    if figures[high] - figures[low] <= _ROUNDING * abs(figures[high]):
+    if values[high] - values[low] <= _ROUNDING * abs(values[high]):
         return f"{style.label} is {top} in every zone."
     whole = style.text(whole_area(estimate))
     said = (
@@ -88,14 +88,14 @@ def _trust(estimate: Estimate) -> str:
     grades = reliability(estimate)
     if (doubtful := grades == UNTRUSTED).sum() > max(_NAMED, (~np.isnan(grades)).sum() / 2):
         how_many = f"{int(doubtful.sum()):,} of the {counted(len(grades), 'zone')}"
-        return f"In {how_many} the figure could be off by more than half, so read the pattern and not single zones."
+        return f"In {how_many} the value could be off by more than half, so read the pattern and not single zones."
     if doubtful.any():
         return (
-            f"Do not rely on the figure for {_names(estimate, doubtful)}: it could be off by more than half."
+            f"Do not rely on the value for {_names(estimate, doubtful)}: it could be off by more than half."
         )
     if not np.nanmax(grades):
-        return "Every zone is made of whole sources, so the figures are exact."
-    return "No zone's figure is likely to be off by more than half."
+        return "Every zone is made of whole sources, so the values are exact."
+    return "No zone's value is likely to be off by more than half."
 
 
 def _left_out(estimate: Estimate) -> str:
@@ -107,8 +107,8 @@ def _left_out(estimate: Estimate) -> str:
         said.append(
             f"Of the sources' {number(account.given)}, {number(account.outside)} lie outside these zones."
         )
-    if (gaps := estimate.blank & estimate.parts.reached).any():
-        said.append(f"There is no estimate for {_names(estimate, gaps)}, as a source's figure is missing.")
+    if (gaps := estimate.blank & estimate.intersections.reached).any():
+        said.append(f"There is no estimate for {_names(estimate, gaps)}, as a source's value is missing.")
     return " ".join(said)
 
 
@@ -124,6 +124,6 @@ def improvement(scores: Scores) -> str:
     if not interval(estimate).tested:
         return "The sources are too few to test a method on. Smaller sources would help most."
     if estimate.variable.kind != "count" and not scores.earlier:
-        return "The same figure for an earlier year, on these zones, would improve it most."
+        return "The same variable for an earlier year, on these zones, would improve it most."
     kinds = frozenset(layer.kind for layer in scores.analysis.spec.layers)
     return data.cache.get(("advice", kinds), lambda: layer_advice(data.source, data.target, kinds))

@@ -20,7 +20,7 @@ VARIOGRAM = (
     "averaged over the sources, it comes close to them."
 )
 KRIGING_ERRORS = (
-    "They take the figure to vary as much everywhere, so they are too small where it is dense and too large where it "
+    "They take the variable to vary as much everywhere, so they are too small where it is dense and too large where it "
     "is sparse. The intervals on the Accuracy page are the better guide."
 )
 
@@ -28,12 +28,12 @@ KRIGING_ERRORS = (
 def kriging_errors(estimate: Estimate) -> StyledTable | None:
     """A table of each target's kriged count or mean and its standard error; None for any other estimate.
 
-    The errors of pieces from different sources are taken as independent.
+    The errors of intersections from different sources are taken as independent.
     """
     fit, kind = estimate.fit, estimate.variable.kind
     if fit is None or fit.variances is None or kind not in ("count", "mean"):
         return None
-    weight = estimate.parts.area if kind == "count" else estimate.weight_in_target
+    weight = estimate.intersections.area if kind == "count" else estimate.weight_in_target
     error = np.sqrt(estimate.total(weight**2 * fit.variances))
     if kind == "mean":
         error = divide(error, estimate.total(weight), np.nan)

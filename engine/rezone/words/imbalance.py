@@ -24,17 +24,17 @@ MEANINGS = {
     "Mismatch (D)": "How differently area and the layer share the source out. At zero the choice does not matter.",
     "Split of the layer (B)": "How finely the targets divide the layer in this source, from 0 (not at all) towards 1.",
     "Split of the area (C)": "How finely the targets divide the source's area, from 0 (not at all) towards 1.",
-    "At stake": "How far apart area and the layer would put this source's count, over its pieces.",
+    "At stake": "How far apart area and the layer would put this source's count, over its intersections.",
     "Likely error": "The root of the summed squared errors, allowing for real counts varying far more than by chance.",
     "True error": "The root of the summed squared errors against the targets' true values.",
-    "By chance alone": "The paper's figure, which takes counts to be Poisson. Real errors are usually far larger.",
+    "By chance alone": "The paper's value, which takes counts to be Poisson. Real errors are usually far larger.",
     "Fit at a bound": "A rate that would have been negative is held at zero, and Δ is then the same everywhere.",
     **{
         f"Likely error following {guide}": "The error to expect, allowing for how much real counts vary."
         for guide in _FOLLOWING.values()
     },
     **{
-        f"Error following {guide}": f"The paper's figure for '{name}', which takes counts to be Poisson."
+        f"Error following {guide}": f"The paper's value for '{name}', which takes counts to be Poisson."
         for name, guide in _FOLLOWING.items()
     },
     **{
@@ -42,7 +42,7 @@ MEANINGS = {
         for guide in _FOLLOWING.values()
     },
     "Standard error": "How uncertain the fitted rate is. None is given for a rate that is held at zero.",
-    "Squared error, area less layer": "Below zero, area is expected to do better on this piece.",
+    "Squared error, area less layer": "Below zero, area is expected to do better on this intersection.",
 }
 
 
@@ -78,7 +78,7 @@ def summary(found: ExpectedErrors, measure: Measure) -> pd.DataFrame:
         f"Count per {UNITS[measure.layer.kind]} of {measure.label} (β)": (found.beta, errors[1]),
         "Dispersion (1 is pure chance)": (found.dispersion, None),
         "Correlation with the layer": (found.correlation, None),
-        "Unevenness of the figure (Gini, 0 to 1)": (found.gini, None),
+        "Unevenness of the variable (Gini, 0 to 1)": (found.gini, None),
         "Unevenness of the layer (Gini, 0 to 1)": (found.ancillary_gini, None),
     }
     return pd.DataFrame(list(rows.values()), list(rows), ["Value", "Standard error"], float)
@@ -126,19 +126,19 @@ def by_source(found: ExpectedErrors, overlay: Overlay) -> pd.DataFrame:
     return pd.DataFrame(table).set_axis(pd.Index(overlay.sources.labels, name="Source"))
 
 
-def by_piece(found: ExpectedErrors, overlay: Overlay) -> pd.DataFrame:
-    pieces = found.pieces
+def by_intersection(found: ExpectedErrors, overlay: Overlay) -> pd.DataFrame:
+    rows = found.by_intersection
     return pd.DataFrame(
         {
-            "Source": overlay.sources.labels[pieces["source"]],
-            "Target": overlay.targets.labels[pieces["target"]],
-            "Share of the area, %": 100 * pieces["area_share"],
-            "Share of the layer, %": 100 * pieces["x_share"],
+            "Source": overlay.sources.labels[rows["source"]],
+            "Target": overlay.targets.labels[rows["target"]],
+            "Share of the area, %": 100 * rows["area_share"],
+            "Share of the layer, %": 100 * rows["x_share"],
             **{
-                f"{term.capitalize()} following {_FOLLOWING[name]}": pieces[f"{term}_{name}"]
+                f"{term.capitalize()} following {_FOLLOWING[name]}": rows[f"{term}_{name}"]
                 for name in ("area", "dasymetric")
                 for term in ("bias", "variance")
             },
-            "Squared error, area less layer": pieces["difference"],
+            "Squared error, area less layer": rows["difference"],
         }
     )

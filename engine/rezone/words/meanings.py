@@ -39,7 +39,7 @@ LEDGER = {
     "Outside": "What lies in parts of the sources that no target covers.",
     "Surplus": "Allocated and outside, less given. Zero, unless targets overlap or the method does not keep totals.",
     "In missing targets": "The part of Allocated that no estimate shows, as its targets also draw on a source with "
-    "no figure.",
+    "no value.",
 }
 
 
@@ -58,11 +58,11 @@ OF_ERROR_TABLES = {PLAIN.get(term, term): meaning for term, meaning in (ERRORS |
 SPLIT_ZONES = {
     FACTORS[0]: "How many sources lie partly inside the target and partly elsewhere. Only they cause error.",
     FACTORS[1]: "How much of the target is made of such sources.",
-    FACTORS[2]: "How much those sources differ from their neighbours, on average: a hint of uneven ground.",
-    "Slivers": "Pieces below 1% of both their zones, where one border was drawn twice. They keep their count.",
+    FACTORS[2]: "How much those sources differ from their neighbours, on average: a sign of uneven ground.",
+    "Slivers": "Intersections below 1% of both their zones, where one border was drawn twice. They keep their count.",
     "At least": "The total of the sources wholly inside. The truth cannot be lower.",
     "At most": "The total of all sources that reach inside. The truth cannot be higher.",
-    "Multiple R": "How well the three factors together foretell the error, from 0 (not at all) to 1 (exactly).",
+    "Multiple R": "How well the three factors together predict the error, from 0 (not at all) to 1 (exactly).",
 }
 
 
@@ -75,7 +75,7 @@ CHANGES = ("clearly down", "no clear change", "clearly up")
 ANSWERS = {
     "Low": "The low end of a range that should hold the truth 9 times in 10.",
     "High": "The high end of that range. It is empty where a median reaches its open last bin.",
-    "Change": "The estimate less the figure for the other year.",
+    "Change": "The estimate less the value for the other year.",
 }
 
 

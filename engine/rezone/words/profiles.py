@@ -1,4 +1,4 @@
-"""A zone's profile: every figure with its range, beside that of the whole area."""
+"""A zone's profile: every variable with its range, beside that of the whole area."""
 
 import numpy as np
 import pandas as pd
@@ -10,21 +10,21 @@ from rezone.assessment.intervals import has_interval, interval, reliability
 from rezone.assessment.whole_area import is_the_targets, whole_area
 from rezone.variables.styles import Style
 from rezone.words.meanings import RELIABILITY
-from rezone.words.sentences import figure_text, range_text
+from rezone.words.sentences import range_text, value_text
 
 
 def profile(analysis: Analysis, target: int) -> pd.DataFrame:
-    """A row a figure. The cells are text, since each row has its own unit."""
+    """A row a variable. The cells are text, since each row has its own unit."""
     estimates, styles = move(analysis, analysis.main_run, analysis.variables), analysis.styles
     rows = {
         styles[each.variable.name].label: _row(each, styles[each.variable.name], target) for each in estimates
     }
     headings = ["Estimate", "Range", "Trust", whole_heading(estimates[0])]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=headings).rename_axis("Figure")
+    return pd.DataFrame.from_dict(rows, orient="index", columns=headings).rename_axis("Variable")
 
 
 def whole_heading(estimate: Estimate) -> str:
-    return "All zones" if is_the_targets(estimate.parts) else "All sources"
+    return "All zones" if is_the_targets(estimate.intersections) else "All sources"
 
 
 def whole_text(estimate: Estimate, style: Style) -> str:
@@ -37,4 +37,4 @@ def _row(estimate: Estimate, style: Style, target: int) -> list[str | None]:
     if has_interval(estimate) and not np.isnan(estimate.by_target[target]):
         reach = range_text(interval(estimate), style, target).removeprefix("likely ")
         trust = RELIABILITY[int(reliability(estimate)[target])]
-    return [figure_text(estimate, style, target), reach, trust, whole_text(estimate, style)]
+    return [value_text(estimate, style, target), reach, trust, whole_text(estimate, style)]

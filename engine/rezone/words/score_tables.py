@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.frames import by_piece, class_names, readable
+from rezone.allocation.frames import by_intersection, class_names, readable
 from rezone.assessment import split_zones
 from rezone.assessment.change import change_since
 from rezone.assessment.intervals import has_interval, interpolation_reach, interval, reliability
@@ -68,7 +68,7 @@ def ranges(scores: Scores, title: str) -> StyledTable:
         }
     )
     if scores.truth is not None:
-        table["Truth"] = scores.true_figures
+        table["Truth"] = scores.true_values
     styles = dict.fromkeys(("Estimate", "Low", "High", "Truth", "Other year"), scores.style)
     if has_margin(estimate):
         table["From sampling, ±"], table["From interpolating, ±"] = (
@@ -96,7 +96,7 @@ def answers(scores: Scores) -> StyledTable:
 def by_zone(scores: Scores) -> StyledTable:
     """A row a target: each run's estimate and interval and, with a truth, its error."""
     table: dict[str, object] = {"Zone": scores.overlay.targets.labels}
-    truth, measurable = scores.true_figures, scores.truth is not None and scores.is_numeric
+    truth, measurable = scores.true_values, scores.truth is not None and scores.is_numeric
     if measurable:
         table["Truth"] = truth
     for title, estimate in scores.estimates.items():
@@ -110,8 +110,8 @@ def by_zone(scores: Scores) -> StyledTable:
     if scores.truth is None and scores.is_numeric and len(scores.estimates) > 1:
         table["Gap between methods"] = scores.spread
     gaps = ["Gap between methods", *(f"{title}: error" for title in scores.estimates)]
-    figures = ["Truth", *(title + end for title in scores.estimates for end in ("", ": low", ": high"))]
-    styles = dict.fromkeys(figures, scores.style) | dict.fromkeys(gaps, scores.style.for_gaps)
+    values = ["Truth", *(title + end for title in scores.estimates for end in ("", ": low", ": high"))]
+    styles = dict.fromkeys(values, scores.style) | dict.fromkeys(gaps, scores.style.for_gaps)
     return StyledTable(pd.DataFrame(table), styles)
 
 
@@ -131,20 +131,24 @@ def ledger(scores: Scores) -> pd.DataFrame:
 
 
 def feeders(scores: Scores, target: int) -> StyledTable:
-    """The sources of one target, the largest piece first, and what each gave it in each run.
+    """The sources of one target, the largest intersection first, and what each gave it in each run.
 
-    For a count that is an amount. For other figures it is the piece's own level, and its weight in the target.
+    For a count that is an amount. For other variables it is the intersection's own level, and its weight in the target.
     """
-    parts, sources, is_count = scores.overlay.parts, scores.overlay.sources, scores.variable.kind == "count"
-    pieces = np.flatnonzero(parts.target == target)
-    pieces = pieces[np.argsort(-parts.area[pieces], kind="stable")]
-    source = parts.source[pieces]
-    own = scores.source_figures[source]
+    intersections, sources, is_count = (
+        scores.overlay.intersections,
+        scores.overlay.sources,
+        scores.variable.kind == "count",
+    )
+    inside = np.flatnonzero(intersections.target == target)
+    inside = inside[np.argsort(-intersections.area[inside], kind="stable")]
+    source = intersections.source[inside]
+    own = scores.source_values[source]
     table = pd.DataFrame(index=pd.Index(sources.labels[source], name="Source"))
-    table["Its own figure"] = own if scores.is_numeric else class_names(own, scores.sources.classes)
-    table["Its area inside, %"] = 100 * parts.area[pieces] / sources.areas[source]
+    table["Its own value"] = own if scores.is_numeric else class_names(own, scores.sources.classes)
+    table["Its area inside, %"] = 100 * intersections.area[inside] / sources.areas[source]
     for title, estimate in scores.estimates.items():
-        rows = by_piece(estimate).iloc[pieces]
+        rows = by_intersection(estimate).iloc[inside]
         if scores.is_numeric:
             table[title] = rows["value"].to_numpy()
         if not is_count:
@@ -153,14 +157,14 @@ def feeders(scores: Scores, target: int) -> StyledTable:
         totals = {title: [estimate.by_target[target]] for title, estimate in scores.estimates.items()}
         first = pd.DataFrame(totals, pd.Index(["All together"], name="Source"))
         table = pd.concat([first, table])[table.columns]
-    return StyledTable(table, dict.fromkeys(["Its own figure", *scores.estimates], scores.style))
+    return StyledTable(table, dict.fromkeys(["Its own value", *scores.estimates], scores.style))
 
 
 def split_zone_factors(scores: Scores) -> pd.DataFrame:
     """A row a target: what makes it hard to estimate (Lam)."""
-    return split_zones.split_table(next(iter(scores.estimates.values())), scores.source_figures)
+    return split_zones.split_table(next(iter(scores.estimates.values())), scores.source_values)
 
 
 def split_zone_regressions(scores: Scores) -> pd.DataFrame:
     """How far those factors explain each run's true errors."""
-    return split_zones.regression_table(scores.estimates, scores.true_figures)
+    return split_zones.regression_table(scores.estimates, scores.true_values)

@@ -25,10 +25,10 @@ from rezone.words.notices import estimate_notices
 def headline(scores: Scores, titles: list[str] | None = None) -> str:
     """One sentence on what the maps of these runs show; by default, of the leading ones."""
     spec, titles, gaps = scores.analysis.spec, titles or scores.leading, scores.style.for_gaps
-    figures = scores.estimates[titles[0]].by_target if titles else np.zeros(len(scores.overlay.targets))
+    values = scores.estimates[titles[0]].by_target if titles else np.zeros(len(scores.overlay.targets))
     moved = (
-        f"'{scores.style.label}' is known for {_how_many(scores.source_figures)} {spec.source_words} and "
-        f"estimated here for {_how_many(figures)} {spec.target_words}"
+        f"'{scores.style.label}' is known for {_how_many(scores.source_values)} {spec.source_words} and "
+        f"estimated here for {_how_many(values)} {spec.target_words}"
     )
     if "MAE" in scores.errors and titles:
         misses = scores.errors.loc[titles, "MAE"]
@@ -69,12 +69,12 @@ def interval_note(scores: Scores, title: str) -> str:
 def what_ranges_cover(estimates: Sequence[Estimate]) -> str:
     sampled = [has_margin(estimate) for estimate in estimates]
     if all(sampled):
-        return "It covers both the survey's sampling error and the error of moving the figures."
+        return "It covers both the survey's sampling error and the error of moving the values."
     if any(sampled):
         return (
-            "It covers the error of moving the figures and, for those that have margins, the sampling error."
+            "It covers the error of moving the values and, for those that have margins, the sampling error."
         )
-    return "It covers the error of moving the figures, not errors in the figures as they were given."
+    return "It covers the error of moving the values, not errors in the values as they were given."
 
 
 def zone_range(scores: Scores, title: str, target: int) -> str:
@@ -83,24 +83,24 @@ def zone_range(scores: Scores, title: str, target: int) -> str:
     if not has_interval(estimate) or np.isnan(estimate.by_target[target]):
         return ""
     found, gaps = interval(estimate), style.for_gaps
-    said = f"{style.label}: {figure_text(estimate, style, target)}, {range_text(found, style, target)}."
+    said = f"{style.label}: {value_text(estimate, style, target)}, {range_text(found, style, target)}."
     if has_margin(estimate):
         sampling, moving = (
             gaps.text(each[target]) for each in (margin(estimate), interpolation_reach(estimate))
         )
-        said += f" The survey's sampling accounts for ± {sampling}, and moving the figure for ± {moving}."
+        said += f" The survey's sampling accounts for ± {sampling}, and moving the value for ± {moving}."
     if scores.earlier and not np.isnan((change := change_since(estimate, scores.earlier)).clear[target]):
         trend = CHANGES[int(change.clear[target]) + 1]
         said += f" In the other year it was {style.text(change.earlier[target])}: {trend}."
     return said
 
 
-def figure_text(estimate: Estimate, style: Style, target: int) -> str:
-    """One zone's figure in its format; a category's class by name."""
-    figure = estimate.by_target[target]
-    if estimate.variable.kind == "category" and not np.isnan(figure):
-        return estimate.values.classes[int(figure)]
-    return f"at least {style.text(figure)}" if estimate.is_open[target] else style.text(figure)
+def value_text(estimate: Estimate, style: Style, target: int) -> str:
+    """One zone's value in its format; a category's class by name."""
+    value = estimate.by_target[target]
+    if estimate.variable.kind == "category" and not np.isnan(value):
+        return estimate.values.classes[int(value)]
+    return f"at least {style.text(value)}" if estimate.is_open[target] else style.text(value)
 
 
 def range_text(found: Interval, style: Style, target: int) -> str:
@@ -116,7 +116,7 @@ def left_out(scores: Scores) -> str:
     """Which targets the error measures could not use."""
     if scores.truth is None or not scores.estimates:
         return ""
-    truth, said = scores.true_figures, []
+    truth, said = scores.true_values, []
     if scores.is_numeric and (zeros := (truth == 0).sum()):
         said.append(
             f"Left out of the percentage measures, as their truth is zero: {counted(zeros, 'target')}."

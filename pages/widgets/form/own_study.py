@@ -22,7 +22,7 @@ def form() -> None:
         filled = visitor.work.completion
         file_list.show(filled)
     if not filled.spec.inputs_with("source"):
-        if filled.spec.inputs:
+        if filled.roles:
             text.info("Add the zones that have the values, such as census tracts.")
         return
     with (action := st.container(horizontal=True, vertical_alignment="bottom")):

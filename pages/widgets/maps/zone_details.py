@@ -11,7 +11,7 @@ _SHOWN_SOURCES = 500
 
 def feeders(scores: Scores, target: int) -> None:
     table, name = score_tables.feeders(scores, target), scores.overlay.targets.labels[target]
-    st.markdown(f"**Where the figure for {text.literal(name)} came from**")
+    st.markdown(f"**Where the value for {text.literal(name)} came from**")
     if scores.analysis.main_title in scores.estimates:
         text.caption(sentences.zone_range(scores, scores.analysis.main_title, target))
     if table.frame.empty:

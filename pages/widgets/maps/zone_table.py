@@ -31,7 +31,7 @@ def show(answers: StyledTable, height: int, meanings: dict[str, str]) -> None:
         notes["first-row"] = notes["chosen-row"] = chosen
     if (first := notes.get("first-row")) is not None and (not typed or first == chosen):
         rows = np.r_[first, rows[rows != first]]
-    # A new key scrolls the table to its top. Another figure keeps the key, since a new table is slow to draw.
+    # A new key scrolls the table to its top. Another variable keeps the key, since a new table is slow to draw.
     key = f"zones-{digest(session.key(''), first, typed, list(table))}"
     marked = np.flatnonzero(rows == chosen).tolist()
 
@@ -58,7 +58,7 @@ def show(answers: StyledTable, height: int, meanings: dict[str, str]) -> None:
 
 
 def _matching(table: pd.DataFrame, typed: str) -> Ints:
-    """The rows whose names hold the text, the highest figure first."""
+    """The rows whose names hold the text, the highest value first."""
     found = table[table["Zone"].str.contains(typed.strip(), case=False, regex=False)]
     return found.sort_values(table.columns[1], ascending=False, kind="stable").index.to_numpy()
 

@@ -53,7 +53,7 @@ def typed_columns(
             table[column] = _as_numbers(
                 cells[column], found, mark or ".", is_surely_a_code(column) or not position
             )
-    facts = {column: ColumnFacts(sign=sign) for column, sign in _signs(cells).items()}
+    facts = {column: ColumnFacts(sign=sign) for column, values in cells.items() if (sign := _sign(values))}
     return Table(pd.DataFrame(table), name=file, facts=facts, notices=tuple(notices))
 
 
@@ -63,13 +63,10 @@ def with_decimal_mark(cells: pd.Series, decimal: str) -> pd.Series:
     return _as_numbers(texts, _numerals(texts, set()), decimal, is_key=False).set_axis(cells.index)
 
 
-def _signs(cells: dict[str, list[Cell]]) -> dict[str, str]:
-    """The currency or per cent sign that a column's first cells carry."""
-    found = {
-        column: _SIGN.search(" ".join(cell for cell in values[:_FIRST_CELLS] if isinstance(cell, str)))
-        for column, values in cells.items()
-    }
-    return {column: sign[0] for column, sign in found.items() if sign}
+def _sign(cells: list[Cell]) -> str:
+    """The currency or per cent sign that a column's first cells carry, if any."""
+    found = _SIGN.search(" ".join(cell for cell in cells[:_FIRST_CELLS] if isinstance(cell, str)))
+    return found[0] if found else ""
 
 
 def _tidy(cell: Cell) -> Cell:

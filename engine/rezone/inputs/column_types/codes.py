@@ -1,4 +1,4 @@
-"""Numbers that are no figures: the codes that offices write for 'missing' and 'secret'."""
+"""Numbers that are no values: the codes that offices write for 'missing' and 'secret'."""
 
 import re
 
@@ -9,7 +9,7 @@ from rezone.common.arrays import Flags, Floats
 # The US Census Bureau's codes for an estimate that could not be made, also as single precision rounds them.
 _CENSUS = -111_111_111.0 * np.arange(2, 10)
 _ALWAYS = np.r_[_CENSUS, _CENSUS.astype("float32"), -(2**31), -(2**31) + 1, 2**31 - 1, 2**32 - 1]
-_BEYOND_FIGURES = 1e38  # the limit of single precision, a usual no-data value
+_BEYOND_NUMBERS = 1e38  # the limit of single precision, a usual no-data value
 _SMALL_TYPE_LIMITS = (-32768, -32767, 32767, 65535)
 # 999, −9999.9, and the last digits that tell kinds of 'missing' apart, such as the Dutch −99997 for 'secret'.
 _NINES = re.compile(r"9{3,}(\.9+)?|9{3,}[78]|9{4,}[0-6]")
@@ -24,7 +24,7 @@ _MOST_CODES = 8  # different ones in a column
 
 def missing_codes(values: Floats) -> Flags:
     """The values that are codes. A run of nines is one only where it does not fit among the rest."""
-    coded = (np.abs(values) > _BEYOND_FIGURES) | np.isin(values, _ALWAYS)
+    coded = (np.abs(values) > _BEYOND_NUMBERS) | np.isin(values, _ALWAYS)
     distinct = np.unique(values[~coded & ~np.isnan(values)])
     # Codes lie at the ends of a column.
     ends = np.unique(np.r_[distinct[:_MOST_CODES], distinct[-_MOST_CODES:]])

@@ -1,6 +1,7 @@
 """Finding a column, and reading it as classes or as numbers."""
 
 import difflib
+import re
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
 import numpy as np
@@ -64,6 +65,12 @@ def require(table: Table, column: Hashable) -> pd.Series:
     return table[name_of(table, column)]
 
 
+def named_like(table: Table, *patterns: str) -> list[str]:
+    """The columns whose whole names fit a pattern in any letter case, those of the first pattern first."""
+    fitting = (name for each in patterns for name in table.columns if re.fullmatch(each, str(name), re.I))
+    return list(dict.fromkeys(fitting))
+
+
 def spread_out(table: Table, names: Iterable[str]) -> list[str]:
     """The names, with a long table's column replaced by all those that it was spread into."""
     found: list[str] = []
@@ -106,7 +113,10 @@ def numbers(table: Table, column: str) -> tuple[Floats, list[str]]:
 
 def _numbers(cells: pd.Series, subject: str) -> tuple[Floats, list[str]]:
     if example := numerals.ambiguous_example(cells):
-        raise numerals.ambiguity(subject, example)
+        raise InputError(
+            f"{subject} is ambiguous: '{example}' could have a decimal mark or a thousands separator. "
+            "Say which decimal mark the table uses (--decimal on the command line), or save it without separators."
+        )
     if pd.api.types.is_numeric_dtype(cells):
         values, notices, gaps = cells.to_numpy(float, na_value=np.nan, copy=True), list[str](), list[str]()
     else:
@@ -123,7 +133,7 @@ def _numbers(cells: pd.Series, subject: str) -> tuple[Floats, list[str]]:
     for value in codes.far_repeats(values):
         notices.append(
             f"{subject} has {as_text(value)} in {(values == value).sum():,} rows, far from its other values. It was "
-            "read as a figure; if it means 'missing', name it as a missing code (--missing-code)."
+            "read as a value; if it means 'missing', name it as a missing code (--missing-code)."
         )
     if gaps:
         said = f"{subject} has {counted(len(gaps), 'value')} taken as missing: {quoted(sorted(set(gaps)))}."
@@ -139,7 +149,7 @@ def _annotations(subject: str, written: dict[Form, list[str]]) -> Iterator[str]:
             said = f"{subject} has {counted(len(cells), 'value')} {how}: {quoted(dict.fromkeys(cells), _EXAMPLES)}."
             if form is Form.BRACKETED:
                 said += (
-                    " Brackets are ambiguous: offices mark an unreliable figure with them, and accountants a "
+                    " Brackets are ambiguous: offices mark an unreliable value with them, and accountants a "
                     "negative one. If these are negative, write them with a minus sign."
                 )
             yield said
@@ -158,6 +168,6 @@ def ambiguous_columns(table: Table) -> list[str]:
 def holds_numbers(cells: pd.Series) -> bool:
     if pd.api.types.is_numeric_dtype(cells):
         return bool(cells.notna().any())
-    distinct = cells.dropna().astype(str).drop_duplicates().head(_JUDGED_ROWS)
+    distinct = cells.dropna().map(str).drop_duplicates().head(_JUDGED_ROWS)
     found = [numerals.read(cell) for cell in distinct]
     return any(each.bare for each in found) and not any(each.form is Form.WORDS for each in found)

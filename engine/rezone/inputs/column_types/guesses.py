@@ -10,6 +10,7 @@ from rezone.common.arrays import Floats, are_whole
 from rezone.common.labels import ID_NAME
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
+from rezone.specification import Kind
 from rezone.table import Table
 
 _RATE_WORDS = {
@@ -29,7 +30,7 @@ _SURELY_A_CODE = re.compile(r"(.*[ _])?id|.*(geo_?id\d*|fips|code|cd)|ward|zip|z
 
 
 def looks_like_a_code(column: str) -> bool:
-    """Whether a column's name is that of a code, or of what a GIS adds by itself: no figure to offer."""
+    """Whether a column's name is that of a code, or of what a GIS adds by itself: no variable to offer."""
     name = str(column)
     return bool(ID_NAME.search(name) or re.search(r"^(o?fid|objectid|shape_.*|.*fp\d*)$", name, re.I))
 
@@ -59,7 +60,7 @@ def guess_class(table: Table) -> str | None:
     return next((name for name in named if table[name].astype(str).nunique() <= limits.CLASSES), None)
 
 
-def guess_kind(table: Table, column: str) -> str:
+def guess_kind(table: Table, column: str) -> Kind:
     """The type of variable that a column is most likely to be."""
     try:
         return "mean" if looks_like_a_rate(table, column, columns.numbers(table, column)[0]) else "count"

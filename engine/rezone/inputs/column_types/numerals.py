@@ -186,10 +186,3 @@ def ambiguous_example(cells: pd.Series) -> str | None:
     if example is None or len(decimal_marks(filter(None, (read(text).bare for text in texts)))) < 2:
         return None
     return example
-
-
-def ambiguity(subject: str, example: str) -> InputError:
-    return InputError(
-        f"{subject} is ambiguous: '{example}' could have a decimal mark or a thousands separator. "
-        "Say which decimal mark the table uses (--decimal on the command line), or save it without separators."
-    )

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from rezone.common.labels import as_text
 from rezone.common.phrases import counted, quoted
 from rezone.inputs.column_types import columns, numerals
 from rezone.inputs.column_types.guesses import is_surely_a_code
@@ -16,23 +15,13 @@ _PLAIN = r"-?(0|[1-9]\d{0,14})(\.\d{1,2})?"  # neither a code nor a number that 
 Codes = Iterable[str | float] | str | float
 
 
-def code_texts(missing_codes: Codes | None) -> tuple[str, ...]:
-    """One code or several, as text."""
-    if missing_codes is None:
-        return ()
-    if isinstance(missing_codes, str) or not isinstance(missing_codes, Iterable):
-        return (as_text(missing_codes),)
-    return tuple(map(as_text, missing_codes))
-
-
 def recoded(table: AnyTable, reading: Reading) -> AnyTable:
     """The table with its columns of numbers recoded, and a notice. Codes and names are left alone."""
     missing_codes, dash_is_zero = reading.missing_codes, reading.dash_is_zero
     if not missing_codes and not dash_is_zero:
         return table
     frame = table.frame.copy(deep=False)
-    changed: dict[str, list[str]] = {"missing": [], "zero": []}
-    cells_changed = dict.fromkeys(changed, 0)
+    changed: dict[str, dict[str, int]] = {"missing": {}, "zero": {}}  # how many cells of each column
     for name in table.columns:
         cells = frame[name]
         coded = _among(cells, missing_codes)
@@ -45,14 +34,13 @@ def recoded(table: AnyTable, reading: Reading) -> AnyTable:
         frame[name] = _as_numbers_if_plain(cells)
         for meaning, flags in (("missing", coded), ("zero", dashes)):
             if flags.any():
-                changed[meaning].append(name)
-                cells_changed[meaning] += int(flags.sum())
+                changed[meaning][name] = int(flags.sum())
     signs = {"missing": quoted(missing_codes, last="or"), "zero": "a dash"}
     notices = [
         f"As asked, {signs[meaning]} was taken as {meaning} in {table.name}: "
-        f"{counted(cells_changed[meaning], 'cell')} of {quoted(names, 5)}."
-        for meaning, names in changed.items()
-        if names
+        f"{counted(sum(counts.values()), 'cell')} of {quoted(counts, 5)}."
+        for meaning, counts in changed.items()
+        if counts
     ]
     return table.with_frame(frame).with_notices(*notices)
 
@@ -67,8 +55,8 @@ def _as_numbers_if_plain(cells: pd.Series) -> pd.Series:
 def _among(cells: pd.Series, signs: Iterable[str]) -> pd.Series:
     """The cells that hold one of the signs, in any letter case or, for a number, however it is written."""
     wanted = pd.Series([sign.casefold() for sign in signs], dtype=object)
-    figures = pd.to_numeric(wanted, errors="coerce").dropna()
+    numbers = pd.to_numeric(wanted, errors="coerce").dropna()
     if pd.api.types.is_numeric_dtype(cells):
-        return cells.isin(figures)
+        return cells.isin(numbers)
     texts = cells.astype(str).str.strip().str.casefold()
-    return texts.isin(wanted) | pd.to_numeric(texts, errors="coerce").isin(figures)
+    return texts.isin(wanted) | pd.to_numeric(texts, errors="coerce").isin(numbers)

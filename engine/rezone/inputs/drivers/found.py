@@ -1,7 +1,7 @@
 """What a driver gives, and how columns and shapes become its frame."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +14,12 @@ from rezone.errors import InputError
 from rezone.inputs.opening.files import File
 from rezone.table import Layer
 
-
-@dataclass(frozen=True)
-class Found:
-    """A layer that a file holds. `read` takes the encoding, if the user gave one."""
-
-    name: str
-    read: Callable[[str | None], Layer]
-
+# The layers that a file holds: the name of each, and what reads it, given the user's encoding if there is one.
+Reader = Callable[[str | None], Layer]
+Found = list[tuple[str, Reader]]
 
 # It takes a file, all the files that came with it, and an empty folder to work in.
-Driver = Callable[[File, list[File], Path], Iterator[Found]]
+Driver = Callable[[File, list[File], Path], Found]
 
 
 def expect(file: File, signature: bytes, kind: str) -> None:

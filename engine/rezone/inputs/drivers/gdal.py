@@ -51,15 +51,13 @@ def switched_on(setting: str) -> Iterator[None]:
             pyogrio.set_gdal_config_options({setting: None})
 
 
-def layers(path: str, name: str) -> Iterator[Found]:
+def layers(path: str, name: str) -> Found:
     """The layers with shapes of a file whose text is UTF-8."""
 
     def read_one(layer: str, encoding: str | None) -> Layer:
         return read(path, layer, name, keep_ids=True)
 
-    for layer, geometry_type in pyogrio.list_layers(path):
-        if geometry_type:
-            yield Found(layer, partial(read_one, layer))
+    return [(layer, partial(read_one, layer)) for layer, geometry in pyogrio.list_layers(path) if geometry]
 
 
 def numbered_shapes(path: str, count: int, **options: str) -> np.ndarray:

@@ -1,7 +1,6 @@
 """GeoJSON and TopoJSON, and telling them from Esri JSON."""
 
 import json
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -30,20 +29,16 @@ class _Outline(NamedTuple):
     features: list[Any] | None
 
 
-def layers(file: File, _: list[File], folder: Path) -> Iterator[Found]:
+def layers(file: File, _: list[File], folder: Path) -> Found:
     name, path = file.name.name, folder / "layer.json"
     text, notices = decode(file.read(), name)
     top = _outline(text, name)
     if top.features is not None and "featurecollection" not in top.types:
-        yield Found(file.name.stem, partial(esri_json.read, file, path))
-        return
+        return [(file.name.stem, partial(esri_json.read, file, path))]
     path.write_text(text.lstrip(), "utf-8")
     source = f"TopoJSON:{path}" if "topology" in top.types else f"GeoJSON:{path}"
-    ids = [
-        each.id
-        for each in (top.features if top.features is not None else [top])
-        if isinstance(each, _Outline)
-    ]
+    features = [top] if top.features is None else top.features
+    ids = [each.id for each in features if isinstance(each, _Outline)]
 
     def read(layer: str, encoding: str | None) -> Layer:
         if encoding and notices:
@@ -59,9 +54,8 @@ def layers(file: File, _: list[File], folder: Path) -> Iterator[Found]:
                 found = found.with_notices(f"{name} has {entries} whose type is not 'Feature', left out.")
         return found if encoding else found.with_notices(*notices)
 
-    for layer, geometry_type in pyogrio.list_layers(source):
-        if geometry_type:
-            yield Found(file.name.stem if layer == "layer" else layer, partial(read, layer))
+    names = [layer for layer, geometry in pyogrio.list_layers(source) if geometry]
+    return [(file.name.stem if layer == "layer" else layer, partial(read, layer)) for layer in names]
 
 
 def _outline(text: str, name: str) -> _Outline:

@@ -1,7 +1,6 @@
 """GeoPackage."""
 
 import sqlite3
-from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import quote
@@ -12,13 +11,13 @@ from rezone.inputs.drivers.found import Found, expect, parts_of
 from rezone.inputs.opening.files import File
 
 
-def layers(file: File, others: list[File], folder: Path) -> Iterator[Found]:
+def layers(file: File, others: list[File], folder: Path) -> Found:
     expect(file, b"SQLite format 3\0", "GeoPackage")
     log = parts_of(file, others).get(".gpkg-wal")
     path = _with_edits(file, log, folder) if log and log.read(1) else gdal.local(file, folder)
     tables = _plain_tables(path, file.name.name)
     # A view is a query, which need never end.
-    yield from (found for found in gdal.layers(str(path), file.name.name) if found.name.lower() in tables)
+    return [(name, read) for name, read in gdal.layers(str(path), file.name.name) if name.lower() in tables]
 
 
 def _with_edits(file: File, log: File, folder: Path) -> Path:

@@ -17,9 +17,9 @@ from rezone.table import Layer
 SAVED_AS_READ = "rezone_saved"
 
 
-def layers(file: File, _: list[File], folder: Path) -> Iterator[Found]:
+def layers(file: File, _: list[File], folder: Path) -> Found:
     expect(file, b"PAR1", "GeoParquet file")
-    yield Found(file.name.stem, lambda _: _read(file))
+    return [(file.name.stem, lambda _: _read(file))]
 
 
 def _read(file: File) -> Layer:
@@ -39,11 +39,8 @@ def _read(file: File) -> Layer:
         _restore_whole_numbers(frame, stream)
     layer = Layer(frame, name=name, notices=tuple(_mend_text(frame, name)))
     is_default = isinstance(frame.index, pd.RangeIndex) and frame.index.equals(pd.RangeIndex(len(frame)))
-    if (
-        frame.index.names == [None]
-        and not is_default
-        and SAVED_AS_READ.encode() not in b"".join(facts.metadata.values())
-    ):
+    is_saved = SAVED_AS_READ.encode() in b"".join(facts.metadata.values())
+    if frame.index.names == [None] and not is_default and not is_saved:
         return with_feature_ids(layer, "index", frame.index.to_series())
     return layer
 

@@ -50,11 +50,11 @@ def is_gml(file: File) -> bool:
     return b"opengis.net/gml" in start and bool(re.search(rb"[<:](featureMembers?|member)[\s>]", start))
 
 
-def layers(file: File, _: list[File], folder: Path) -> Iterator[Found]:
+def layers(file: File, _: list[File], folder: Path) -> Found:
     """A layer for each type of feature that has shapes."""
     parsed = markup.parse(file, "GML")
-    for kind in dict.fromkeys(each.tag for each in _features(parsed[0]) if _shape(each) is not None):
-        yield Found(kind, partial(_read, file, folder / "layer.gml", kind, *parsed))
+    kinds = dict.fromkeys(each.tag for each in _features(parsed[0]) if _shape(each) is not None)
+    return [(kind, partial(_read, file, folder / "layer.gml", kind, *parsed)) for kind in kinds]
 
 
 def _read(

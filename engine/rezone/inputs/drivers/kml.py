@@ -28,13 +28,13 @@ _COLLECTIONS = {
 }
 
 
-def layers(file: File, _: list[File], folder: Path) -> Iterator[Found]:
+def layers(file: File, _: list[File], folder: Path) -> Found:
     """One layer of all placemarks, whatever folders they are in."""
     parsed = markup.parse(file, "KML")
     if parsed[0].tag != "kml":
         raise InputError(f"{file.name.name} is not KML, whatever its name says. Export the layer again.")
-    if parsed[0].find(".//Placemark") is not None:
-        yield Found(file.name.stem, partial(_read, file, *parsed))
+    has_placemarks = parsed[0].find(".//Placemark") is not None
+    return [(file.name.stem, partial(_read, file, *parsed))] if has_placemarks else []
 
 
 def _read(file: File, root: Element, notices: list[str], encoding: str | None) -> Layer:
@@ -57,19 +57,16 @@ def _read(file: File, root: Element, notices: list[str], encoding: str | None) -
 def _columns(placemarks: list[Element]) -> list[tuple[str, list[str | None]]]:
     """The placemarks' ids, names and descriptions, then their extended data, which has first call on a name."""
     data = markup.columns([_data(placemark) for placemark in placemarks])
-    own = markup.columns(
-        [
-            [
-                ("id", mark.get("id")),
-                ("Name", mark.findtext("name")),
-                ("description", mark.findtext("description")),
-            ]
-            for mark in placemarks
-        ]
-    )
+    own = markup.columns([_own(placemark) for placemark in placemarks])
     taken = dict(data)
     own = [(field, texts) for field, texts in own if taken.get(field) != texts]
     return [(unused(field, taken) if field in taken else field, texts) for field, texts in own] + data
+
+
+def _own(placemark: Element) -> Iterator[tuple[str, str | None]]:
+    yield "id", placemark.get("id")
+    yield "Name", placemark.findtext("name")
+    yield "description", placemark.findtext("description")
 
 
 def _data(placemark: Element) -> Iterator[tuple[str, str | None]]:
@@ -92,21 +89,18 @@ def _shapes(parent: Element) -> Iterator[shapely.Geometry]:
 
 def _polygons(element: Element) -> list[shapely.Geometry]:
     """A polygon with all its rings. KML allows a boundary only one, but many programs write several."""
-    outer, inner = (
-        [
-            shapely.linearrings(places)
-            for side in element.findall(tag)
-            for ring in side
-            if len(places := _places(ring))
-        ]
-        for tag in ("outerBoundaryIs", "innerBoundaryIs")
-    )
+    outer, inner = _rings(element, "outerBoundaryIs"), _rings(element, "innerBoundaryIs")
     if len(outer) == 1:
         return [shapely.polygons(outer[0], inner or None)]
     return [
         shapely.Polygon(shell, [hole for hole in inner if shapely.Polygon(shell).covers(hole)])
         for shell in outer
     ]
+
+
+def _rings(polygon: Element, tag: str) -> list[shapely.Geometry]:
+    rings = (_places(ring) for side in polygon.findall(tag) for ring in side)
+    return [shapely.linearrings(places) for places in rings if len(places)]
 
 
 def _places(element: Element) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -48,8 +47,8 @@ def is_table(file: File) -> bool:
     return file.read(_SNIFFED).removeprefix(codecs.BOM_UTF8).lstrip().lower().startswith(b"!table")
 
 
-def layers(file: File, others: list[File], folder: Path) -> Iterator[Found]:
-    yield Found(file.name.stem, partial(_read, file, parts_of(file, others), folder))
+def layers(file: File, others: list[File], folder: Path) -> Found:
+    return [(file.name.stem, partial(_read, file, parts_of(file, others), folder))]
 
 
 def _read(file: File, parts: dict[str, File], folder: Path, encoding: str | None) -> Layer:
@@ -79,12 +78,9 @@ def _numbers(values: pd.Series, is_whole: bool) -> pd.Series:
                 return typed([None if pd.isna(text) else int(text) for text in texts])
         with suppress(ValueError):
             return texts.astype(float)
-    elif (
-        is_whole
-        and values.dtype.kind == "f"
-        and ((values.abs() < gdal.EXACT_FLOATS) & (values % 1 == 0)).all()
-    ):
-        return values.astype("int64")
+    elif is_whole and values.dtype.kind == "f":
+        exact = (values.abs() < gdal.EXACT_FLOATS) & (values % 1 == 0)
+        return values.astype("int64") if exact.all() else values
     return values
 
 

@@ -1,6 +1,5 @@
 """The shapefile, from its parts."""
 
-from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -13,9 +12,9 @@ from rezone.inputs.opening.text import require_codec
 from rezone.table import Layer
 
 
-def layers(file: File, others: list[File], folder: Path) -> Iterator[Found]:
+def layers(file: File, others: list[File], folder: Path) -> Found:
     expect(file, b"\0\0\x27\x0a", "shapefile")
-    yield Found(file.name.stem, partial(_read, parts_of(file, others), folder))
+    return [(file.name.stem, partial(_read, parts_of(file, others), folder))]
 
 
 def _read(parts: dict[str, File], folder: Path, encoding: str | None) -> Layer:

@@ -26,10 +26,7 @@ def with_shapes(table: Table) -> Layer:
             shapes = shapely.from_wkt(table[column].to_numpy(object, na_value=None), on_invalid="fix")
             return _layer(table.with_frame(table.frame.drop(columns=column)), shapes, None)
     for *patterns, crs in _AXES:
-        x, y = (
-            [column for column in table.columns if re.fullmatch(pattern, column, re.I)]
-            for pattern in patterns
-        )
+        x, y = (columns.named_like(table, pattern) for pattern in patterns)
         if x and y:
             places = np.column_stack(
                 [_coordinate(table, axis[0], in_degrees=crs is not None) for axis in (x, y)]
@@ -44,7 +41,7 @@ def with_shapes(table: Table) -> Layer:
     raise InputError(
         f"{table.name} is a table with no shapes: its columns are {quoted(table.columns)}. "
         "For points, name two of them "
-        "longitude and latitude, or x and y. For figures by zone, give a file of the zones' boundaries first, and "
+        "longitude and latitude, or x and y. For values by zone, give a file of the zones' boundaries first, and "
         "then this one as their separate table (--table on the command line)."
     )
 

@@ -84,7 +84,7 @@ def _names(
             return names, {at: " ".join(stack[1:] or stack) for at, stack in stacks.items()}
         return names, joined
     lowest = {at: stack[-1] if stack else "" for at, stack in stacks.items()}
-    groups = {tuple(stacks[at][:-1]) for at in body.figures if at in stacks}
+    groups = {tuple(stacks[at][:-1]) for at in body.numbers if at in stacks}
     if tells_apart(written[-1]) and written[-1][body.key]:
         return lowest, joined
     if len(groups) == 1 and len(set(lowest.values())) == len(lowest):

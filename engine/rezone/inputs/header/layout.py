@@ -29,11 +29,10 @@ class Layout:
 
     columns: dict[str, list[Cell]]
     headings: dict[str, Heading]
-    header_rows: list[int]
     notices: list[str]
 
 
-def find_table(sheet: Sheet, name: str, header_rows: Sequence[int] | None = None) -> Layout:
+def find_table(sheet: Sheet, name: str, header_rows: Sequence[int] | None) -> Layout:
     """The table under `header_rows`, which are found if they are not given. With none, all rows are data."""
     rows = sheet.rows
     if len(rows) < (2 if header_rows is None else 1):
@@ -64,7 +63,6 @@ def find_table(sheet: Sheet, name: str, header_rows: Sequence[int] | None = None
     return Layout(
         {heading.name: cells[position] for position, heading in headings.items()},
         {heading.name: heading for heading in headings.values()},
-        header,
         notices,
     )
 
@@ -88,7 +86,7 @@ def _header_rows(rows: dict[int, Row], body: Body) -> list[int]:
     records = [number for number in leading if body.is_record(rows[number])]
     headings = [number for number in leading if body.could_be_headings(rows[number])]
     if not records:
-        # With no figures to go by, the first full row is the header.
+        # With no numbers to go by, the first full row is the header.
         return [next((n for n in headings if body.spans(rows[n])), (headings or leading)[0])]
     above = [number for number in headings if number < records[0]]
     if not above or above[-1] != leading[leading.index(records[0]) - 1] or not body.spans(rows[above[-1]]):
@@ -114,7 +112,7 @@ def _is_data_after_all(row: Row, above: Row, body: Body) -> bool:
     """Under headings, a row that begins as a zone's does is data, even if it holds words or a series."""
     if body.is_surely_headings(row) or body.key_of(row) == body.key_of(above):
         return False
-    if body.has_figures(row):
+    if body.has_numbers(row):
         return bool(body.key_of(above)) or not body.holds_years(row)
     return body.spans(above) and (is_spaced(row) or not is_spaced(above))
 
@@ -155,7 +153,7 @@ def _take_footnotes(records: dict[int, Row], body: Body) -> list[int]:
         if alone:
             note = " " in words or words.lower().startswith(("note", "___")) or is_note(row)
         else:
-            note = is_note(row) or (" " in words and is_spaced(row) and not body.has_figures(row))
+            note = is_note(row) or (" " in words and is_spaced(row) and not body.has_numbers(row))
         if not note:
             break
         notes.append(number)

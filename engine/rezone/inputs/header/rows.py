@@ -1,4 +1,4 @@
-"""Telling a sheet's rows apart: records of figures, headings, and prose."""
+"""Telling a sheet's rows apart: records of numbers, headings, and prose."""
 
 import re
 from collections import Counter
@@ -57,11 +57,11 @@ def is_spaced(row: Row) -> bool:
 
 
 def is_note(row: Row) -> bool:
-    """Whether a row is a credit or a footnote. A zone's name may bear a footnote's mark, but has figures."""
+    """Whether a row is a credit or a footnote. A zone's name may bear a footnote's mark, but has numbers."""
     if _CREDIT.match(first_words(row)):
         return True
-    has_figures = any(map(is_number, row)) and not is_spaced(row)
-    return bool(_FOOTNOTE_MARK.match(first_words(row))) and not has_figures
+    has_numbers = any(map(is_number, row)) and not is_spaced(row)
+    return bool(_FOOTNOTE_MARK.match(first_words(row))) and not has_numbers
 
 
 def is_total(row: Row) -> bool:
@@ -84,7 +84,7 @@ def _whole(cell: Cell) -> int | None:
 
 
 class Body:
-    """What most of a sheet's rows are like: the columns that they fill, their figures and their keys."""
+    """What most of a sheet's rows are like: the columns that they fill, their numbers and their keys."""
 
     def __init__(self, rows: list[Row]) -> None:
         sample = [row for row in rows[:_SAMPLED_ROWS] if len(filled(row)) > 1] or rows[:_SAMPLED_ROWS]
@@ -100,7 +100,7 @@ class Body:
         self.key = self.used[0] if self.used else min(counts)
         numeric = [position for position in sorted(counts) if self._holds_numbers(position)]
         # A first column of numbers is the key, unless there is no other.
-        self.figures = [position for position in numeric if position != self.key] or numeric
+        self.numbers = [position for position in numeric if position != self.key] or numeric
         patterns = Counter(_pattern(cell_at(row, self.key)) for row in self._records)
         usual = {pattern for pattern, count in patterns.items() if count >= len(self._records) / 2}
         self._code_patterns = {pattern for pattern in usual if "9" in pattern}
@@ -117,18 +117,18 @@ class Body:
         return as_text(cell_at(row, self.key))
 
     def holds_years(self, row: Row) -> bool:
-        cells = [cell_at(row, position) for position in self.figures]
+        cells = [cell_at(row, position) for position in self.numbers]
         return all(_whole(cell) in _YEARS for cell in cells if is_number(cell))
 
-    def has_figures(self, row: Row) -> bool:
-        return any(is_number(cell_at(row, position)) for position in self.figures)
+    def has_numbers(self, row: Row) -> bool:
+        return any(is_number(cell_at(row, position)) for position in self.numbers)
 
     def is_record(self, row: Row) -> bool:
-        """Whether a row is one zone's: it has figures, or else a code like the others'."""
+        """Whether a row is one zone's: it has numbers, or else a code like the others'."""
         if _is_prose(row) or self._is_numbered_headings(row) or self._is_cut_sentence(row):
             return False
-        if not self.has_figures(row):
-            return bool(self.figures) and self._has_code(row) and len(filled(row)) > 1
+        if not self.has_numbers(row):
+            return bool(self.numbers) and self._has_code(row) and len(filled(row)) > 1
         return True
 
     def could_be_headings(self, row: Row) -> bool:
@@ -151,11 +151,11 @@ class Body:
     def _is_cut_sentence(self, row: Row) -> bool:
         """Whether a row is a sentence that was split at a comma, such as 'Population, 2020', and not padded cells."""
         padded = sum(map(is_spaced, self._records[-3:])) > len(self._records[-3:]) / 2
-        return is_spaced(row) and not padded and self.has_figures(row) and not self._has_code(row)
+        return is_spaced(row) and not padded and self.has_numbers(row) and not self._has_code(row)
 
     def _is_numbered_headings(self, row: Row) -> bool:
         """Whether a row's numbers name its columns, as years, ages and the numbers of columns do."""
-        cells = [cell for position in self.figures if is_filled(cell := cell_at(row, position))]
+        cells = [cell for position in self.numbers if is_filled(cell := cell_at(row, position))]
         numbers = [_whole(cell) for cell in cells if is_number(cell)]
         if not numbers or self._has_code(row):
             return False
@@ -175,5 +175,5 @@ class Body:
         others = [other for other in self._records if other is not row]
         if not years or not others:
             return False
-        cells = [cell_at(other, position) for other in others for position in self.figures]
+        cells = [cell_at(other, position) for other in others for position in self.numbers]
         return sum(_whole(cell) in _YEARS for cell in cells) > len(cells) / 2

@@ -1,14 +1,15 @@
-"""Joining a table of figures to zones."""
+"""Joining a table of values to zones."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import reduce
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from rezone.common.labels import as_text, labels
+from rezone.common.labels import labels, listed, listed_texts
 from rezone.common.phrases import counted, quoted, unused
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
@@ -42,6 +43,7 @@ def join_table(
     table_on: Names | None = None,
     where: Mapping[str, object] | None = None,
     spread: Names | None = None,
+    suffix: str = "",
 ) -> gpd.GeoDataFrame:
     """The zones with a table's columns, as a GeoDataFrame.
 
@@ -53,7 +55,7 @@ def join_table(
     zones : path or GeoDataFrame
         The zones.
     table : path or DataFrame
-        The figures, with a row for each zone, or for each zone and class.
+        The values, with a row for each zone, or for each zone and class.
     on, table_on : str or list of str, optional
         The key of the zones, or of both; and the table's. A list is a code in several columns. A key that is
         not given is found.
@@ -61,6 +63,8 @@ def join_table(
         Keep only the rows that have these values, as in {"year": 2021}.
     spread : str or list of str, optional
         The columns whose classes each get a column, as 'votes Red' does. Where keys repeat they are found.
+    suffix : str, optional
+        Added to the name of a column that an earlier table has too. By default the earlier one is renamed.
 
     Examples
     --------
@@ -71,22 +75,14 @@ def join_table(
     12
     """
     layer = as_layer(zones, "the zones")
-    rows = (
-        Table.from_frame(table, "the table")
-        if isinstance(table, pd.DataFrame)
-        else open_table(table, Reading())
-    )
-    kept = tuple(
-        (column, tuple(map(as_text, _listed(values) or ()))) for column, values in (where or {}).items()
-    )
-    return join(layer, rows, Join(_listed(on), _listed(table_on), kept, _listed(spread))).layer.to_frame()
-
-
-def _listed(given: object) -> tuple[Any, ...] | None:
-    """One thing or several, as a tuple."""
-    if given is None:
-        return None
-    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    if isinstance(table, pd.DataFrame):
+        rows = Table.from_frame(table, "the table")
+    else:
+        rows = open_table(table, Reading())
+    kept = tuple((column, listed_texts(values)) for column, values in (where or {}).items())
+    return join(
+        layer, rows, Join(listed(on), listed(table_on), kept, listed(spread), suffix)
+    ).layer.to_frame()
 
 
 def join(zones: Layer, table: Table, how: Join) -> Joined:
@@ -109,11 +105,10 @@ def join(zones: Layer, table: Table, how: Join) -> Joined:
     zones = merge_rows(zones, ids, zone_key[-1])
     added = rows.frame.reindex(ids[~ids.duplicated() | ids.isna()])
     added = added.drop(columns=[name for name in row_key if name in zone_key])
-    zones = _with_columns(zones.with_notices(*rows.notices, *notices), rows.with_frame(added))
+    zones = _with_columns(zones.with_notices(*rows.notices, *notices), rows.with_frame(added), how.suffix)
     zones = replace(zones, keys=(*zones.keys, *zone_key, *row_key), paths=(*zones.paths, *table.paths))
-    return Joined(
-        zones, replace(how, on=zone_key, table_on=row_key), lone_zones, list(dict.fromkeys(lone_rows))
-    )
+    found = replace(how, on=zone_key, table_on=row_key)
+    return Joined(zones, found, lone_zones, list(dict.fromkeys(lone_rows)))
 
 
 def with_ids(table: AnyTable, only: Key | None = None) -> AnyTable:
@@ -156,18 +151,21 @@ def _a_row_a_zone(table: Table, keys: pd.Series, key: Key, spread: Sequence[str]
     elif (repeats := keys.duplicated(keep=False).to_numpy()).any():
         raise InputError(
             f"Keys are repeated in column {quoted(key)} of {table.name}: "
-            f"{quoted(dict.fromkeys(_written(table, key)[repeats]))}. Joining would double or drop their figures. "
+            f"{quoted(dict.fromkeys(_written(table, key)[repeats]))}. Joining would double or drop their values. "
             "Keep one row for each zone (--where), or make a column for each class of its rows (--spread).",
             notices=table.notices,
         )
     return table.with_frame(table.frame.set_axis(keys))
 
 
-def _with_columns(layer: Layer, added: Table) -> Layer:
-    """The zones with the columns of a table that has a row for each. The table's columns keep their names."""
+def _with_columns(layer: Layer, added: Table, suffix: str) -> Layer:
+    """The zones with the columns of a table that has a row for each."""
     zones, facts, new, notices = layer.frame, dict(layer.facts), {}, []
-    for name in added.columns:
-        if name in zones.columns:
+    for column in added.columns:
+        name = column
+        if suffix and name in zones.columns and layer.about(name).file:
+            name = unused(f"{name}{suffix}", [*zones.columns, *added.columns])
+        elif name in zones.columns:
             moved = unused(f"{name}_zones", [*zones.columns, *added.columns])
             is_shapes = name == zones.active_geometry_name
             zones = zones.rename_geometry(moved) if is_shapes else zones.rename(columns={name: moved})
@@ -175,8 +173,8 @@ def _with_columns(layer: Layer, added: Table) -> Layer:
             notices.append(
                 f"Both the zones and the table have a column '{name}'; that of the zones is now '{moved}'."
             )
-        new[name] = _whole_if_a_code(columns.require(added, name)).set_axis(zones.index)
-        facts[str(name)] = replace(added.about(name), file=added.file_of(name))
+        new[name] = _whole_if_a_code(columns.require(added, column)).set_axis(zones.index)
+        facts[str(name)] = replace(added.about(column), file=added.file_of(column))
     joined = pd.concat([zones, pd.DataFrame(new, zones.index)], axis=1).set_geometry(
         zones.active_geometry_name
     )
@@ -191,9 +189,7 @@ def _whole_if_a_code(cells: pd.Series) -> pd.Series:
 
 
 def _written(table: Table, key: Key) -> np.ndarray:
-    return np.array(
-        [" ".join(parts) for parts in zip(*(labels(table[name]) for name in key), strict=True)], object
-    )
+    return reduce(lambda a, b: a + " " + b, (labels(table[name]) for name in key))
 
 
 def _unmatched(name: str, zone_keys: list[str], row_keys: list[str]) -> list[str]:
@@ -204,7 +200,7 @@ def _unmatched(name: str, zone_keys: list[str], row_keys: list[str]) -> list[str
         )
     if row_keys:
         notices.append(
-            f"No zone matches {counted(len(row_keys), 'row')} of {name}, whose figures are in no result and "
+            f"No zone matches {counted(len(row_keys), 'row')} of {name}, whose values are in no result and "
             f"no ledger: {quoted(dict.fromkeys(row_keys), 20)}."
         )
     return notices

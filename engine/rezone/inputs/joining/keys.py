@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
-from itertools import combinations, product
+from functools import cache, lru_cache
+from itertools import combinations, islice, product
 from typing import NamedTuple
 
 import pandas as pd
 
-from rezone.common.labels import as_text
+from rezone.common.labels import cell_texts
 from rezone.common.phrases import listing, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, guesses
@@ -22,7 +22,7 @@ Key = tuple[str, ...]  # one column, or several that make one code together
 _WHOLE_NUMBER = re.compile(r"(?:\d{3}[0-9a-z]{4}us)?0*(\d+)(?:[.,]0+)?")
 # NHGIS pads the state and the county with a zero each: a county or smaller; a state or a place; a ZIP area.
 _GISJOIN = re.compile(r"g(?:(\d\d)0(\d{3})0(\d{5,10})?|(\d\d)0(\d{5})?|(\d{5}))")
-_FIGURE_NAME = re.compile(r"pop|people|persons|total|count$|value|votes|homes|households|income|area$", re.I)
+_NUMBER_NAME = re.compile(r"pop|people|persons|total|count$|value|votes|homes|households|income|area$", re.I)
 _SEPARATORS = ("-", "_", ".", " ", "/")
 _MOST_LOST_ZEROS = 3
 
@@ -53,11 +53,6 @@ def _loose(text: str) -> str:
     return re.sub(r"^(\d+\.\d*[1-9])0+$", r"\1", text)
 
 
-def _typed(values: pd.Series) -> pd.Series:
-    texts = values.reset_index(drop=True).astype(object).map(as_text, na_action="ignore").astype(object)
-    return texts.where(texts != "")
-
-
 def _loosened(texts: pd.Series) -> pd.Series:
     return texts.map(_loose, na_action="ignore").astype(object)
 
@@ -83,7 +78,7 @@ def _spellings(parts: list[pd.Series]) -> Iterator[pd.Series]:
 
 def keys_of(zones: Table, on: Key, table: Table, table_on: Key) -> tuple[pd.Series, pd.Series]:
     """A text for each zone and each row, equal where they belong together."""
-    left, right = [_typed(zones[name]) for name in on], [_typed(table[name]) for name in table_on]
+    left, right = [cell_texts(zones[name]) for name in on], [cell_texts(table[name]) for name in table_on]
     if len(left) != len(right):
         if min(len(left), len(right)) > 1:
             raise InputError(f"The keys {quoted(on)} and {quoted(table_on)} differ in length. Give as many.")
@@ -94,12 +89,9 @@ def keys_of(zones: Table, on: Key, table: Table, table_on: Key) -> tuple[pd.Seri
     loose = [_together([_loosened(part) for part in parts], "\0") for parts in (left, right)]
     exact = [_together(parts, "\0") for parts in (left, right)]
     # "01" and "1" are two zones if the zones tell them apart.
-    zone_keys, row_keys = exact if loose[0].nunique() < exact[0].nunique() and _both_spell(exact) else loose
+    told_apart = loose[0].nunique() < exact[0].nunique() and exact[0].isin(exact[1].dropna()).any()
+    zone_keys, row_keys = exact if told_apart else loose
     return zone_keys, row_keys
-
-
-def _both_spell(exact: list[pd.Series]) -> bool:
-    return bool(exact[0].isin(exact[1].dropna()).any())
 
 
 def suggest_keys(
@@ -125,7 +117,7 @@ def suggest_keys(
             return match.on, match.table_on
     raise InputError(
         f"No key of the table matches a zone: {_examples(zones, left)}; {_examples(table, right)}. Choose columns "
-        "with the same codes (--on). Row numbers and figures are never guessed to be keys.",
+        "with the same codes (--on). Row numbers and values are never guessed to be keys.",
         notices=table.notices,
     )
 
@@ -141,18 +133,14 @@ def _candidates(side: Table) -> list[str]:
             return False
         if not _is_bare_number(side, name):
             return True
-        figures = pd.to_numeric(values, errors="coerce").dropna()
-        return not (_FIGURE_NAME.search(str(name)) or (figures % 1).any() or (figures < 0).any())
+        numbers = pd.to_numeric(values, errors="coerce").dropna()
+        return not (_NUMBER_NAME.search(str(name)) or (numbers % 1).any() or (numbers < 0).any())
 
     names = sorted(
         side.columns,
         key=lambda name: (not guesses.looks_like_a_code(name), _is_bare_number(side, name)),
     )
-    found: list[str] = []
-    for name in names:
-        if len(found) < _MOST_CANDIDATES and possible(name):
-            found.append(name)
-    return found
+    return list(islice(filter(possible, names), _MOST_CANDIDATES))
 
 
 def _is_bare_number(side: Table, name: str) -> bool:
@@ -179,17 +167,15 @@ def _matches(
     table_on_given: bool,
 ) -> list[_Match]:
     """Those of the pairs of keys that convince."""
-    distinct: dict[tuple[bool, Key], set[str]] = {}
 
-    def single(side: Table, key: Key) -> set[str]:
-        if (side is zones, key) not in distinct:
-            distinct[side is zones, key] = set(_loosened(_typed(side[key[0]]).dropna().drop_duplicates()))
-        return distinct[side is zones, key]
+    @cache
+    def distinct(side: Table, name: str) -> set[str]:
+        return set(_loosened(cell_texts(side[name]).dropna().drop_duplicates()))
 
     found = []
     for on, table_on in pairs:
         if len(on) == len(table_on) == 1:
-            left, right = single(zones, on), single(table, table_on)
+            left, right = distinct(zones, on[0]), distinct(table, table_on[0])
         elif _may_be_parts(zones, on, table, table_on):
             left, right = (set(keys.dropna()) for keys in keys_of(zones, on, table, table_on))
         else:
@@ -220,9 +206,9 @@ def _may_be_parts(zones: Table, on: Key, table: Table, table_on: Key) -> bool:
     (whole_side, whole), (side, parts) = sorted(
         [(zones, on), (table, table_on)], key=lambda side: len(side[1])
     )
-    codes = _loosened(_typed(whole_side[whole[0]].drop_duplicates().head(_MOST_CANDIDATES))).dropna()
+    codes = _loosened(cell_texts(whole_side[whole[0]].drop_duplicates().head(_MOST_CANDIDATES))).dropna()
     first, last = (
-        tuple(_loosened(_typed(side[name].drop_duplicates())).dropna()) for name in (parts[0], parts[-1])
+        tuple(_loosened(cell_texts(side[name].drop_duplicates())).dropna()) for name in (parts[0], parts[-1])
     )
     return any(code.startswith(first) and code.endswith(last) for code in codes)
 
@@ -256,13 +242,13 @@ def _tells_apart(side: Table, key: Key) -> bool:
 
 def _identifies_rows(table: Table, key: Key) -> bool:
     """Whether most rows have a key of their own, or the table is a long one."""
-    keys = _together([_typed(table[name]) for name in key], "\0")
+    keys = _together([cell_texts(table[name]) for name in key], "\0")
     return keys.nunique() > keys.count() / 2 or bool(long_classes(table, key))
 
 
 def long_classes(table: Table, key: Key) -> list[str]:
     """The columns that tell apart a long table's rows for one zone; none if it is not long."""
-    return long_tables.classes_of(table, _together([_typed(table[name]) for name in key], "\0"), key)
+    return long_tables.classes_of(table, _together([cell_texts(table[name]) for name in key], "\0"), key)
 
 
 def _examples(side: Table, keys: list[Key]) -> str:

@@ -8,7 +8,7 @@ from itertools import combinations
 import pandas as pd
 
 from rezone.common import limits
-from rezone.common.labels import as_text
+from rezone.common.labels import cell_texts
 from rezone.common.phrases import counted, listing, quoted, unused
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
@@ -42,12 +42,12 @@ def filtered(table: Table, where: Iterable[tuple[str, Sequence[str]]]) -> Table:
 
 
 def _texts(cells: pd.Series) -> pd.Series:
-    return cells.astype(object).map(as_text, na_action="ignore").fillna("").astype(object)
+    return cell_texts(cells).fillna("")
 
 
 def _varying(table: Table, keys: pd.Series, but: Collection[str]) -> pd.DataFrame:
     """As text, the columns that differ between the rows of some zone."""
-    texts = pd.DataFrame({name: _texts(table[name]).to_numpy() for name in table.columns if name not in but})
+    texts = pd.DataFrame({name: _texts(table[name]) for name in table.columns if name not in but})
     if texts.empty:
         return texts
     return texts.loc[:, texts.groupby(keys.to_numpy()).nunique().max() > 1]
@@ -74,20 +74,13 @@ def classes_of(table: Table, keys: pd.Series, key_columns: Collection[str]) -> l
     candidates = sorted(filter(is_class, texts), key=lambda name: columns.holds_numbers(table[name]))
     for size in range(1, min(_MOST_CLASS_COLUMNS, texts.shape[1] - 1) + 1):
         for chosen in combinations(candidates[:_MOST_CANDIDATES], size):
-            if (
-                not texts[list(chosen)]
-                .set_index(keys, append=True)
-                .droplevel(0)
-                .reset_index()
-                .duplicated()
-                .any()
-            ):
+            if not pd.concat([keys, texts[list(chosen)]], axis=1, ignore_index=True).duplicated().any():
                 return [name for name in texts if name in chosen]
     return []
 
 
 def spread(table: Table, keys: pd.Series, by: Sequence[str], key_columns: Collection[str]) -> Table:
-    """A row for each key, in their order, and for each figure a column for each class of `by`."""
+    """A row for each key, in their order, and for each variable a column for each class of `by`."""
     file = table.name
     table, keys = table.with_frame(table.frame.reset_index(drop=True)), keys.reset_index(drop=True)
     classes = pd.Series(map(" ".join, zip(*(_texts(table[name]) for name in by), strict=True))).str.strip()
@@ -97,48 +90,34 @@ def spread(table: Table, keys: pd.Series, by: Sequence[str], key_columns: Collec
             "Spread it by a further column (--spread), or keep only some rows (--where)."
         )
     varying = _varying(table, keys, [*by, *key_columns])
-    # A column that only says the class again, as a code beside its label does, is no figure.
+    # A column that only says the class again, as a code beside its label does, is no variable.
     repeating = [name for name in varying if _says_the_class(table, name, varying[name], classes, keys)]
-    figures = [name for name in varying if name not in repeating] or _figures(table, [*by, *key_columns])
-    limits.check(
-        len(figures) * classes.nunique(),
-        _MOST_COLUMNS,
-        f"{file}, spread,",
-        "columns",
-        "Keep only some rows (--where).",
-    )
-
+    variables = [name for name in varying if name not in repeating]
+    variables = variables or [n for n in columns.numeric_columns(table) if n not in (*by, *key_columns)]
+    width = len(variables) * classes.nunique()
+    limits.check(width, _MOST_COLUMNS, f"{file}, spread,", "columns", "Keep only some rows (--where).")
     first = ~keys.duplicated()
-    wide = dict(
-        table.frame.loc[first, [name for name in table.columns if name not in (*by, *repeating, *figures)]]
-        .reset_index(drop=True)
-        .items()
-    )
+    constant = [name for name in table.columns if name not in (*by, *repeating, *variables)]
+    wide = {name: table[name][first].reset_index(drop=True) for name in constant}
     facts = dict(table.facts)
     for label, rows in classes.groupby(classes, sort=False).groups.items():
-        part = table.frame.loc[rows, figures].set_axis(keys[rows]).reindex(keys[first]).reset_index(drop=True)
-        for figure in figures:
-            name = unused(f"{figure} {label}".strip(), wide)
-            wide[name], facts[name] = (
-                part[figure],
-                ColumnFacts(spread_from=str(figure), headings=(str(figure), label)),
-            )
-    notice = _spread_notice(file, by, figures, classes, int(first.sum()))
+        of_class = table.frame.loc[rows, variables].set_axis(keys[rows]).reindex(keys[first])
+        for variable in variables:
+            name = unused(f"{variable} {label}".strip(), wide)
+            wide[name] = of_class[variable].reset_index(drop=True)
+            facts[name] = ColumnFacts(spread_from=str(variable), headings=(str(variable), label))
+    notice = _spread_notice(file, by, variables, classes, int(first.sum()))
     return replace(table, frame=pd.DataFrame(wide), facts=facts).with_notices(notice)
 
 
 def _says_the_class(table: Table, name: str, texts: pd.Series, classes: pd.Series, keys: pd.Series) -> bool:
-    is_figure = columns.holds_numbers(table[name]) and not _CLASS_NAME.search(str(name))
-    return not is_figure and keys.nunique() > 1 and texts.groupby(classes).nunique().max() == 1
+    is_variable = columns.holds_numbers(table[name]) and not _CLASS_NAME.search(str(name))
+    return not is_variable and keys.nunique() > 1 and texts.groupby(classes).nunique().max() == 1
 
 
-def _figures(table: Table, but: Collection[str]) -> list[str]:
-    return [name for name in columns.numeric_columns(table) if name not in but]
-
-
-def _spread_notice(file: str, by: Sequence[str], figures: list[str], classes: pd.Series, zones: int) -> str:
+def _spread_notice(file: str, by: Sequence[str], variables: list[str], classes: pd.Series, zones: int) -> str:
     said = (
-        f"{file} has a row for each zone and {quoted(by)}, so {quoted(figures, 3)} became a column for each of "
+        f"{file} has a row for each zone and {quoted(by)}, so {quoted(variables, 3)} became a column for each of "
         f"{listing(classes.unique())}."
     )
     if absent := zones * classes.nunique() - len(classes):

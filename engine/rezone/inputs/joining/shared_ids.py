@@ -1,14 +1,16 @@
 """Rows of a layer that share an id, as a mainland and its islands do, made into one zone."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from rezone.common.arrays import Floats, Ints, Shapes, divide, sum_by
-from rezone.common.labels import guess_id, labels
+from rezone.common.arrays import Floats, Ints, divide, sum_by
+from rezone.common.labels import cell_texts, guess_id, labels
 from rezone.common.phrases import counted, listing, quoted
 from rezone.errors import InputError
 from rezone.geometry import repair
@@ -20,14 +22,8 @@ _HALF_THE_WORLD = 180
 
 
 def mean_column(column: str) -> str:
-    """The column that holds a figure's mean over a zone's rows, where those differed and were added."""
+    """The column that holds a variable's mean over a zone's rows, where those differed and were added."""
     return f"{column} (mean of rows)"
-
-
-def ids_of(table: Table, column: str) -> pd.Series:
-    """The ids as text; missing where a row has none."""
-    texts = pd.Series(labels(table[column]), dtype=object)
-    return texts.where(table[column].notna().to_numpy() & (texts != ""))
 
 
 def repeated_ids(table: Table) -> list[str]:
@@ -48,7 +44,7 @@ def guess_shared_id(table: Table) -> str | None:
     if own is not None and not guesses.is_about_the_row(own) and not guesses.counts_rows(table[own]):
         return None
     for column in repeated:
-        ids = ids_of(table, column)
+        ids = cell_texts(table[column])
         shared = (ids.duplicated(keep=False) & ids.notna()).to_numpy()
         about_zones = [name for name in table.columns if name != own and not guesses.is_about_the_row(name)]
         texts = pd.DataFrame(table.frame.loc[shared, about_zones]).astype(str).fillna("")
@@ -60,7 +56,7 @@ def guess_shared_id(table: Table) -> str | None:
 def doubled_notices(table: Table, column: str, values: Floats) -> list[str]:
     """A warning if rows that were kept apart share an id and, in every case, their count too."""
     for name in repeated_ids(table):
-        ids = ids_of(table, name)
+        ids = cell_texts(table[name])
         rows = pd.Series(values)[ids.duplicated(keep=False) & ids.notna() & (values > 0)].groupby(ids)
         sizes = rows.size()
         if (sizes > 1).any() and (rows.nunique() == 1).all():
@@ -75,7 +71,7 @@ def doubled_notices(table: Table, column: str, values: Floats) -> list[str]:
 def merge_rows(layer: Layer, ids: pd.Series, key: str, with_means: bool = True) -> Layer:
     """A row for each id, in the place of its first; the layer itself if no id is shared.
 
-    A figure that the rows repeat counts once, and figures that differ are added. Words are the largest row's.
+    A value that the rows repeat counts once, and values that differ are added. Words are the largest row's.
     """
     # A row with no id is a zone of its own.
     zone = pd.factorize(ids.where(ids.notna(), pd.Series(range(len(ids)), dtype=object)))[0]
@@ -83,19 +79,16 @@ def merge_rows(layer: Layer, ids: pd.Series, key: str, with_means: bool = True) 
     if sizes.max() == 1:
         return layer
     frame = layer.frame
-    shapes = frame.geometry.to_numpy()
-    area = np.nan_to_num(shapely.area(shapes))
+    area = np.nan_to_num(shapely.area(frame.geometry.to_numpy()))
     first = np.unique(zone, return_index=True)[1]
     by_size = np.lexsort((-area, zone))
     largest = by_size[np.unique(zone[by_size], return_index=True)[1]]
     merged = frame.iloc[largest].set_axis(frame.index[first])
-    merged[frame.active_geometry_name] = gpd.array.from_shapely(
-        _joined(shapes, zone, first, frame), frame.crs
-    )
+    merged[frame.active_geometry_name] = _joined(frame, zone, first)
 
     once, added = [], []
-    for name in _figures(layer):
-        values, secret = _values(layer, name)
+    for name, values in _variables(layer):
+        secret = np.isnan(values) & layer[name].notna().to_numpy()  # the cells that hold a code for 'missing'
         total, repeated, differs = _combined(values, secret, zone)
         if repeated.any():
             once.append(name)
@@ -103,46 +96,26 @@ def merge_rows(layer: Layer, ids: pd.Series, key: str, with_means: bool = True) 
             added.append(name)
         if differs.any() and with_means:
             weight = (area + np.finfo(float).tiny) * ~np.isnan(values)
-            mean = divide(
-                sum_by(zone, np.nan_to_num(values) * weight, len(sizes)),
-                sum_by(zone, weight, len(sizes)),
-                np.nan,
-            )
-            merged[mean_column(name)] = mean
-        merged[name] = _replaced(
-            merged[name],
-            total,
-            (sizes > 1) & (total != values[largest]) & ~(np.isnan(total) & np.isnan(values[largest])),
-        )
+            weighted = sum_by(zone, np.nan_to_num(values) * weight, len(sizes))
+            merged[mean_column(name)] = divide(weighted, sum_by(zone, weight, len(sizes)), np.nan)
+        same = (total == values[largest]) | (np.isnan(total) & np.isnan(values[largest]))
+        merged[name] = _replaced(merged[name], total, (sizes > 1) & ~same)
     names = labels(frame[key])[first[sizes > 1]]
     notice = _notice(layer.name, key, names, int(sizes[sizes > 1].sum()), once, added)
     return layer.with_frame(merged).with_notices(notice)
 
 
-def _figures(table: Table) -> list[str]:
-    return [
-        name
-        for name in columns.numeric_columns(table)
-        if not (
-            guesses.is_surely_a_code(name)
-            or guesses.is_named_like_a_counter(name)
-            or table[name].dtype.kind == "b"
-        )
-        and _values(table, name)[0].size
-    ]
-
-
-def _values(table: Table, name: str) -> tuple[Floats, Floats]:
-    """A column's numbers, and which cells hold a code for 'missing'. Both are empty if it cannot be read."""
-    try:
-        values = columns.numbers(table, name)[0]
-    except InputError:
-        return np.zeros(0), np.zeros(0)
-    return values, np.isnan(values) & table[name].notna().to_numpy()
+def _variables(table: Table) -> Iterator[tuple[str, Floats]]:
+    """The name and numbers of each column that is no code and can be read."""
+    for name in columns.numeric_columns(table):
+        is_code = guesses.is_surely_a_code(name) or guesses.is_named_like_a_counter(name)
+        if not is_code and table[name].dtype.kind != "b":
+            with suppress(InputError):
+                yield name, columns.numbers(table, name)[0]
 
 
 def _combined(values: Floats, secret: Floats, zone: Ints) -> tuple[Floats, Floats, Floats]:
-    """Each zone's figure; and whether its rows repeated it, or differed. Blanks and zeros say neither."""
+    """Each zone's value; and whether its rows repeated it, or differed. Blanks and zeros say neither."""
     rows = pd.Series(values)
     given = rows.where(rows != 0).groupby(zone)
     differs = (given.nunique() > 1).to_numpy()
@@ -163,7 +136,8 @@ def _replaced(cells: pd.Series, values: Floats, where: Floats) -> pd.Series:
     return pd.Series(numbers, cells.index, "int64" if stays_whole else float)
 
 
-def _joined(shapes: Shapes, zone: Ints, first: Ints, frame: gpd.GeoDataFrame) -> Shapes:
+def _joined(frame: gpd.GeoDataFrame, zone: Ints, first: Ints) -> gpd.array.GeometryArray:
+    shapes = frame.geometry.to_numpy()
     joined = shapes[first]
     for number, rows in pd.Series(zone).groupby(zone).indices.items():
         if len(rows) > 1:
@@ -176,7 +150,7 @@ def _joined(shapes: Shapes, zone: Ints, first: Ints, frame: gpd.GeoDataFrame) ->
                 joined[number] = shapely.MultiPolygon(list(polygons))
             else:
                 joined[number] = shapely.union_all(polygons)
-    return joined
+    return gpd.array.from_shapely(joined, frame.crs)
 
 
 def _notice(file: str, key: str, names: np.ndarray, rows: int, once: list[str], added: list[str]) -> str:
@@ -204,4 +178,4 @@ def with_a_row_a_zone(layer: Layer, column: str | None, are_sources: bool) -> tu
         column = shared
     if column is None:
         return layer, None
-    return merge_rows(layer, ids_of(layer, column), column, with_means=are_sources), column
+    return merge_rows(layer, cell_texts(layer[column]), column, with_means=are_sources), column

@@ -51,7 +51,7 @@ class Sheet:
     header_rows: list[int] | None = None  # if the format says which they are
 
 
-def read_sheets(file: File, encoding: str | None) -> dict[str, Sheet]:
+def read_sheets(file: File, encoding: str | None, members: list[File] | None = None) -> dict[str, Sheet]:
     """A workbook's sheets, an archive's tables, or a file's one table; each by its name."""
     if file.ending == ".zip":
         return _archive(file, encoding)
@@ -60,7 +60,7 @@ def read_sheets(file: File, encoding: str | None) -> dict[str, Sheet]:
             return read_sheets(gunzipped(file, Path(folder) / "table"), encoding)
     name = file.name.name
     if file.ending == ".dbf":
-        return {file.name.stem: _dbase(file, [file], encoding)}
+        return {file.name.stem: _dbase(file, members or [file], encoding)}
     if file.ending not in ENDINGS:
         what = (
             f"{_UNREAD[file.ending]}, which Rezone does not read" if file.ending in _UNREAD else "not a table"
@@ -79,10 +79,7 @@ def _archive(file: File, encoding: str | None) -> dict[str, Sheet]:
     with unzipped(file) as members:
         tables = [member for member in members if member.ending in (*ENDINGS, ".dbf")]
         for member in [each for each in tables if each.ending != ".txt"] or tables:
-            if member.ending == ".dbf":
-                found = {member.name.stem: _dbase(member, members, encoding)}
-            else:
-                found = read_sheets(member, encoding)
+            found = read_sheets(member, encoding, members)
             for title, sheet in found.items():
                 title = member.name.name if len(found) == 1 else f"{member.name.name}: {title}"
                 sheets[unused(title, sheets)] = sheet
@@ -102,7 +99,7 @@ def _workbook_sheet(grid: workbooks.Grid, name: str) -> Sheet:
         if left >= len(first):
             continue
         spans.setdefault(top + 1, {}).update(dict.fromkeys(range(left, min(right + 1, len(first))), left))
-        # A long table merges a zone's name down its rows. A figure that is merged so must not be doubled.
+        # A long table merges a zone's name down its rows. A value that is merged so must not be doubled.
         if isinstance(first[left], str) or left == 0:
             for number in rows.keys() & range(top + 2, min(bottom + 1, len(grid.rows)) + 1):
                 rows[number][left] = first[left]

@@ -4,7 +4,7 @@ import hashlib
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -16,10 +16,8 @@ from rezone.common.arrays import Floats, digest
 from rezone.errors import CrsError, InputError
 from rezone.geometry.crs import DEGREES, on_earth, parse_crs
 from rezone.inputs.opening.files import File
-from rezone.inputs.rasters.raster_files import damaged, driver_of, is_raster, raster_files
+from rezone.inputs.rasters.raster_files import damaged, driver_of, raster_files
 from rezone.inputs.rasters.side_files import Sides, read_sides, refuse_links
-
-__all__ = ["Grid", "Raster", "Window", "is_raster"]
 
 Window = tuple[tuple[int, int], tuple[int, int]]  # the rows from and before, then the columns
 
@@ -83,27 +81,21 @@ class Raster:
     """A raster's files, which are opened anew for each reading."""
 
     file: File
-    given_crs: Any = None
-    side_files: Mapping[str, File] = field(default_factory=dict)
+    given_crs: Any
+    side_files: Mapping[str, File]
+    driver: str
+    sides: Sides
 
     @classmethod
     def of(cls, layer: Any, crs: Any = None) -> "Raster":
         file, sides = raster_files(layer)
-        raster = cls(file, crs, sides)
+        raster = cls(file, crs, sides, driver_of(file), read_sides(sides))
         raster.settled  # noqa: B018 - so that a bad file is refused at once
         return raster
 
     @property
     def name(self) -> str:
         return self.file.name.name
-
-    @cached_property
-    def driver(self) -> str:
-        return driver_of(self.file)
-
-    @cached_property
-    def _sides(self) -> Sides:
-        return read_sides(self.side_files)
 
     @cached_property
     def key(self) -> str:
@@ -120,7 +112,7 @@ class Raster:
                 dataset, mask = _opened(self.file, self.driver, stack), None
                 if ".msk" in self.side_files:
                     mask = _opened(self.side_files[".msk"], "GTiff", stack)
-                yield Grid(dataset, self._sides, mask)
+                yield Grid(dataset, self.sides, mask)
             except rasterio.errors.RasterioError as error:
                 raise damaged(self.file) from error
 
@@ -147,18 +139,15 @@ class Raster:
     def settled(self) -> tuple[CRS, list[str]]:
         """The CRS, and a notice if it had to be assumed."""
         with self.open() as grid:
-            wkt, bounds, transform = (
-                grid.dataset.crs and grid.dataset.crs.to_wkt(),
-                grid.bounds,
-                grid.transform,
-            )
+            wkt = grid.dataset.crs and grid.dataset.crs.to_wkt()
+            bounds, transform = grid.bounds, grid.transform
         if transform.is_identity or transform.is_degenerate or not np.isfinite(bounds).all():
             raise InputError(
                 f"{self.name} is a picture with no position on Earth. "
                 "Give its world file (.tfw) with it, or export it as a GeoTIFF."
             )
         refuse_links(wkt or "", self.file)
-        named = [self._sides.crs, parse_crs(wkt) if wkt else None, self._sides.spare_crs]
+        named = [self.sides.crs, parse_crs(wkt) if wkt else None, self.sides.spare_crs]
         if self.given_crs is not None and not any(crs and on_earth(crs) for crs in named):
             return parse_crs(self.given_crs), []
         # A local system comes last: it serves only if the zones are in the same one.

@@ -38,7 +38,7 @@ _TREND = 0.7
 # This share of the mean count is added to each count, since a nearly empty source says little about the trend.
 _TREND_DAMPING = 0.1
 
-# A function from the sources' neighbourhood and their known values to a number for each part.
+# A function from the sources' neighbourhood and their known values to a number for each intersection.
 Weigh = Callable[[Neighbourhood, Floats], Floats]
 
 
@@ -46,7 +46,7 @@ Weigh = Callable[[Neighbourhood, Floats], Floats]
 class Candidate:
     """One way of splitting a source, with the labels of the layers that it uses.
 
-    It is `additive` if a zone's weight is the sum of its parts' weights, however it is cut.
+    It is `additive` if a zone's weight is the sum of its intersections' weights, however it is cut.
     """
 
     label: str
@@ -60,7 +60,7 @@ class Candidate:
 def for_counts(
     predictors: Sequence[Predictor], places: Predictor | None, sizes: Predictor | None, area: Floats
 ) -> list[Candidate]:
-    """The candidates for a count. Each of them gives a weight for every part."""
+    """The candidates for a count. Each of them gives a weight for every intersection."""
     found = [Candidate("area", (), _fixed(area), additive=True)]
     for predictor in predictors:
         found += _from_one_layer(predictor, area)
@@ -147,11 +147,11 @@ def _added(terms: Floats, neighbours: Neighbourhood, counts: Floats) -> Floats:
 
 def _matched(zones: Fragments, neighbours: Neighbourhood, counts: Floats) -> Floats:
     """A straddling layer's count, shifted within each of its zones towards the sources with a surplus."""
-    amount, known = zones.amount, neighbours.known[neighbours.parts.source]
+    amount, known = zones.amount, neighbours.known[neighbours.intersections.source]
     for _ in range(_MATCHING_STEPS):
-        surplus = joint.log_ratios(counts, neighbours.sums(zones.by_part(amount)))
+        surplus = joint.log_ratios(counts, neighbours.sums(zones.by_intersection(amount)))
         amount = zones.shifted(amount, np.exp(known * surplus[neighbours.row]))
-    return with_floor(zones.by_part(amount), zones.parts.area, _FLOOR_FOLLOWING)
+    return with_floor(zones.by_intersection(amount), zones.intersections.area, _FLOOR_FOLLOWING)
 
 
 def smoothed_weight(weight: Floats, neighbours: Neighbourhood, counts: Floats) -> Floats:

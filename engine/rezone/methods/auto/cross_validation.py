@@ -36,16 +36,16 @@ PLAIN, SMOOTHED = 0, 1
 class CrossValidation(ABC):
     """The cross-validation of the candidates on one column.
 
-    Each candidate is tried in two variants, plain and smoothed. A variant's prediction has a number for each part,
-    and the subclasses say what that number means for counts and for levels.
+    Each candidate is tried in two variants, plain and smoothed. A variant's prediction has a number for each
+    intersection, and the subclasses say what that number means for counts and for levels.
     """
 
     most_rounds: int | None = None
 
     def __init__(self, given: MethodInput, values: Floats, candidates: Sequence[Candidate]) -> None:
         self.given, self.values, self.candidates = given, values, candidates
-        self.parts = given.parts.ignoring_slivers
-        self.usable = usable_sources(given.parts, values)
+        self.intersections = given.intersections.ignoring_slivers
+        self.usable = usable_sources(given.intersections, values)
 
     def select(self) -> Blend:
         """Select a blend: each variant is weighted by its errors when merged sources are split back."""
@@ -104,9 +104,9 @@ class CrossValidation(ABC):
 
     def _neighbourhood(self, merged: Round | None = None) -> Neighbourhood:
         if merged is None:
-            return neighbourhood_of(self.given.overlay, self.parts, self.usable)
+            return neighbourhood_of(self.given.overlay, self.intersections, self.usable)
         return neighbourhood_of(
-            self.given.overlay, merged.parts(self.parts), merged.totals(self.usable * 1.0) > 0
+            self.given.overlay, merged.intersections(self.intersections), merged.totals(self.usable * 1.0) > 0
         )
 
     def _weighted_predictions(self, weights: Floats) -> Iterator[tuple[float, Floats]]:
@@ -124,7 +124,7 @@ class CrossValidation(ABC):
 
     @abstractmethod
     def _merge(self, merged: Round) -> Floats:
-        """The figure of each merged source."""
+        """The value of each merged source."""
 
     @abstractmethod
     def _by_source(self, prediction: Floats, merged: Round) -> Floats:
@@ -136,14 +136,14 @@ class CrossValidation(ABC):
 
 
 class CountValidation(CrossValidation):
-    """Cross-validation for a count. A prediction is each part's share of its source."""
+    """Cross-validation for a count. A prediction is each intersection's share of its source."""
 
     def select(self) -> Blend:
         """The blend, with its pooled prediction in each round, so that validation need not compute it again."""
         self._logs: dict[Round, Floats] = {}
-        blend, parts = super().select(), self.given.parts
+        blend, intersections = super().select(), self.given.intersections
         pooled = {
-            merged.parts(parts).key: parts.restoring_slivers(
+            merged.intersections(intersections).key: intersections.restoring_slivers(
                 np.exp(np.einsum("e,ep->p", blend.weights.ravel(), logs))
             )
             for merged, logs in self._logs.items()
@@ -151,8 +151,8 @@ class CountValidation(CrossValidation):
         return replace(blend, on_merged=pooled)
 
     def _stored(self, predictions: Iterator[Floats], merged: Round) -> Iterable[Floats]:
-        numbers = (len(self._logs) + 1) * 2 * len(self.candidates) * len(self.parts)
-        if numbers > _NUMBERS_KEPT or self.given.parts.overlapped.any():
+        numbers = (len(self._logs) + 1) * 2 * len(self.candidates) * len(self.intersections)
+        if numbers > _NUMBERS_KEPT or self.given.intersections.overlapped.any():
             return predictions
         kept = np.array(list(predictions))
         self._logs[merged] = np.log(kept + TINY)
@@ -167,18 +167,18 @@ class CountValidation(CrossValidation):
         # On the log scale the trends add up, so they are kriged only once and need no conversion to shares.
         neighbours = self._neighbourhood()
         counts = self.values[neighbours.known]
-        logs, unexplained = np.zeros(len(self.parts)), np.zeros(len(counts))
+        logs, unexplained = np.zeros(len(self.intersections)), np.zeros(len(counts))
         for candidate, weights in zip(self.candidates, blend.weights, strict=True):
             if weights.any():
                 plain = candidate.weigh(neighbours, counts)
                 logs += weights.sum() * np.log(plain + TINY)
                 unexplained += weights[SMOOTHED] * trend_by_source(plain, neighbours, counts)
         pooled = np.exp(logs + neighbours.krige(unexplained))
-        overlapped = self.given.parts.overlapped
+        overlapped = self.given.intersections.overlapped
         if overlapped.any():
             added = sum(w * share for w, share in self._weighted_predictions(blend.additive_weights))
-            pooled = np.where(overlapped[self.parts.source], added, pooled)
-        return self.given.parts.restoring_slivers(pooled)
+            pooled = np.where(overlapped[self.intersections.source], added, pooled)
+        return self.given.intersections.restoring_slivers(pooled)
 
     def _merge(self, merged: Round) -> Floats:
         return merged.totals(self.values)
@@ -189,12 +189,12 @@ class CountValidation(CrossValidation):
             if variants.any():
                 plain = candidate.weigh(neighbours, counts)
             if variants[PLAIN]:
-                yield neighbours.parts.shares(plain)
+                yield neighbours.intersections.shares(plain)
             if variants[SMOOTHED]:
-                yield neighbours.parts.shares(smoothed_weight(plain, neighbours, counts))
+                yield neighbours.intersections.shares(smoothed_weight(plain, neighbours, counts))
 
     def _by_source(self, prediction: Floats, merged: Round) -> Floats:
-        return self.parts.by_source(prediction) * self._merge(merged)[merged.group]
+        return self.intersections.by_source(prediction) * self._merge(merged)[merged.group]
 
     def _error_scale(self, merged: Round) -> Floats:
         # Large groups have larger errors, and would otherwise dominate the loss.
@@ -203,7 +203,7 @@ class CountValidation(CrossValidation):
 
 
 class LevelValidation(CrossValidation):
-    """Cross-validation for a mean or a ratio. A prediction is each part's level.
+    """Cross-validation for a mean or a ratio. A prediction is each intersection's level.
 
     Levels are averaged by `weight`, which is area or the count that they are over.
     """
@@ -214,7 +214,7 @@ class LevelValidation(CrossValidation):
         self, given: MethodInput, values: Floats, candidates: Sequence[Candidate], weight: Floats, link: Link
     ) -> None:
         super().__init__(given, values, candidates)
-        self.weight, self.source_weights, self.link = weight, self.parts.by_source(weight), link
+        self.weight, self.source_weights, self.link = weight, self.intersections.by_source(weight), link
 
     def pooled(self, blend: Blend) -> Floats:
         """The weighted mean of the levels."""
@@ -224,9 +224,12 @@ class LevelValidation(CrossValidation):
         return merged.means(self.values, self.source_weights)
 
     def _predictions(self, wanted: Flags, neighbours: Neighbourhood, values: Floats) -> Iterator[Floats]:
-        figures = values[neighbours.known]
-        known = on_scale(self.link, figures, neighbours.sums(self.weight))
-        active, at_once = np.flatnonzero(wanted.any(axis=1)), max(_NUMBERS_AT_ONCE // len(self.parts), 1)
+        actual = values[neighbours.known]
+        known = on_scale(self.link, actual, neighbours.sums(self.weight))
+        active, at_once = (
+            np.flatnonzero(wanted.any(axis=1)),
+            max(_NUMBERS_AT_ONCE // len(self.intersections), 1),
+        )
         # Candidates are batched, a column each, since on a small study calls take longer than arithmetic.
         for some in np.split(active, range(at_once, len(active), at_once)):
             plain = np.column_stack([self.candidates[each].weigh(neighbours, known) for each in some])
@@ -236,11 +239,11 @@ class LevelValidation(CrossValidation):
                 raw + (known[:, None] - neighbours.means(raw, self.weight))[neighbours.row]
             )
             if self.link is not IDENTITY:
-                level *= divide(figures[:, None], neighbours.means(level, self.weight))[neighbours.row]
+                level *= divide(actual[:, None], neighbours.means(level, self.weight))[neighbours.row]
             yield from level.T
 
     def _by_source(self, prediction: Floats, merged: Round) -> Floats:
-        return divide(self.parts.by_source(prediction * self.weight), self.source_weights)
+        return divide(self.intersections.by_source(prediction * self.weight), self.source_weights)
 
     def _error_scale(self, merged: Round) -> Floats:
         # The level of a small source is mostly chance.

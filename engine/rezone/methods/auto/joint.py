@@ -16,8 +16,8 @@ from rezone.methods.auto.predictors import Predictor
 from rezone.methods.fitting import solve_positive
 
 # Turning predictors into numbers.
-_UNBLURRED_PART = 1 / 3  # people live near roads and points, but also right on them
-_DENSITY_FLOOR = 0.01  # of the mean density, so that an empty part has a logarithm
+_UNBLURRED_SHARE = 1 / 3  # people live near roads and points, but also right on them
+_DENSITY_FLOOR = 0.01  # of the mean density, so that an empty intersection has a logarithm
 _MOST_DEVIATIONS = 4  # beyond this a level is an outlier, and a linear trend is not to be trusted
 _CONSTANT = 1e-9  # a level that varies by less than this share of itself is constant
 
@@ -52,12 +52,12 @@ def safe_exp(logs: Floats) -> Floats:
 
 
 def with_floor(amount: Floats, base: Floats, floor: float) -> Floats:
-    """`amount` as shares of its total, plus `floor` times the shares of `base`, so that no part gets zero."""
+    """`amount` as shares of its total, plus `floor` times the shares of `base`, so that no intersection gets zero."""
     return amount / amount.sum() + floor * base / base.sum()
 
 
 def scale_of(predictor: Predictor, area: Floats) -> Floats:
-    """A predictor as one number for each part: the log of its density, or its standardised level."""
+    """A predictor as one number for each intersection: the log of its density, or its standardised level."""
     if not predictor.scale:
         predictor.scale.append(_scale_of(predictor, area))
     return predictor.scale[0]
@@ -69,12 +69,12 @@ def _scale_of(predictor: Predictor, area: Floats) -> Floats:
         return standardised(predictor.level, area)
     amount = predictor.amount
     if predictor.nearby is not None:
-        amount = with_floor(predictor.nearby, predictor.amount, _UNBLURRED_PART)
+        amount = with_floor(predictor.nearby, predictor.amount, _UNBLURRED_SHARE)
     return np.log(divide(with_floor(amount, area, _DENSITY_FLOOR), area / area.sum(), 1.0))
 
 
 def class_shares(areas: Floats) -> Floats:
-    """Each class's share of each part; equal shares where a part has no area."""
+    """Each class's share of each intersection; equal shares where an intersection has no area."""
     return divide(areas, areas.sum(axis=1, keepdims=True), 1 / areas.shape[1])
 
 
@@ -120,7 +120,7 @@ class Multiplicative:
         )
 
     def fit(self, neighbours: Neighbourhood, counts: Floats) -> Floats:
-        """The weight of each part at the posterior mode, found by damped Gauss-Newton steps."""
+        """The weight of each intersection at the posterior mode, found by damped Gauss-Newton steps."""
         extra = DAMPING * counts.mean()
         size = np.minimum(((counts + extra) / (counts.mean() + extra)) ** _SIZE_POWER, _MOST_SIZE)
         deviation = np.where(np.arange(len(self.prior)) < len(self.logs), _POWER_SD, _CLASS_SD)
@@ -154,7 +154,7 @@ class Multiplicative:
         return np.log((counts + extra) / (expected + extra)), (slopes / (expected + extra)).T
 
     def _weights(self, coefficients: Floats) -> tuple[Floats, Floats]:
-        """Each part's weight, and the derivatives of its logarithm, with a row for each coefficient."""
+        """Each intersection's weight, and the derivatives of its logarithm, with a row for each coefficient."""
         start = len(self.logs)
         logs = np.einsum("c,cp->p", coefficients[:start], self.logs)
         weight = self.area * safe_exp(logs)

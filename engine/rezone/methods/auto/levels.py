@@ -1,6 +1,6 @@
 """The ways in which `auto` lets a share, a ratio or a mean vary inside a source.
 
-Each is a ridge regression on the differences between neighbouring sources, on a scale that suits the figure.
+Each is a ridge regression on the differences between neighbouring sources, on a scale that suits the variable.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rezone.common.arrays import TINY, Floats, Ints, divide
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 from rezone.methods.auto import joint
 from rezone.methods.auto.candidates import Candidate
 from rezone.methods.auto.joint import safe_exp
@@ -21,19 +21,19 @@ from rezone.methods.fitting import solve_positive
 
 _PRIOR_EVEN = 2  # levels vary far less than densities
 _CLASS_SCALE = 2  # class shares run from 0 to 1; doubled, they vary about as much as a standardised level
-_ALIKE = 2  # an indicator within this factor of the typical figure may be the same figure for another year
+_ALIKE = 2  # an indicator within this factor of the typical value may be the same variable for another year
 _SHRINKAGE = 0.02  # an indicator is shrunk this far towards its mean, so that 0 and 1 have a logit
 _SIZE_POWER, _MOST_SIZE = 0.5, 3  # a larger source has more weight, up to that of three average ones
 _RIDGE = 2  # contrasts reuse each other's sources, so each counts for about half
 _RIDGE_STEPS = 3
 _LEAST_UNEXPLAINED = 1e-9
-# A layer's own noise averages out over a source, but not over a piece. So a slope that holds between sources
+# A layer's own noise averages out over a source, but not over an intersection. So a slope that holds between sources
 # is too steep inside them, and this much of it is kept.
 _INSIDE = 0.8
 
 
 class Link(NamedTuple):
-    """A link function and its inverse, which set the scale on which a figure is modelled."""
+    """A link function and its inverse, which set the scale on which a variable is modelled."""
 
     forward: Callable[[Floats], Floats]
     inverse: Callable[[Floats], Floats]
@@ -48,7 +48,7 @@ LOGIT = Link(
 
 
 def on_scale(link: Link, values: Floats, sizes: Floats) -> Floats:
-    """The sources' figures on the link's scale. Those of small sources are first shrunk towards the mean."""
+    """The sources' values on the link's scale. Those of small sources are first shrunk towards the mean."""
     if link is IDENTITY:
         return values
     extra = joint.DAMPING * sizes.mean()
@@ -56,16 +56,24 @@ def on_scale(link: Link, values: Floats, sizes: Floats) -> Floats:
 
 
 def for_levels(
-    predictors: Sequence[Predictor], parts: Parts, weight: Floats, link: Link, typical: float, has_base: bool
+    predictors: Sequence[Predictor],
+    intersections: Intersections,
+    weight: Floats,
+    link: Link,
+    typical: float,
+    has_base: bool,
 ) -> list[Candidate]:
     """The candidates for a mean or a ratio. Each gives levels on the link's scale, up to a constant by source."""
-    even = np.zeros(len(parts))
+    even = np.zeros(len(intersections))
     found = [Candidate("the same level throughout a source", (), lambda *_: even, _PRIOR_EVEN, additive=True)]
     base_density = [Predictor("", "covariate", weight)] if has_base else []
     if not predictors and not base_density:
         return found
     design = _Design(
-        [_columns(predictor, parts, weight, link, typical) for predictor in (*base_density, *predictors)],
+        [
+            _columns(predictor, intersections, weight, link, typical)
+            for predictor in (*base_density, *predictors)
+        ],
         weight,
     )
 
@@ -88,14 +96,16 @@ def for_levels(
     return found
 
 
-def _columns(predictor: Predictor, parts: Parts, weight: Floats, link: Link, typical: float) -> Floats:
-    """The columns that a predictor adds to the design matrix, with a row for each part."""
+def _columns(
+    predictor: Predictor, intersections: Intersections, weight: Floats, link: Link, typical: float
+) -> Floats:
+    """The columns that a predictor adds to the design matrix, with a row for each intersection."""
     if predictor.classes is not None:
         return _CLASS_SCALE * joint.class_shares(predictor.classes)
     if predictor.level is None or predictor.mapped is None:
-        return joint.standardised(joint.scale_of(predictor, parts.area), weight)[:, None]
+        return joint.standardised(joint.scale_of(predictor, intersections.area), weight)[:, None]
     # Where an indicator has no value, it is taken to be as in the rest of the source.
-    real, known = parts.unmerged or parts, predictor.mapped * weight
+    real, known = intersections.unmerged or intersections, predictor.mapped * weight
     usual = float(divide(predictor.level @ known, known.sum()))
     rest = divide(real.by_source(predictor.level * known), real.by_source(known), usual)[real.source]
     level = rest + predictor.mapped * (predictor.level - rest)
@@ -120,13 +130,13 @@ class _Design:
     def trend(
         self, chosen: Ints, zones: Fragments | None, neighbours: Neighbourhood, levels: Floats
     ) -> Floats:
-        """Each part's level from the chosen columns. `zones` are those of a straddling indicator among them."""
+        """Each intersection's level from the chosen columns. `zones` are those of a straddling indicator among them."""
         size, contrasts, columns = self._contrasted(neighbours)
         blurred = np.zeros(len(self._weight))
         if zones is not None:
-            # The indicator knows only its own zones, so it is compared with the figure as those would show it.
+            # The indicator knows only its own zones, so it is compared with the value as those would show it.
             blurred = zones.averaged_by_zone(
-                levels[neighbours.row], self._weight * neighbours.known[neighbours.parts.source]
+                levels[neighbours.row], self._weight * neighbours.known[neighbours.intersections.source]
             )
             levels = neighbours.means(blurred, self._weight)
         slopes, explained = _ridge(columns[:, chosen], contrasts(levels), size, levels)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rezone.common.arrays import TINY, Flags, Floats, Ints, digest, sum_by
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 from rezone.methods.base import MethodInput
 
 FEWEST_SOURCES = 4  # a merged pair, and two more to fit to
@@ -45,13 +45,13 @@ class Round:
 
     group: Ints
     tested: Ints
-    _merged: dict[str, Parts] = field(default_factory=dict)
+    _merged: dict[str, Intersections] = field(default_factory=dict)
 
-    def parts(self, parts: Parts) -> Parts:
-        """The same parts, assigned to the merged sources. They are cached, since every column needs them."""
-        if parts.key not in self._merged:
-            self._merged[parts.key] = parts.merged(self.group)
-        return self._merged[parts.key]
+    def intersections(self, intersections: Intersections) -> Intersections:
+        """The same intersections, assigned to the merged sources. They are cached, since every column needs them."""
+        if intersections.key not in self._merged:
+            self._merged[intersections.key] = intersections.merged(self.group)
+        return self._merged[intersections.key]
 
     def totals(self, values: Floats) -> Floats:
         return sum_by(self.group, values, int(self.group.max()) + 1)
@@ -65,7 +65,7 @@ def merge_rounds(given: MethodInput, usable: Flags) -> list[Round]:
     """Seeded groupings of neighbours into twos and threes; none if the sources are too few."""
     if usable.sum() < FEWEST_SOURCES:
         return []
-    key = "rounds", given.parts.key, digest(usable), given.seed
+    key = "rounds", given.intersections.key, digest(usable), given.seed
     return given.overlay.cache.get(key, lambda: _rounds(given, usable))
 
 

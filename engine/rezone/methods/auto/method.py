@@ -1,4 +1,4 @@
-"""`auto` as a method: which candidates each kind of figure gets, and when it falls back to area."""
+"""`auto` as a method: which candidates each kind of variable gets, and when it falls back to area."""
 
 from dataclasses import replace
 
@@ -21,24 +21,28 @@ _TRACE_OF_AREA = 1e-9  # of the mean weight, so that a source whose base is zero
 
 
 def _counts(given: MethodInput, values: Floats) -> Weights:
-    """The weight of each part, for a count."""
-    if given.blend and given.parts.key in given.blend.on_merged:
-        return Weights(given.blend.on_merged[given.parts.key], blend=given.blend)
+    """The weight of each intersection, for a count."""
+    if given.blend and given.intersections.key in given.blend.on_merged:
+        return Weights(given.blend.on_merged[given.intersections.key], blend=given.blend)
     if (notices := _fallback_notices(given, values)) is not None:
-        return Weights(given.parts.area, notices)
-    parts, known = given.parts.ignoring_slivers, usable_sources(given.parts, values)
+        return Weights(given.intersections.area, notices)
+    intersections, known = given.intersections.ignoring_slivers, usable_sources(given.intersections, values)
     sizes = predictors.target_sizes(given.overlay) if given.options["target_sizes"] else None
     found = _predictors(given)
     if found:
-        neighbours = neighbourhood_of(given.overlay, parts, known)
+        neighbours = neighbourhood_of(given.overlay, intersections, known)
         found = with_priors(found, sizes, neighbours, values[known])
-    candidates = for_counts(found, _places(given), sizes, parts.area)
+    candidates = for_counts(found, _places(given), sizes, intersections.area)
     return _blended(CountValidation(given, values, candidates))
 
 
 def _numerators(given: MethodInput, top: Floats, bottom: Floats, denominator: Floats) -> Weights:
-    """The weight of each part, for a count whose denominator has been moved already."""
-    denominator, parts, lacking = np.abs(np.nan_to_num(denominator)), given.parts, "a denominator of zero"
+    """The weight of each intersection, for a count whose denominator has been moved already."""
+    denominator, intersections, lacking = (
+        np.abs(np.nan_to_num(denominator)),
+        given.intersections,
+        "a denominator of zero",
+    )
     if not denominator.any() or (np.isnan(bottom) & ~np.isnan(top)).any() or (bottom < 0).any():
         return _counts(given, top)
     if (notices := _fallback_notices(given, top)) is not None:
@@ -46,24 +50,24 @@ def _numerators(given: MethodInput, top: Floats, bottom: Floats, denominator: Fl
     ratio = divide(top, bottom, np.nan)
     found = _varying(given, ratio, denominator, LOG if (top > bottom).any() else LOGIT, has_base=True)
     # Only an even ratio gives a place the same amount in all the targets that overlap on it.
-    level = np.where((np.isnan(ratio) | parts.overlapped)[parts.source], 1, found.weight)
-    return replace(found, weight=parts.restoring_slivers(level * denominator), lacking=lacking)
+    level = np.where((np.isnan(ratio) | intersections.overlapped)[intersections.source], 1, found.weight)
+    return replace(found, weight=intersections.restoring_slivers(level * denominator), lacking=lacking)
 
 
 def _levels(given: MethodInput, values: Floats, weight: Floats) -> Weights:
-    """The level of a mean in each part. Prices and incomes differ by factors, so their logarithms are modelled."""
+    """The level of a mean in each intersection. Prices and incomes differ by factors, so their logs are modelled."""
     link = IDENTITY if (values <= 0).any() else LOG
-    return _varying(given, values, weight, link, has_base=weight is not given.parts.area)
+    return _varying(given, values, weight, link, has_base=weight is not given.intersections.area)
 
 
 def _varying(given: MethodInput, values: Floats, weight: Floats, link: Link, has_base: bool) -> Weights:
-    """The level in each part, of a mean or a ratio."""
-    parts, notices = given.parts, _too_few_sources(given, values)
-    if notices or not np.ptp(values[usable_sources(given.parts, values)]):
-        return Weights(values[parts.source], notices)
-    weight = weight + _TRACE_OF_AREA * parts.area * weight.sum() / parts.area.sum()
+    """The level in each intersection, of a mean or a ratio."""
+    intersections, notices = given.intersections, _too_few_sources(given, values)
+    if notices or not np.ptp(values[usable_sources(given.intersections, values)]):
+        return Weights(values[intersections.source], notices)
+    weight = weight + _TRACE_OF_AREA * intersections.area * weight.sum() / intersections.area.sum()
     found = [*_predictors(given), *filter(None, [_places(given)])]
-    candidates = for_levels(found, parts, weight, link, float(np.nanmean(values)), has_base)
+    candidates = for_levels(found, intersections, weight, link, float(np.nanmean(values)), has_base)
     return _blended(LevelValidation(given, values, candidates, weight, link))
 
 
@@ -73,10 +77,11 @@ def _blended(validation: CrossValidation) -> Weights:
     blend, notices = given.blend, []
     if blend is None or not validation.resume(blend):
         blend = validation.select()
-    if isinstance(validation, CountValidation) and given.parts.overlapped.any():
+    if isinstance(validation, CountValidation) and given.intersections.overlapped.any():
         notices.append(
-            f"Targets overlap in {given.overlay.sources.named(given.parts.overlapped[given.group])}. There 'auto' "
-            "used only unsmoothed candidates that give the same amount to a place in every target that holds it."
+            f"Targets overlap in {given.overlay.sources.named(given.intersections.overlapped[given.group])}. "
+            "There 'auto' used only unsmoothed candidates that give the same amount to a place in every target "
+            "that holds it."
         )
     return Weights(validation.pooled(blend), notices, blend=blend)
 
@@ -92,7 +97,7 @@ def _places(given: MethodInput) -> predictors.Predictor | None:
 
 def _too_few_sources(given: MethodInput, values: Floats) -> list[str]:
     """A notice if there are too few sources for cross-validation."""
-    count = int(usable_sources(given.parts, values).sum())
+    count = int(usable_sources(given.intersections, values).sum())
     # Merging leaves fewer sources, but a blend that is reused needs no cross-validation.
     if count >= FEWEST_SOURCES or (given.blend and count):
         return []
@@ -111,7 +116,7 @@ def _fallback_notices(given: MethodInput, values: Floats) -> list[str] | None:
         return notices
     if (values < 0).any():
         return [f"'{given.variable}' has negative values, so 'auto' fell back to areal weighting."]
-    if not values[usable_sources(given.parts, values)].any():
+    if not values[usable_sources(given.intersections, values)].any():
         return []
     return None
 

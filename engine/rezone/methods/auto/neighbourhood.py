@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from rezone.common.arrays import TINY, Flags, Floats, Ints, digest
+from rezone.geometry.intersections import Intersections
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import Parts
 from rezone.methods.auto.merging import nearest
 from rezone.methods.kriging.solver import ordinary_weights
 
@@ -17,48 +17,52 @@ Matrix = Any  # dense or sparse
 # A matrix with up to this many entries is kept dense, since a sparse one's overhead would exceed the arithmetic.
 _DENSE_ENTRIES = 5000
 _KRIGING_SOURCES = 10  # about the first ring of neighbours and the nearest of the second
-_NUGGET = 0.1  # part of a source's figure is its own noise, which should not spread to its neighbours
+_NUGGET = 0.1  # part of a source's value is its own noise, which should not spread to its neighbours
 _CONTRAST_SOURCES = 6  # a zone has six neighbours on average
-_CHUNK = 20_000  # parts
+_CHUNK = 20_000  # intersections
 _SQUARE_SPREAD = 6  # a square's area ÷ the mean squared distance from its centre
 # A little of the regional trend is kept as evidence, which helps when sources are few.
 _LOCAL = 0.9
 
 
-def neighbourhood_of(overlay: Overlay, parts: Parts, known: Flags) -> "Neighbourhood":
-    """The cached neighbourhood of these sources. It depends on no figure, so all columns of a table share it."""
+def neighbourhood_of(overlay: Overlay, intersections: Intersections, known: Flags) -> "Neighbourhood":
+    """The cached neighbourhood of these sources. It depends on no variable, so all columns of a table share it."""
     return overlay.surroundings.get(
-        (parts.key, digest(known)), lambda: Neighbourhood(parts, overlay.part_centres, known)
+        (intersections.key, digest(known)),
+        lambda: Neighbourhood(intersections, overlay.intersection_centres, known),
     )
 
 
 class Neighbourhood:
     """The centres and neighbours of the `known` sources. Arrays by source have a row for those sources only."""
 
-    def __init__(self, parts: Parts, places: Floats, known: Flags) -> None:
-        self.parts, self.places, self.known = parts, places, known
-        self.row = np.maximum(np.cumsum(known) - 1, 0)[parts.source]  # of each part's source
-        self._summing = _summing(parts, known, self.row)
-        area = self.sums(parts.area)
-        self._weighed = parts.area, area
-        self.centres = self.sums(places * parts.area[:, None]) / area[:, None]
-        # The mean squared distance from each source's centre, with its parts taken as squares.
+    def __init__(self, intersections: Intersections, places: Floats, known: Flags) -> None:
+        self.intersections, self.places, self.known = intersections, places, known
+        self.row = np.maximum(np.cumsum(known) - 1, 0)[intersections.source]  # of each intersection's source
+        self._summing = _summing(intersections, known, self.row)
+        area = self.sums(intersections.area)
+        self._weighed = intersections.area, area
+        self.centres = self.sums(places * intersections.area[:, None]) / area[:, None]
+        # The mean squared distance from each source's centre, with its intersections taken as squares.
         self._spread = (
-            self.sums(parts.area * (_squared(places - self.centres[self.row]) + parts.area / _SQUARE_SPREAD))
+            self.sums(
+                intersections.area
+                * (_squared(places - self.centres[self.row]) + intersections.area / _SQUARE_SPREAD)
+            )
             / area
         )
         self._near = nearest(self.centres, _KRIGING_SOURCES).astype(np.int32)
 
-    def sums(self, by_part: Floats) -> Floats:
+    def sums(self, by_intersection: Floats) -> Floats:
         """The total of each known source."""
-        return self._summing @ by_part
+        return self._summing @ by_intersection
 
-    def means(self, by_part: Floats, weight: Floats) -> Floats:
-        """The weighted mean of each known source. `by_part` may have columns."""
+    def means(self, by_intersection: Floats, weight: Floats) -> Floats:
+        """The weighted mean of each known source. `by_intersection` may have columns."""
         # Cross-validation passes the same weight many times, so its sums are cached.
         if (kept := self._weighed)[0] is not weight:
             kept = self._weighed = weight, self.sums(weight)
-        return (self.sums((by_part.T * weight).T).T / kept[1]).T
+        return (self.sums((by_intersection.T * weight).T).T / kept[1]).T
 
     def contrasting(self, weight: Floats) -> Callable[[Floats], Floats]:
         """A function that gives each source's difference from the weighted mean of its neighbours.
@@ -79,12 +83,12 @@ class Neighbourhood:
         return contrasts
 
     def krige(self, values: Floats) -> Floats:
-        """A value for each part from one for each source, by ordinary area-to-area kriging."""
+        """A value for each intersection from one for each source, by ordinary area-to-area kriging."""
         return self._kriging @ values
 
     @cached_property
     def _kriging(self) -> Matrix:
-        """The kriging weights of the nearest sources, with a row for each part.
+        """The kriging weights of the nearest sources, with a row for each intersection.
 
         The variogram is the root mean squared distance between two zones, so it has no range to fit.
         """
@@ -92,25 +96,27 @@ class Neighbourhood:
         weights = np.empty((len(order), count))
         # In chunks, since each source's equations take a kilobyte several times over.
         for start in range(0, len(order), _CHUNK):
-            parts = order[start : start + _CHUNK]
-            sources, row = np.unique(self.row[parts], return_inverse=True)
+            intersections = order[start : start + _CHUNK]
+            sources, row = np.unique(self.row[intersections], return_inverse=True)
             centres, spread = self.centres[self._near[sources]], self._spread[self._near[sources]]
             between = _squared(centres[:, :, None] - centres[:, None]) + spread[:, :, None] + spread[:, None]
-            own_spread = self.parts.area[parts, None] / _SQUARE_SPREAD
-            to_part = _squared(self.places[parts, None] - centres[row]) + spread[row] + own_spread
-            weights[parts] = ordinary_weights(
-                np.sqrt(between) * (1 - _NUGGET * np.eye(count)), row, np.sqrt(to_part)
+            own_spread = self.intersections.area[intersections, None] / _SQUARE_SPREAD
+            to_intersection = (
+                _squared(self.places[intersections, None] - centres[row]) + spread[row] + own_spread
+            )
+            weights[intersections] = ordinary_weights(
+                np.sqrt(between) * (1 - _NUGGET * np.eye(count)), row, np.sqrt(to_intersection)
             )
         return _matrix(weights, self._near[self.row], len(self._near))
 
 
-def _summing(parts: Parts, known: Flags, row: Ints) -> Matrix:
-    """The matrix that adds up each known source's parts."""
+def _summing(intersections: Intersections, known: Flags, row: Ints) -> Matrix:
+    """The matrix that adds up each known source's intersections."""
     from scipy.sparse import csr_array
 
-    summed = np.flatnonzero(parts.counted & known[parts.source])
-    matrix = csr_array((np.ones(len(summed)), (row[summed], summed)), (int(known.sum()), len(parts)))
-    return matrix.toarray() if known.sum() * len(parts) <= _DENSE_ENTRIES else matrix
+    summed = np.flatnonzero(intersections.counted & known[intersections.source])
+    matrix = csr_array((np.ones(len(summed)), (row[summed], summed)), (int(known.sum()), len(intersections)))
+    return matrix.toarray() if known.sum() * len(intersections) <= _DENSE_ENTRIES else matrix
 
 
 def _matrix(values: Floats, columns: Ints, width: int) -> Matrix:

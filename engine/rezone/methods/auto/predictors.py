@@ -9,8 +9,8 @@ from rezone.ancillary import places
 from rezone.ancillary.legends import Land, kinds_of_land
 from rezone.ancillary.measure import Measure
 from rezone.common.arrays import Floats, Ints, divide
+from rezone.geometry.intersections import Intersections
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.parts import Parts
 from rezone.methods.auto import towns
 from rezone.methods.auto.spreading import blurred
 from rezone.methods.auto.straddling import Fragments, straddling
@@ -27,13 +27,13 @@ _LEAST_COVER = 0.9  # targets that cover less of the sources were not drawn to d
 _SMALLEST_TARGET = 0.02  # of the median area, added so that a sliver does not claim a whole target's count
 
 _RURAL = 0.1  # the number of people outside all listed places, for each person inside one
-# Weighted points are used where they lie only if there are about this many to a part. Fewer are blurred.
-_POINTS_PER_PART = 1
+# Weighted points are used where they lie only if there are about this many to an intersection. Fewer are blurred.
+_POINTS_PER_INTERSECTION = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """One layer's value in each part: an amount, the area of each class, or a level."""
+    """One layer's value in each intersection: an amount, the area of each class, or a level."""
 
     label: str
     kind: str
@@ -42,19 +42,23 @@ class Predictor:
     classes: Floats | None = None
     class_prior: Floats | None = None  # the prior mean of each class's log density
     level: Floats | None = None
-    mapped: Floats | None = None  # the share of each part on which the level is known
+    mapped: Floats | None = None  # the share of each intersection on which the level is known
     zones: Fragments | None = None  # the layer's own zones, if they straddle the sources' borders
     prior: float = 1.0  # the prior weight, from 0 to 1
     # The cached result of `joint.scale_of`. It is a list so that copies with another prior share it.
     scale: list[Floats] = field(default_factory=list)
 
-    def of_parts(self, rows: Ints, parts: Parts) -> "Predictor | None":
-        """The predictor on a sample of the parts; None if it has nothing there."""
-        by_part = {name: getattr(self, name) for name in ("amount", "nearby", "classes", "level", "mapped")}
-        taken = {name: values[rows] for name, values in by_part.items() if values is not None}
+    def of_intersections(self, rows: Ints, intersections: Intersections) -> "Predictor | None":
+        """The predictor on a sample of the intersections; None if it has nothing there."""
+        by_intersection = {
+            name: getattr(self, name) for name in ("amount", "nearby", "classes", "level", "mapped")
+        }
+        taken = {name: values[rows] for name, values in by_intersection.items() if values is not None}
         if not all(taken[name].any() for name in taken.keys() & {"amount", "nearby"}):
             return None
-        return replace(self, **taken, scale=[], zones=self.zones and self.zones.of_parts(rows, parts))
+        return replace(
+            self, **taken, scale=[], zones=self.zones and self.zones.of_intersections(rows, intersections)
+        )
 
 
 def predictor_of(overlay: Overlay, measure: Measure) -> Predictor | None:
@@ -69,7 +73,11 @@ def _cached(overlay: Overlay, key: str, make: Callable[[Overlay], Predictor | No
         if not overlay.sampled:
             return make(overlay)
         whole = _cached(overlay.sampled.whole, key, make)
-        return None if whole is None else whole.of_parts(overlay.sampled.parts, overlay.parts)
+        return (
+            None
+            if whole is None
+            else whole.of_intersections(overlay.sampled.intersections, overlay.intersections)
+        )
 
     return overlay.cache.get(("predictor", key), predictor)
 
@@ -85,7 +93,7 @@ def _predictor(overlay: Overlay, measure: Measure) -> Predictor | None:
         log_density, present = np.log([_USUAL_DENSITY[land] for land in lands]), areas.any(axis=0)
         return Predictor(label, kind, classes=areas[:, present], class_prior=log_density[present])
     if kind == "indicator":
-        mapped = np.minimum(divide(measure.total, overlay.parts.area), 1)
+        mapped = np.minimum(divide(measure.total, overlay.intersections.area), 1)
         return Predictor(label, kind, level=measure.mean_level, mapped=mapped, zones=straddling(measure))
     if kind in ("covariate", "buildings"):
         return Predictor(label, kind, measure.total, zones=straddling(measure))
@@ -103,12 +111,12 @@ def _of_weighted_points(overlay: Overlay, measure: Measure) -> Predictor:
     """
     xy, weights = weighted_points(measure)
     if towns.are_towns(weights):
-        return Predictor(measure.label, "covariate", _people_by_part(overlay, xy, weights))
+        return Predictor(measure.label, "covariate", _people_by_intersection(overlay, xy, weights))
     nearby = blurred(overlay, measure)
     if not nearby.any():
         return Predictor(measure.label, "points", measure.total)
     effective_points = measure.amount.sum() ** 2 / (measure.amount @ measure.amount)
-    blur_weight = _POINTS_PER_PART * len(overlay.parts) / effective_points
+    blur_weight = _POINTS_PER_INTERSECTION * len(overlay.intersections) / effective_points
     amount = measure.total / measure.total.sum() + blur_weight * nearby / nearby.sum()
     return Predictor(measure.label, "points", amount, nearby)
 
@@ -122,12 +130,12 @@ def _of_places(overlay: Overlay) -> Predictor | None:
     found = places.places_of(overlay)
     if not len(found.people):
         return None
-    amount = _people_by_part(overlay, found.xy, found.people)
+    amount = _people_by_intersection(overlay, found.xy, found.people)
     return Predictor(places.LABEL, "places", amount) if amount.sum() >= 1 else None
 
 
-def _people_by_part(overlay: Overlay, xy: Floats, people: Floats) -> Floats:
-    amount, area = towns.people_by_part(overlay, xy, people), overlay.parts.area
+def _people_by_intersection(overlay: Overlay, xy: Floats, people: Floats) -> Floats:
+    amount, area = towns.people_by_intersection(overlay, xy, people), overlay.intersections.area
     return amount + _RURAL * amount.sum() * area / area.sum()
 
 
@@ -140,18 +148,27 @@ def target_sizes(overlay: Overlay) -> Predictor | None:
 
 
 def _of_sizes(overlay: Overlay) -> Predictor | None:
-    sizes, parts = overlay.targets.areas[overlay.parts.reached], overlay.parts.ignoring_slivers
-    in_piece = (parts.target >= 0) & parts.counted
+    sizes, intersections = (
+        overlay.targets.areas[overlay.intersections.reached],
+        overlay.intersections.ignoring_slivers,
+    )
+    in_target = (intersections.target >= 0) & intersections.counted
     if (
         len(sizes) < _FEWEST_TARGETS
         or np.ptp(sizes) < _EQUAL_SIZES * sizes.max()
-        or parts.area[in_piece].sum() < _LEAST_COVER * overlay.sources.areas.sum()
+        or intersections.area[in_target].sum() < _LEAST_COVER * overlay.sources.areas.sum()
     ):
         return None
-    density = in_piece / (
-        overlay.targets.areas[np.maximum(parts.target, 0)] + _SMALLEST_TARGET * np.median(sizes)
+    density = in_target / (
+        overlay.targets.areas[np.maximum(intersections.target, 0)] + _SMALLEST_TARGET * np.median(sizes)
     )
-    # An outside part gets the mean density of its source's pieces.
-    usual = (density @ parts.area) / (in_piece @ parts.area)
-    own = divide(parts.by_source(density * parts.area), parts.by_source(in_piece * parts.area), usual)
-    return Predictor(TARGET_SIZES, "sizes", np.where(in_piece, density, own[parts.source]) * parts.area)
+    # The area outside all targets gets the mean density of the rest of its source.
+    usual = (density @ intersections.area) / (in_target @ intersections.area)
+    own = divide(
+        intersections.by_source(density * intersections.area),
+        intersections.by_source(in_target * intersections.area),
+        usual,
+    )
+    return Predictor(
+        TARGET_SIZES, "sizes", np.where(in_target, density, own[intersections.source]) * intersections.area
+    )

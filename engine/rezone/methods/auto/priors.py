@@ -25,12 +25,13 @@ def with_priors(
     """The predictors, with a prior weight from 0 to 1 set on each counting layer.
 
     The prior is high if the layer explains the sources' densities, or correlates with another predictor over the
-    parts. It is low if another predictor does better, or if there are enough sources for any support to have shown.
+    intersections. It is low if another predictor does better, or if there are enough sources for any support to
+    have shown.
     """
     compared = [*predictors, sizes] if sizes else list(predictors)
-    area = neighbours.parts.area * neighbours.parts.counted
+    area = neighbours.intersections.area * neighbours.intersections.counted
     scales = np.column_stack(
-        [standardised(_log_density(predictor, neighbours.parts.area), area) for predictor in compared]
+        [standardised(_log_density(predictor, neighbours.intersections.area), area) for predictor in compared]
     )
     correlations = scales.T * area @ scales / area.sum()
     np.fill_diagonal(correlations, 0)
@@ -48,7 +49,7 @@ def with_priors(
 
 
 def _log_density(predictor: Predictor, area: Floats) -> Floats:
-    """The log density that a predictor expects in each part, before any fit."""
+    """The log density that a predictor expects in each intersection, before any fit."""
     if predictor.classes is None or predictor.class_prior is None:
         return scale_of(predictor, area)
     return np.log(class_shares(predictor.classes) @ np.exp(predictor.class_prior))
@@ -56,7 +57,7 @@ def _log_density(predictor: Predictor, area: Floats) -> Floats:
 
 def _explained(predictor: Predictor, neighbours: Neighbourhood, counts: Floats) -> float:
     """The share of the differences in log density between neighbours that the predictor's best power explains."""
-    area, contrasts = neighbours.parts.area, neighbours.contrasting(np.ones(len(counts)))
+    area, contrasts = neighbours.intersections.area, neighbours.contrasting(np.ones(len(counts)))
     scale, unexplained = _log_density(predictor, area), []
     for power in _POWERS:
         residuals = log_ratios(counts, neighbours.sums(area * np.exp(power * scale)))

@@ -1,4 +1,4 @@
-"""A sample of a large study. `auto` holds its contest there, since a thousand sources tell all that more would."""
+"""A sample of a large study. `auto` is cross-validated there, since a thousand sources tell all that more would."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ FEWEST_SOURCES = 3000  # with fewer, a sample would save little
 
 def sample_of(overlay: Overlay, seed: int) -> Overlay | None:
     """None for a study that is small enough to be tested whole."""
-    if overlay.parts.sources < FEWEST_SOURCES or overlay.sampled:
+    if overlay.intersections.sources < FEWEST_SOURCES or overlay.sampled:
         return None
     from scipy.spatial import KDTree
 

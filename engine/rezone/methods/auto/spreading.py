@@ -61,20 +61,24 @@ class _Frame(NamedTuple):
 
 
 def blurred(overlay: Overlay, measure: Measure) -> Floats:
-    """A layer of points or lines as an amount in each part, after one Gaussian blur over the land."""
+    """A layer of points or lines as an amount in each intersection, after one Gaussian blur over the land."""
     from scipy.ndimage import gaussian_filter
 
-    cells, parts, areas = cells_of(overlay, None), overlay.parts, overlay.sources.areas
+    cells, intersections, areas = cells_of(overlay, None), overlay.intersections, overlay.sources.areas
     width = float(np.clip(_BLUR * np.sqrt(np.median(areas[areas > 0])) / cells.km, *_BLUR_CELLS))
-    land = cells.as_grid(sum_by(cells.cell, cells.area * parts.counted[cells.part], len(cells)), 0.0)
+    land = cells.as_grid(
+        sum_by(cells.cell, cells.area * intersections.counted[cells.intersection], len(cells)), 0.0
+    )
     xy, amounts = _as_points(measure, cells)
     amount = _Frame(cells.west, cells.north, cells.size, cells.shape).binned(xy, amounts)
     amount, land = (gaussian_filter(grid, width, mode="constant") for grid in (amount, land))
-    return _by_part(overlay, cells, (amount / (land + _LEAST_LAND * cells.km**2)).flat[cells.position])
+    return _by_intersection(
+        overlay, cells, (amount / (land + _LEAST_LAND * cells.km**2)).flat[cells.position]
+    )
 
 
 def spread(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats) -> Floats:
-    """The amount in each part, after each point's amount is spread as a Gaussian of its own width."""
+    """The amount in each intersection, after each point's amount is spread as a Gaussian of its own width."""
     if overlay.is_large:
         return _over_boxes(overlay, xy, amounts, widths_km)
     cells = cells_of(overlay, None)
@@ -82,11 +86,11 @@ def spread(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats) -> 
     density = np.zeros(len(cells))
     for grid, own in _blurs(frame, xy, amounts, widths_km / overlay.plane.km):
         density += _at(grid, own.rows_and_columns(cells.centres)) / (own.step * overlay.plane.km) ** 2
-    return _by_part(overlay, cells, density)
+    return _by_intersection(overlay, cells, density)
 
 
 def _over_boxes(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats) -> Floats:
-    """As `spread`, but for a large study: each part gets the mean density over its bounding box."""
+    """As `spread`, but for a large study: each intersection gets the mean density over its bounding box."""
     west, south, east, north = extent(overlay.sources.shapes)
     step = max(
         np.sqrt((east - west) * (north - south) / _MOST_CELLS), (east - west + north - south) / _LONGEST_SIDE
@@ -98,7 +102,7 @@ def _over_boxes(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats
     summed = np.pad(total.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
 
     def mean_density(rows: slice) -> Floats:
-        boxes = np.nan_to_num(overlay.part_boxes(rows))
+        boxes = np.nan_to_num(overlay.intersection_boxes(rows))
         (bottom, left), (top, right) = (frame.rows_and_columns(boxes[:, n : n + 2]).T + 0.5 for n in (0, 2))
         bottom, right = np.maximum(bottom, top + _THINNEST), np.maximum(right, left + _THINNEST)
         a, b, c, d = (
@@ -106,8 +110,8 @@ def _over_boxes(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats
         )
         return np.maximum(a - b - c + d, 0) / ((bottom - top) * (right - left))
 
-    return overlay.parts.area * np.concatenate(
-        in_chunks(mean_density, len(overlay.parts), "Spreading places", 65_536)
+    return overlay.intersections.area * np.concatenate(
+        in_chunks(mean_density, len(overlay.intersections), "Spreading places", 65_536)
     )
 
 
@@ -131,8 +135,8 @@ def _at(grid: Floats, places: Floats) -> Floats:
     return map_coordinates(grid, places.T, order=1, mode="nearest")
 
 
-def _by_part(overlay: Overlay, cells: Cells, density: Floats) -> Floats:
-    return sum_by(cells.part, cells.area * density[cells.cell], len(overlay.parts))
+def _by_intersection(overlay: Overlay, cells: Cells, density: Floats) -> Floats:
+    return sum_by(cells.intersection, cells.area * density[cells.cell], len(overlay.intersections))
 
 
 def _as_points(measure: Measure, cells: Cells) -> tuple[Floats, Floats]:

@@ -23,7 +23,7 @@ def are_towns(weights: Floats) -> bool:
     return bool(len(weights) and weights.max() >= max(_CITY, _UNEQUAL * np.median(weights)))
 
 
-def people_by_part(overlay: Overlay, xy: Floats, people: Floats) -> Floats:
+def people_by_intersection(overlay: Overlay, xy: Floats, people: Floats) -> Floats:
     """Each town spread over an area that grows with its population."""
     from scipy.spatial import KDTree
 

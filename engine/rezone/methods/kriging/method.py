@@ -20,16 +20,16 @@ _VARIOGRAM_TERMS = ["variogram: nugget (on 1 km²)", "variogram: sill", "variogr
 
 
 def _counts(given: MethodInput, counts: Floats) -> Weights:
-    parts = given.parts
-    known = fitting.enough_sources(parts, counts, _FEWEST_SOURCES, "a variogram")
+    intersections = given.intersections
+    known = fitting.enough_sources(intersections, counts, _FEWEST_SOURCES, "a variogram")
     if not given.measures:
-        density, support, fit = _kriged(given, known, divide(counts, parts.source_areas))
-        weight = parts.area * (support.nodes.of_part @ np.maximum(density, 0))
-        return Weights(np.where(known[parts.source], weight, parts.area), fit=fit)
-    trend = fit_additive(parts, additive_terms(parts, given.measures), counts, given.variable)
-    residuals = divide(counts - parts.by_source(trend.weight), parts.source_areas)
+        density, support, fit = _kriged(given, known, divide(counts, intersections.source_areas))
+        weight = intersections.area * (support.nodes.of_intersection @ np.maximum(density, 0))
+        return Weights(np.where(known[intersections.source], weight, intersections.area), fit=fit)
+    trend = fit_additive(intersections, additive_terms(intersections, given.measures), counts, given.variable)
+    residuals = divide(counts - intersections.by_source(trend.weight), intersections.source_areas)
     density, support, fit = _kriged(given, known, residuals)
-    kriged = parts.area * (support.nodes.of_part @ density) * known[parts.source]
+    kriged = intersections.area * (support.nodes.of_intersection @ density) * known[intersections.source]
     weight, notices = additive_where_overlapped(
         given, np.maximum(trend.weight + kriged, 0), lambda: trend.weight, "the regression alone"
     )
@@ -37,20 +37,26 @@ def _counts(given: MethodInput, counts: Floats) -> Weights:
 
 
 def _levels(given: MethodInput, values: Floats, _: Floats) -> Weights:
-    parts = given.parts
-    known = fitting.enough_sources(parts, values, _FEWEST_SOURCES, "a variogram")
-    trend = _level_trend(given, known, values) if given.measures else Weights(np.zeros(len(parts)))
-    residuals = values - divide(parts.by_source(trend.weight * parts.area), parts.source_areas)
+    intersections = given.intersections
+    known = fitting.enough_sources(intersections, values, _FEWEST_SOURCES, "a variogram")
+    trend = _level_trend(given, known, values) if given.measures else Weights(np.zeros(len(intersections)))
+    residuals = values - divide(
+        intersections.by_source(trend.weight * intersections.area), intersections.source_areas
+    )
     level, support, fit = _kriged(given, known, residuals)
-    level = np.where(known[parts.source], trend.weight + support.nodes.of_part @ level, values[parts.source])
+    level = np.where(
+        known[intersections.source],
+        trend.weight + support.nodes.of_intersection @ level,
+        values[intersections.source],
+    )
     return Weights(level, trend.notices, fit=_with_trend(fit, trend))
 
 
 def _level_trend(given: MethodInput, known: Flags, values: Floats) -> Weights:
-    """Each part's level by least squares on the layers' amounts per km²."""
-    parts, terms = given.parts, additive_terms(given.parts, given.measures)
+    """Each intersection's level by least squares on the layers' amounts per km²."""
+    intersections, terms = given.intersections, additive_terms(given.intersections, given.measures)
     names, amounts = list(terms), np.column_stack(list(terms.values()))
-    design = parts.by_source(amounts)[known] / parts.source_areas[known, None]
+    design = intersections.by_source(amounts)[known] / intersections.source_areas[known, None]
     keep, notices = fitting.usable_terms(design, names, len(design))
     estimates, errors = np.zeros(len(names)), np.full(len(names), np.nan)
     estimates[keep] = np.linalg.lstsq(design[:, keep], values[known])[0]
@@ -59,7 +65,7 @@ def _level_trend(given: MethodInput, known: Flags, values: Floats) -> Weights:
         design[:, keep], np.ones(len(design)), residual, least_dispersion=0
     )
     # A sliver that holds a point has a density far beyond any source's, where the fit says nothing.
-    level = np.clip(divide(amounts @ estimates, parts.area), values[known].min(), values[known].max())
+    level = np.clip(divide(amounts @ estimates, intersections.area), values[known].min(), values[known].max())
     fit = Fit(fitting.coefficient_table(names, estimates, errors), float(residual @ residual))
     return Weights(level, notices, fit=fit)
 
@@ -72,7 +78,7 @@ def _kriged(given: MethodInput, known: Flags, values: Floats) -> tuple[Floats, S
     parameters = np.array([variogram.nugget, variogram.sill, variogram.range])
     table = fitting.coefficient_table(_VARIOGRAM_TERMS, parameters, np.full(len(parameters), np.nan))
     # Validation has no use for the errors.
-    variances = kriging.variances(given.parts) if given.parts.unmerged is None else None
+    variances = kriging.variances(given.intersections) if given.intersections.unmerged is None else None
     fit = Fit(table, np.nan, variogram=variogram, variances=variances)
     return kriging.at_nodes(values[known]), support, fit
 

@@ -1,10 +1,10 @@
-"""Kriging the nodes and the parts of each source from the sources nearest to it."""
+"""Kriging the nodes and the intersections of each source from the sources nearest to it."""
 
 import numpy as np
 
 from rezone.common.arrays import Floats, divide
 from rezone.common.progress import report
-from rezone.geometry.parts import Parts
+from rezone.geometry.intersections import Intersections
 from rezone.methods.auto.merging import nearest
 from rezone.methods.base import Variogram
 from rezone.methods.kriging.solver import ordinary_weights
@@ -16,13 +16,13 @@ _LEAST_NUGGET = 1e-9  # of the sill, on a typical zone: it keeps the equations o
 class Kriging:
     """The kriging weights for one variogram.
 
-    All nodes of a source are kriged from the same neighbours, so the source keeps its figure.
+    All nodes of a source are kriged from the same neighbours, so the source keeps its value.
     """
 
     def __init__(self, support: Support, variogram: Variogram, neighbours: int) -> None:
         self.support, self.range_km = support, variogram.range
         typical = float(np.median(support.areas))
-        # Covariances are kept as shares of this, so that the equations do not depend on the figure's unit.
+        # Covariances are kept as shares of this, so that the equations do not depend on the variable's unit.
         self.scale = variogram.sill + variogram.nugget / typical
         self.sill = variogram.sill / (self.scale or 1)
         self.nugget = max(1 - self.sill, _LEAST_NUGGET) * typical
@@ -59,13 +59,18 @@ class Kriging:
         """A value for each node, from one for each zone."""
         return (self.weights * values[self.near][self.zone_of_node]).sum(axis=1)
 
-    def variances(self, parts: Parts) -> Floats:
-        """The kriging variance of the mean over each of the overlay's own parts."""
+    def variances(self, intersections: Intersections) -> Floats:
+        """The kriging variance of the mean over each of the overlay's own intersections."""
         support = self.support
-        weights, to_part = support.nodes.of_part @ self.weights, support.nodes.of_part @ self.to_node
-        own = self.sill * support.within_parts(parts.source, parts.area, self.range_km)
-        variance = own + divide(self.nugget, parts.area) - 2 * (weights * to_part).sum(axis=1)
-        zone = support.zone[parts.source]
+        weights, to_intersection = (
+            support.nodes.of_intersection @ self.weights,
+            support.nodes.of_intersection @ self.to_node,
+        )
+        own = self.sill * support.within_intersections(
+            intersections.source, intersections.area, self.range_km
+        )
+        variance = own + divide(self.nugget, intersections.area) - 2 * (weights * to_intersection).sum(axis=1)
+        zone = support.zone[intersections.source]
         for column in range(weights.shape[1]):
             variance += weights[:, column] * (self.among[zone, column] * weights).sum(axis=1)
         return self.scale * np.maximum(variance, 0)

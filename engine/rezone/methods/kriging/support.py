@@ -1,7 +1,8 @@
 """Zones as weighted nodes, over which a correlation between points is averaged.
 
-Each source has a small grid of its own, so that the cost is the same for a city block and for a county. A part
-is a sum of its source's nodes, and a source is a sum of its parts. That is why kriging keeps each source's figure.
+Each source has a small grid of its own, so that the cost is the same for a city block and for a county. An intersection
+is a sum of its source's nodes, and a source is a sum of its intersections. That is why kriging keeps each
+source's value.
 """
 
 from collections.abc import Iterator
@@ -36,7 +37,7 @@ class Nodes:
     y: Floats
     area: Floats
     spread: Floats  # the mean squared distance within a node's cell from its centre
-    of_part: "csr_array"  # the share of each part (a row) that lies at each node (a column)
+    of_intersection: "csr_array"  # the share of each intersection (a row) that lies at each node (a column)
 
     def distances(self, left: Ints, right: Ints) -> Iterator[tuple[slice, Floats]]:
         """For some pairs of sources at a time, the root mean squared distances between their cells."""
@@ -57,20 +58,21 @@ def correlation(distance: Floats, range_km: float) -> Floats:
 def _lay_nodes(overlay: Overlay) -> Nodes:
     from scipy.sparse import csr_array
 
-    parts, bounds = overlay.parts, np.nan_to_num(shapely.bounds(overlay.sources.shapes))
+    intersections, bounds = overlay.intersections, np.nan_to_num(shapely.bounds(overlay.sources.shapes))
     corner, step = bounds[:, :2], (bounds[:, 2:] - bounds[:, :2]) / _SIDE
     places, owner = shapely.get_coordinates(overlay.shapes, return_index=True)
-    source = parts.source[owner]
+    source = intersections.source[owner]
     in_cells = shapely.set_coordinates(overlay.shapes.copy(), divide(places - corner[source], step[source]))
-    part, cell, covered = cell_coverage(in_cells, _SIDE, _SIDE)
+    intersection, cell, covered = cell_coverage(in_cells, _SIDE, _SIDE)
 
-    # A part too small to be seen goes to the middle node.
-    unseen = np.setdiff1d(np.arange(len(parts)), part)
-    part, cell = np.r_[part, unseen], np.r_[cell, np.full(len(unseen), NODES // 2)]
+    # An intersection too small to be seen goes to the middle node.
+    unseen = np.setdiff1d(np.arange(len(intersections)), intersection)
+    intersection, cell = np.r_[intersection, unseen], np.r_[cell, np.full(len(unseen), NODES // 2)]
     covered = np.r_[covered, np.ones(len(unseen))]
-    share = covered / sum_by(part, covered, len(parts))[part]
-    of_part = csr_array(
-        (share, (part, parts.source[part] * NODES + cell)), (len(parts), parts.sources * NODES)
+    share = covered / sum_by(intersection, covered, len(intersections))[intersection]
+    of_intersection = csr_array(
+        (share, (intersection, intersections.source[intersection] * NODES + cell)),
+        (len(intersections), intersections.sources * NODES),
     )
 
     row, column = np.divmod(np.arange(NODES), _SIDE)
@@ -78,15 +80,15 @@ def _lay_nodes(overlay: Overlay) -> Nodes:
     return Nodes(
         x=corner[:, :1] + (column + 0.5) * step[:, :1],
         y=corner[:, 1:] + (row + 0.5) * step[:, 1:],
-        area=(of_part.T @ (parts.area * parts.counted)).reshape(-1, NODES),
+        area=(of_intersection.T @ (intersections.area * intersections.counted)).reshape(-1, NODES),
         spread=(step**2).sum(axis=1) / _CELL_SPREAD,
-        of_part=of_part,
+        of_intersection=of_intersection,
     )
 
 
 def support_of(given: MethodInput, known: Flags) -> "Support":
-    """The cached support of these sources. It depends on no figure, so all columns of a table share it."""
-    key = "support", given.parts.key, digest(known)
+    """The cached support of these sources. It depends on no variable, so all columns of a table share it."""
+    key = "support", given.intersections.key, digest(known)
     return given.overlay.surroundings.get(key, lambda: Support(given, known))
 
 
@@ -96,7 +98,7 @@ class Support:
     def __init__(self, given: MethodInput, known: Flags) -> None:
         overlay, group = given.overlay, given.group
         self.nodes: Nodes = overlay.cache.get("nodes", lambda: _lay_nodes(overlay))
-        self.areas = given.parts.source_areas[known]
+        self.areas = given.intersections.source_areas[known]
         self.centres = given.centres[known] * overlay.plane.km
         self.members = np.flatnonzero(known[group])
         self.zone = np.maximum(np.cumsum(known) - 1, 0)[group]  # of each of the overlay's sources
@@ -130,17 +132,17 @@ class Support:
             found[rows] = (correlation(distance, range_km) @ self._weight[other[rows], :, None])[..., 0]
         return sum_by(pair, found, len(zones))
 
-    def within_parts(self, source: Ints, area: Floats, range_km: float) -> Floats:
-        """The mean correlation of two points in each part, given its own source and its area."""
-        entries, nodes = self.nodes.of_part.tocoo(), self.nodes
-        part, node, share = entries.row, entries.col, entries.data
-        one, other = matches(part, part)
-        x, y, spread = nodes.x.ravel()[node], nodes.y.ravel()[node], 2 * nodes.spread[source[part]]
+    def within_intersections(self, source: Ints, area: Floats, range_km: float) -> Floats:
+        """The mean correlation of two points in each intersection, given its own source and its area."""
+        entries, nodes = self.nodes.of_intersection.tocoo(), self.nodes
+        intersection, node, share = entries.row, entries.col, entries.data
+        one, other = matches(intersection, intersection)
+        x, y, spread = nodes.x.ravel()[node], nodes.y.ravel()[node], 2 * nodes.spread[source[intersection]]
         distance = np.sqrt((x[one] - x[other]) ** 2 + (y[one] - y[other]) ** 2 + spread[one])
         among_nodes = sum_by(
-            part[one], share[one] * share[other] * correlation(distance, range_km), len(area)
+            intersection[one], share[one] * share[other] * correlation(distance, range_km), len(area)
         )
-        # What varies inside a cell evens out only as far as the part fills that cell.
-        unfilled = np.maximum(1 - divide(share * area[part], nodes.area.ravel()[node], 1.0), 0)
+        # What varies inside a cell evens out only as far as the intersection fills that cell.
+        unfilled = np.maximum(1 - divide(share * area[intersection], nodes.area.ravel()[node], 1.0), 0)
         inside = share**2 * unfilled * (1 - correlation(np.sqrt(spread), range_km))
-        return among_nodes + sum_by(part, inside, len(area))
+        return among_nodes + sum_by(intersection, inside, len(area))

@@ -1,12 +1,12 @@
-// The report's numbers, which exports/report_figures.py packs. Users' words only ever go through textContent.
+// The report's numbers, which exports/report_variables.py packs. Users' words only ever go through textContent.
 const Report = { NOTHING: "–" };
 
 // One column of the table of zones; the twin of Field in the engine.
 Report.Field = class {
   constructor({ heading, values, style, words, high, atLeast }) {
     Object.assign(this, { heading, style, words, atLeast: new Set(atLeast) });
-    this.values = Rezone.figures(values);
-    this.high = high && Rezone.figures(high);
+    this.values = Rezone.values(values);
+    this.high = high && Rezone.values(high);
   }
 
   text(zone) {
@@ -22,9 +22,9 @@ Report.Field = class {
   }
 };
 
-Report.unpackFigure = async (packed) => {
-  const figure = await Rezone.unpack(packed);
-  return { ...figure, fields: figure.fields.map((field) => new Report.Field(field)) };
+Report.unpackVariable = async (packed) => {
+  const variable = await Rezone.unpack(packed);
+  return { ...variable, fields: variable.fields.map((field) => new Report.Field(field)) };
 };
 
 Report.element = (tag, content, properties = {}) => {
