@@ -92,9 +92,8 @@ class Comparison:
 
     def _maps(self, density: bool | None, intervals: bool) -> tuple[View, str]:
         scores, titles = self.scores, list(self.scores.estimates)
-        look = maps.Look(
-            maps.opening_look(scores).density if density is None else density, intervals=intervals
-        )
+        density = maps.opening_look(scores).density if density is None else density
+        look = maps.Look(density, intervals=intervals)
         with reporting(self._progress):
             view = maps.side_by_side(scores, maps.opening_contents(scores, titles), look)
         return view, sentences.headline(scores, titles)

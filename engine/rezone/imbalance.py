@@ -67,12 +67,10 @@ class Imbalance:
             raise InputError(
                 f"{layer.label} counts nothing. Give a Covariate, Buildings, Points or Lines instead."
             )
-        overlay, values = analysis.overlay, analysis.data.values(variable)
+        overlay = self._overlay = analysis.overlay
+        values = analysis.data.values(variable)
         # `measure`, `found` and `true_errors` are internal.
-        self._overlay, self.measure = (
-            overlay,
-            layer if isinstance(layer, Measure) else measure_layer(overlay, layer),
-        )
+        self.measure = layer if isinstance(layer, Measure) else measure_layer(overlay, layer)
         self.found = analyse(overlay, values.own, self.measure, _rates(alpha, beta))
         self.true_errors = None
         if columns := analysis.asked[variable.name].truth:

@@ -171,7 +171,7 @@ class Result:
         return None if blend is None else explain(blend)
 
     def crosswalk(self, variable: str) -> pd.DataFrame:
-        """Where everything went: a row for each intersection that a source and a target share.
+        """Where everything went: a row for each intersection of a source with a target.
 
         Parameters
         ----------

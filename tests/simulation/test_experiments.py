@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from rezone.assessment.imbalance import closed_forms
 from rezone.assessment.measures import gini
 from rezone.simulation import published, regression_study, worlds
 from rezone.simulation.ancillary_toy import ancillary_toy
 from rezone.simulation.hard_targets import hard_targets, multiple_r
-from rezone.simulation.two_lands import expected_area_error, two_lands
+from rezone.simulation.two_lands import two_lands
 from rezone.specification import Run
 
 
@@ -79,9 +80,8 @@ def test_the_corrected_error_of_the_piecewise_model():
     simulated = layout.squared_errors(
         Run("area"), [], worlds.poisson_draws(np.random.default_rng(0), rates, 200_000)
     )
-    assert expected_area_error(layout.overlay.intersections, layout.by_intersection(rates)) == approx(
-        simulated.sum(), rel=0.01
-    )
+    expected = closed_forms(layout.overlay.intersections, layout.by_intersection(rates), 0, 1)
+    assert expected.regional["area"] ** 2 == approx(simulated.sum(), rel=0.01)
 
 
 def test_fields_have_the_unevenness_and_the_roughness_asked_for():

@@ -1,5 +1,6 @@
 """One variable moved through a crosswalk: its value in each target, and the account of what went where."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -67,18 +68,16 @@ class Aggregate:
 
     def total(self, by_intersection: Floats) -> Floats:
         """The sum for each target, over the sources that have a value."""
-        return self.intersections.by_target(
-            np.where(self.unknown[self.intersections.source], 0, by_intersection)
-        )
+        known = np.where(self.unknown[self.intersections.source], 0, by_intersection)
+        return self.intersections.by_target(known)
 
     @cached_property
     def incomplete(self) -> Flags:
         """The targets that should receive from a source with no value."""
         if not self.unknown.any():
             return np.zeros(self.intersections.targets, bool)
-        return (
-            self.intersections.by_target(self.unknown[self.intersections.source] * self.allocation.share) > 0
-        )
+        withheld = self.unknown[self.intersections.source] * self.allocation.share
+        return self.intersections.by_target(withheld) > 0
 
     @cached_property
     def blank(self) -> Flags:
@@ -90,17 +89,25 @@ class Aggregate:
             return nothing_known | self.incomplete
         return nothing_known
 
+    def value_by(self, total: Callable[[Floats], Floats]) -> Floats:
+        """The count, median, ratio or mean in some zones, given how each adds up its intersections."""
+        if self.variable.kind == "count":
+            return total(self.allocation.amount)
+        if self.variable.kind == "median":
+            return quantile(self.bins_by(total), self.variable.edges)
+        return divide(total(self.allocation.amount), total(self.weight_in_target), np.nan)
+
+    def bins_by(self, total: Callable[[Floats], Floats]) -> Floats:
+        """For a median, its bins' counts in such zones: a row a zone, a column a bin."""
+        return np.column_stack([total(term.allocation.amount) for term in self.terms])
+
     @cached_property
     def by_target(self) -> Floats:
         """The value in each target; for a category, the number of the dominant class, the first of equals."""
         if self.variable.kind == "category":
             found = np.nan_to_num(self.class_shares).round(_TIE_DIGITS).argmax(axis=1)
-        elif self.variable.kind == "count":
-            found = self.total(self.allocation.amount)
-        elif self.variable.kind == "median":
-            found = quantile(self.bins, self.variable.edges)
         else:
-            found = divide(self.total(self.allocation.amount), self.total(self.weight_in_target), np.nan)
+            found = self.value_by(self.total)
         if self.is_share and self.keeps_totals:
             # Raking ties a part to its own total, which need not be this denominator.
             found = np.minimum(found, 1)
@@ -115,8 +122,11 @@ class Aggregate:
 
     @cached_property
     def bins(self) -> Floats:
-        """For a median, its bins' counts: a row a target, a column a bin."""
-        return np.column_stack([self.total(term.allocation.amount) for term in self.terms])
+        return self.bins_by(self.total)
+
+    def around_median(self, reach: Floats) -> list[Floats]:
+        """For each target, the quantiles at a half less `reach` and at a half plus it."""
+        return [quantile(self.bins, self.variable.edges, np.clip(0.5 + way * reach, 0, 1)) for way in (-1, 1)]
 
     @property
     def is_open(self) -> Flags:
@@ -128,15 +138,9 @@ class Aggregate:
     @cached_property
     def by_intersection(self) -> Floats:
         """The value in each intersection."""
-        if self.variable.kind == "count":
-            return self.allocation.amount
         if self.variable.kind == "category":
             return self.values.own[self.intersections.source]
-        if self.variable.kind == "median":
-            return quantile(
-                np.column_stack([term.allocation.amount for term in self.terms]), self.variable.edges
-            )
-        return divide(self.allocation.amount, self.weight_in_target, np.nan)
+        return self.value_by(np.asarray)
 
     @property
     def weight_in_target(self) -> Floats:
@@ -164,10 +168,6 @@ class Aggregate:
 
     def _account(self, given: Floats, amount: Floats) -> Account:
         intersections = self.intersections
+        allocated, outside = np.nansum(amount[intersections.inside]), np.nansum(amount[intersections.outside])
         withheld = float(intersections.by_target(np.nan_to_num(amount))[self.blank].sum())
-        return Account(
-            np.nansum(given),
-            np.nansum(amount[intersections.inside]),
-            np.nansum(amount[intersections.outside]),
-            withheld,
-        )
+        return Account(np.nansum(given), allocated, outside, withheld)

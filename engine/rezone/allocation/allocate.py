@@ -10,6 +10,7 @@ from rezone.common.arrays import Flags, Floats, divide
 from rezone.errors import MethodError
 from rezone.geometry.intersections import Intersections
 from rezone.methods.base import Method, MethodInput, Weights
+from rezone.methods.fitting import usable_sources
 from rezone.specification import Uncovered
 from rezone.variables.values import Values, is_proportion
 from rezone.variables.variable import Variable
@@ -53,12 +54,12 @@ def _share_out(
             "The method could not weigh every intersection with these data. Try other layers or another method."
         )
     if not method.keeps_totals:
-        modelled = ~np.isnan(counts) & (intersections.source_areas > 0)
-        counts = np.where(modelled, intersections.by_source(weights.weight), counts)
+        counts = np.where(
+            usable_sources(intersections, counts), intersections.by_source(weights.weight), counts
+        )
     by_area = intersections.weightless(weights.weight, uncovered) & (np.abs(counts) > 0)
-    return Allocated(
-        Crosswalk.from_weights(intersections, weights.weight, uncovered).of_count(counts), weights, by_area
-    )
+    crosswalk = Crosswalk.from_weights(intersections, weights.weight, uncovered)
+    return Allocated(crosswalk.of_count(counts), weights, by_area)
 
 
 def _numerator(
@@ -103,7 +104,7 @@ def _mean_over(
     """A mean that is weighted by where its base goes. Each source keeps its weighted mean."""
     intersections, weight = given.intersections, np.nan_to_num(base.amount)
     # A source whose base is zero counts for nothing, but its levels must still be defined.
-    traced = weight + _TRACE_OF_AREA * intersections.area * (weight.sum() / intersections.area.sum() or 1)
+    traced = _with_trace_of_area(weight, intersections.area)
     level, weights = values[intersections.source], Weights(weight)
     if method.level:
         weights = method.level(given, values, traced)
@@ -132,12 +133,15 @@ def _within_range(intersections: Intersections, level: Floats, values: Floats, c
 
 def _averaging_weight(method: Method, given: MethodInput, values: Floats) -> tuple[Floats, Weights]:
     """The weight that the method would share a count by."""
-    area = given.intersections.area
     weights = method.weigh(given, np.where(np.isnan(values), np.nan, 0))
     if given.measures:
         said = f"'{given.variable}' is averaged with {given.measure.label} as its weight, or area where that is zero."
         weights = replace(weights, notices=[*weights.notices, said])
-    return weights.weight + _TRACE_OF_AREA * area * (weights.weight.sum() / area.sum() or 1), weights
+    return _with_trace_of_area(weights.weight, given.intersections.area), weights
+
+
+def _with_trace_of_area(weight: Floats, area: Floats) -> Floats:
+    return weight + _TRACE_OF_AREA * area * (weight.sum() / area.sum() or 1)
 
 
 def _level_as_density(method: Method, given: MethodInput, values: Floats) -> tuple[Floats, Weights]:
@@ -145,12 +149,7 @@ def _level_as_density(method: Method, given: MethodInput, values: Floats) -> tup
     intersections, floor = given.intersections, min(0.0, float(np.nanmin(values)))
     mass = (values - floor) * intersections.source_areas
     weights = method.weigh(given, mass)
-    level = (
-        divide(
-            _share_out(method, intersections, weights, mass, "report").allocation.amount, intersections.area
-        )
-        + floor
-    )
+    amount = _share_out(method, intersections, weights, mass, "report").allocation.amount
     if weights.surface is not None:
         weights = replace(weights, surface=weights.surface.raised(floor))
-    return level, weights
+    return divide(amount, intersections.area) + floor, weights

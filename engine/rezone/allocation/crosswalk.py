@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rezone.common.arrays import Floats, divide, sum_by
-from rezone.geometry.intersections import WHOLE, Intersections
+from rezone.geometry.intersections import Intersections
 from rezone.specification import Uncovered
 
 
@@ -79,13 +79,3 @@ def combine(terms: Sequence[Allocation], base: Allocation | None) -> Allocation:
     whole = np.sum([term.amount for term in terms], axis=0)
     totals = terms[0].crosswalk.intersections.by_source(whole)
     return replace(terms[0].with_amounts(whole, totals, terms[0].share), base=whole)
-
-
-def hard_bounds(intersections: Intersections, values: Floats, uncovered: Uncovered) -> tuple[Floats, Floats]:
-    """The least and the most that each target can hold (Lam).
-
-    It holds all of its whole sources, and anything from none to all of the others.
-    """
-    whole, value = intersections.shares(intersections.area, uncovered) >= WHOLE, values[intersections.source]
-    low, high = np.where(whole, value, np.minimum(value, 0)), np.where(whole, value, np.maximum(value, 0))
-    return intersections.by_target(low), intersections.by_target(high)

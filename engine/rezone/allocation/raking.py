@@ -16,7 +16,7 @@ _SETTLED = 1e-4  # of the root's total. What is still amiss then is mended in on
 _EVEN_SHARE = 1e-3  # of each guess is the even table's, so that a guess of zero cannot make raking impossible
 _ROUNDING = 1e-12
 
-Equation = tuple[int, Sequence[int]]  # the column of a total, and those of its parts
+Equation = tuple[int, list[int]]  # the column of a total, and those of its parts
 
 
 def raked(
@@ -30,17 +30,13 @@ def raked(
     even = root_share[:, None] * given[intersections.source]
     # Intersections that overlap cannot be raked, nor can a source with a gap. There every count goes as the root does.
     whole = ~intersections.overlapped & (given >= 0).all(axis=1)
-    rows = np.flatnonzero(
-        intersections.ignoring_slivers.counted & whole[intersections.source] & (root_share > 0)
-    )
-    # One intersection has all of its source, and nothing to rake.
-    rows = rows[
-        np.bincount(intersections.source[rows], minlength=intersections.sources)[intersections.source[rows]]
-        > 1
-    ]
+    source = intersections.source
+    rows = np.flatnonzero(intersections.ignoring_slivers.counted & whole[source] & (root_share > 0))
+    # A source's only intersection has all of it, and nothing to rake.
+    rows = rows[np.bincount(source[rows])[source[rows]] > 1]
     if len(rows):
-        source = np.unique(intersections.source[rows], return_inverse=True)[1]
-        even[rows] = _rake(np.nan_to_num(guesses[rows]), even[rows], source, sums)
+        renumbered = np.unique(source[rows], return_inverse=True)[1]
+        even[rows] = _rake(np.nan_to_num(guesses[rows]), even[rows], renumbered, sums)
     return even
 
 
@@ -50,12 +46,12 @@ def _rake(guesses: Floats, even: Floats, source: Ints, sums: Sequence[Equation])
     by_source = csr_array((np.ones(len(source)), (source, np.arange(len(source)))))
     totals = by_source @ even
     # The share of each total that its parts make: 1, but for rounding or a missing part.
-    reach = [divide(even[:, list(members)].sum(axis=1), even[:, total], 1.0) for total, members in sums]
+    reach = [divide(even[:, members].sum(axis=1), even[:, total], 1.0) for total, members in sums]
     table = (1 - _EVEN_SHARE) * guesses + _EVEN_SHARE * even
     table[:, 0] = even[:, 0]
     for _ in range(_MOST_STEPS):
         amiss = sum(
-            _fit_sum(table, total, list(members), share)
+            _fit_sum(table, total, members, share)
             for (total, members), share in zip(sums, reach, strict=True)
         )
         table *= divide(totals, by_source @ table)[source]
@@ -82,12 +78,11 @@ def _exact(table: Floats, even: Floats, totals: Floats, source: Ints, sums: Sequ
     """
     equations = np.zeros((len(sums), table.shape[1]))
     for row, (total, members) in enumerate(sums):
-        equations[row, total], equations[row, list(members)] = 1, -1
+        equations[row, total], equations[row, members] = 1, -1
     freedom = totals.copy()
     freedom[:, 0] = 0
-    inverse = np.linalg.pinv(
-        np.einsum("ac,sc,bc->sab", equations, freedom, equations, optimize=True), hermitian=True
-    )
+    normal = np.einsum("ac,sc,bc->sab", equations, freedom, equations, optimize=True)
+    inverse = np.linalg.pinv(normal, hermitian=True)
     misses = (table - even) @ equations.T
     pulls = np.zeros_like(misses)
     for column in range(len(sums)):

@@ -20,9 +20,7 @@ from rezone.errors import Cancelled, MethodError
 from rezone.methods.auto.method import AUTO
 from rezone.methods.base import MethodInput, Weights
 from rezone.methods.catalog import method_named
-from rezone.specification import (
-    Run,
-)
+from rezone.specification import Run
 from rezone.variables.values import Values
 from rezone.variables.variable import Family, Variable, with_dependencies
 
@@ -149,24 +147,14 @@ class _Mover:
         members = [as_share(family.member(column)) for column in family.columns]
         if not self.method.keeps_totals:
             return unraked
-        place, intersections = (
-            {column: n for n, column in enumerate(family.columns)},
-            self.overlay.intersections,
-        )
+        place = {column: n for n, column in enumerate(family.columns)}
         sums = [(place[total], [place[name] for name in each]) for total, each in family.sums]
         given = np.column_stack([member.values.own for member in members])
         amounts = np.column_stack([member.allocation.amount for member in members])
         root_share = members[0].allocation.share
-        amounts = raked(intersections, amounts, root_share, given, sums)
-
-        return {
-            member.variable.column: replace(
-                member,
-                allocation=member.allocation.with_amounts(
-                    amounts[:, column].copy(), given[:, column], root_share
-                ),
-                by_area=members[0].by_area,
-                unraked=member,
-            )
-            for column, member in enumerate(members)
-        }
+        amounts = raked(self.overlay.intersections, amounts, root_share, given, sums)
+        moved = {}
+        for column, member, amount, own in zip(family.columns, members, amounts.T, given.T, strict=True):
+            allocation = member.allocation.with_amounts(amount.copy(), own, root_share)
+            moved[column] = replace(member, allocation=allocation, by_area=members[0].by_area, unraked=member)
+        return moved

@@ -35,12 +35,9 @@ class StudyData:
         self.whole = whole or self  # which differs for a sample, whose tables are those of the whole
         self._values = TableValues(source, overlay.sources.named)
         self.cache = Cache(_KEPT_FROM_TABLES)
-        self.estimates = Cache(
-            int(np.clip(_KEPT_INTERSECTIONS // len(overlay.intersections), *_KEPT_ESTIMATES))
-        )
-        self.trials = Cache(
-            int(np.clip(_KEPT_INTERSECTIONS // 4 // len(overlay.intersections), *_KEPT_ESTIMATES))
-        )
+        room = _KEPT_INTERSECTIONS // len(overlay.intersections)
+        self.estimates = Cache(int(np.clip(room, *_KEPT_ESTIMATES)))
+        self.trials = Cache(int(np.clip(room // 4, *_KEPT_ESTIMATES)))
 
     @classmethod
     def cut(

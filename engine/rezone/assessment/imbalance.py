@@ -19,6 +19,7 @@ from rezone.geometry.overlay import Overlay
 from rezone.methods.auto.merging import nearest
 from rezone.methods.auto.predictors import built_in_places
 from rezone.methods.base import Fit
+from rezone.methods.fitting import usable_sources
 from rezone.methods.regression import additive_terms, fit_additive
 
 COMPARED = ("area", "dasymetric", "composite")
@@ -61,9 +62,8 @@ class ExpectedErrors:
     @property
     def at_stake(self) -> Floats:
         """For each source, how far apart area and the layer would put its count: √Σ(difference)²."""
-        return (
-            self.sources["expected"] * np.sqrt(self.sources["D"]) * (self.sources["winner"] != "tie")
-        ).to_numpy()
+        apart = self.sources["expected"] * np.sqrt(self.sources["D"])
+        return (apart * (self.sources["winner"] != "tie")).to_numpy()
 
     @property
     def at_bound(self) -> str | None:
@@ -74,54 +74,37 @@ class ExpectedErrors:
 
 def closed_forms(intersections: Intersections, x: Floats, alpha: float, beta: float) -> ExpectedErrors:
     """Expected biases, variances and squared errors, by source and by intersection."""
-    source_area, source_x = intersections.source_areas, intersections.by_source(x)
-    from_area, from_x = alpha * source_area, beta * source_x
+    source, area, source_x = intersections.source, intersections.area, intersections.by_source(x)
+    from_area, from_x = alpha * intersections.source_areas, beta * source_x
     expected = from_area + from_x
-    area_share = divide(intersections.area, source_area[intersections.source], 1.0)
+    area_share = divide(area, intersections.source_areas[source], 1.0)
     # Where a source has none of x, dasymetric falls back to area.
-    x_share = divide(x, source_x[intersections.source], area_share)
-    gap, own = area_share - x_share, alpha * intersections.area + beta * x
-
-    common = beta * x * (1 - x_share) + alpha * intersections.area * (1 - area_share)
-    by_intersection = pd.DataFrame(
-        {
-            "source": intersections.source,
-            "target": intersections.target,
-            "area_share": area_share,
-            "x_share": x_share,
-        }
-    )
+    x_share = divide(x, source_x[source], area_share)
+    gap, own = area_share - x_share, alpha * area + beta * x
+    common = beta * x * (1 - x_share) + alpha * area * (1 - area_share)
+    each = {"source": source, "target": intersections.target, "area_share": area_share, "x_share": x_share}
     for name, ignored, sign in (("area", from_x, 1), ("dasymetric", from_area, -1)):
-        by_intersection[f"bias_{name}"] = sign * ignored[intersections.source] * gap
-        by_intersection[f"variance_{name}"] = ignored[intersections.source] * gap**2 + common
-        by_intersection[f"error_{name}"] = (
-            by_intersection[f"bias_{name}"] ** 2 + by_intersection[f"variance_{name}"]
-        )
-    by_intersection["error_composite"] = own * (1 - divide(own, expected[intersections.source]))
+        each[f"bias_{name}"] = sign * ignored[source] * gap
+        each[f"variance_{name}"] = ignored[source] * gap**2 + common
+        each[f"error_{name}"] = each[f"bias_{name}"] ** 2 + each[f"variance_{name}"]
+    each["error_composite"] = own * (1 - divide(own, expected[source]))
+    each["difference"] = -(gap**2) * ((from_area - from_x) * (expected + 1))[source]
     delta = divide(from_area - from_x, expected, np.nan)
-    by_intersection["difference"] = -(gap**2) * ((from_area - from_x) * (expected + 1))[intersections.source]
-
-    by_source = pd.DataFrame(
-        {
-            "expected": expected,
-            "area_contribution": divide(from_area, expected, np.nan),
-            "x_contribution": divide(from_x, expected, np.nan),
-            "imbalance": delta,
-            "B": intersections.over_splits(x_share * (1 - x_share)),
-            "C": intersections.over_splits(area_share * (1 - area_share)),
-            "D": intersections.over_splits(gap**2),
-        }
-    )
+    by_source = {
+        "expected": expected,
+        "area_contribution": divide(from_area, expected, np.nan),
+        "x_contribution": divide(from_x, expected, np.nan),
+        "imbalance": delta,
+        "B": intersections.over_splits(x_share * (1 - x_share)),
+        "C": intersections.over_splits(area_share * (1 - area_share)),
+        "D": intersections.over_splits(gap**2),
+    }
     for name in COMPARED:
-        by_source[f"error_{name}"] = np.maximum(
-            intersections.over_splits(by_intersection[f"error_{name}"].to_numpy()), 0
-        )
-        by_source[f"relative_{name}"] = divide(
-            np.sqrt(by_source[f"error_{name}"].to_numpy()), expected, np.nan
-        )
+        by_source[f"error_{name}"] = np.maximum(intersections.over_splits(each[f"error_{name}"]), 0)
+        by_source[f"relative_{name}"] = divide(np.sqrt(by_source[f"error_{name}"]), expected, np.nan)
     decided = (by_source["D"] > _TIE) & (np.abs(delta) > _TIE)
     by_source["winner"] = np.where(decided, np.where(delta > 0, "area", "dasymetric"), "tie")
-    return ExpectedErrors(alpha, beta, by_source, by_intersection.iloc[intersections.inside])
+    return ExpectedErrors(alpha, beta, pd.DataFrame(by_source), pd.DataFrame(each).iloc[intersections.inside])
 
 
 def analyse(
@@ -139,13 +122,11 @@ def analyse(
         rates = tuple(fit.coefficients["estimate"])
     forms = closed_forms(intersections, measure.total, *rates)
     area, land = intersections.source_areas, intersections.counted & (intersections.area > 0)
-    known = ~np.isnan(values) & (area > 0)
+    known, expected = usable_sources(intersections, values), forms.sources["expected"].to_numpy()
     return replace(
         forms,
         fit=fit,
-        dispersion=_dispersion(
-            values[known], forms.sources["expected"].to_numpy()[known], overlay.source_centres[known]
-        ),
+        dispersion=_dispersion(values[known], expected[known], overlay.source_centres[known]),
         correlation=correlation(values[known], intersections.by_source(measure.total)[known]),
         gini=gini(values[known] / area[known], area[known]),
         ancillary_gini=gini(measure.total[land] / intersections.area[land], intersections.area[land]),
@@ -169,15 +150,11 @@ def true_errors(found: ExpectedErrors, values: Floats, measure: Measure, truth: 
     """For each method, the root of its squared errors against the targets' true values."""
     intersections = measure.intersections
     weights = intersections.area, measure.total, found.alpha * intersections.area + found.beta * measure.total
-    misses = (
-        intersections.by_target(intersections.shares(weight) * values[intersections.source]) - truth
-        for weight in weights
-    )
-    reached = intersections.by_target(intersections.area) > 0
-    return {
-        name: float(np.sqrt(np.nansum(miss[reached] ** 2)))
-        for name, miss in zip(COMPARED, misses, strict=True)
-    }
+    errors = {}
+    for name, weight in zip(COMPARED, weights, strict=True):
+        miss = intersections.by_target(intersections.shares(weight) * values[intersections.source]) - truth
+        errors[name] = float(np.sqrt(np.nansum(miss[intersections.reached] ** 2)))
+    return errors
 
 
 def places_measure(overlay: Overlay) -> Measure | None:
@@ -187,13 +164,5 @@ def places_measure(overlay: Overlay) -> Measure | None:
         return None
     layer = Covariate(PLACES_FILE, name=places.label)
     each, none = np.arange(len(intersections)), np.zeros(len(intersections), int)
-    return Measure(
-        layer,
-        intersections,
-        each,
-        places.amount,
-        none,
-        [places.label],
-        none * 0.0,
-        [f"The places are {CREDIT}."],
-    )
+    credit = [f"The places are {CREDIT}."]
+    return Measure(layer, intersections, each, places.amount, none, [places.label], none * 0.0, credit)

@@ -8,14 +8,14 @@ from statistics import NormalDist
 
 import numpy as np
 
-from rezone.allocation.crosswalk import hard_bounds
 from rezone.allocation.estimate import Estimate
 from rezone.assessment.sampling import Z_90, has_margin, known_margin
+from rezone.assessment.split_zones import hard_bounds
 from rezone.assessment.validation import Trials, validate
 from rezone.common.arrays import Floats, divide, wholeness
 from rezone.errors import InputError, MethodError
 from rezone.geometry.intersections import WHOLE
-from rezone.variables.bins import quantile, shares_below
+from rezone.variables.bins import shares_below
 
 LEVEL = 0.9
 
@@ -50,6 +50,10 @@ class Interval:
     high: Floats
     tested: bool  # False if there was no validation, and the ends are all that is possible
 
+    def reach_from(self, estimated: Floats) -> Floats:
+        """How far each range reaches on its longer side."""
+        return np.maximum(self.high - estimated, estimated - self.low)
+
 
 def has_interval(estimate: Estimate) -> bool:
     return estimate.method.keeps_totals and estimate.variable.kind != "category"
@@ -73,9 +77,7 @@ def interval(estimate: Estimate, level: float = LEVEL) -> Interval:
         raise MethodError(
             f"'{estimate.method.name}' does not keep source totals, so it has no interval. Use one that does."
         )
-    if not has_margin(estimate):
-        return interpolation_interval(estimate, level)
-    return estimate.assessments.get(("interval", level), lambda: _interval(estimate, level, sampled=True))
+    return _interval(estimate, level, sampled=has_margin(estimate))
 
 
 def reliability(estimate: Estimate) -> Floats:
@@ -84,24 +86,21 @@ def reliability(estimate: Estimate) -> Floats:
     if np.isnan(estimated).all():
         return estimated
     size = np.maximum(np.abs(estimated), _NEARLY_EMPTY * np.nanmean(np.abs(estimated)))
-    reach = divide(np.maximum(found.high - estimated, estimated - found.low), size)
-    return np.where(np.isnan(estimated), np.nan, np.searchsorted(_GRADES, reach))
-
-
-def interpolation_interval(estimate: Estimate, level: float = LEVEL) -> Interval:
-    """As `interval`, but without a survey's sampling error."""
-    return estimate.assessments.get(
-        ("interpolation", level), lambda: _interval(estimate, level, sampled=False)
-    )
+    grades = np.searchsorted(_GRADES, divide(found.reach_from(estimated), size))
+    return np.where(np.isnan(estimated), np.nan, grades)
 
 
 def interpolation_reach(estimate: Estimate) -> Floats:
     """For each target, how far the interval of the interpolation alone reaches, on its longer side."""
-    found = interpolation_interval(estimate)
-    return np.maximum(found.high - estimate.by_target, estimate.by_target - found.low)
+    return _interval(estimate, LEVEL, sampled=False).reach_from(estimate.by_target)
 
 
 def _interval(estimate: Estimate, level: float, sampled: bool) -> Interval:
+    """The cached interval, which covers a survey's sampling error only if `sampled`."""
+    return estimate.assessments.get(("interval", level, sampled), lambda: _ranges(estimate, level, sampled))
+
+
+def _ranges(estimate: Estimate, level: float, sampled: bool) -> Interval:
     trials = validate(estimate)
     if trials is not None:
         trials = trials.informative()
@@ -112,7 +111,7 @@ def _interval(estimate: Estimate, level: float, sampled: bool) -> Interval:
     reach = np.where(estimate.total((area_share < WHOLE) * 1.0) == 0, 0, reach)
     sampling = np.zeros(len(reach))
     if sampled:
-        sampling = np.nan_to_num(known_margin(estimate)) / Z_90 * NormalDist().inv_cdf((1 + level) / 2)
+        sampling = np.nan_to_num(known_margin(estimate)) / Z_90 * _normal(level)
     if estimate.variable.kind == "median":
         return Interval(*_median_ends(estimate, np.hypot(reach, sampling), level), trials is not None)
     return Interval(*_ends(estimate, reach, sampling), trials is not None)
@@ -123,24 +122,18 @@ def _ends(estimate: Estimate, reach: Floats, sampling: Floats) -> tuple[Floats, 
     estimated, (floor, ceiling) = estimate.by_target, _possible(estimate)
     least, most = floor, ceiling
     if estimate.variable.kind == "count":
-        least, most = hard_bounds(
-            estimate.intersections, np.nan_to_num(estimate.values.own), estimate.uncovered
-        )
+        least, most = hard_bounds(estimate)
     low = estimated - np.hypot(np.clip(estimated - least, 0, reach), sampling)
     high = estimated + np.hypot(np.clip(most - estimated, 0, reach), sampling)
-    low, high = (
-        np.minimum(np.maximum(low, floor), estimated),
-        np.maximum(np.minimum(high, ceiling), estimated),
-    )
+    low = np.minimum(np.maximum(low, floor), estimated)
+    high = np.maximum(np.minimum(high, ceiling), estimated)
     return np.where(np.isfinite(low), low, np.nan), np.where(np.isfinite(high), high, np.nan)
 
 
 def _median_ends(estimate: Estimate, reach: Floats, level: float) -> tuple[Floats, Floats]:
     """The quantiles at a half ± the reach, widened since a bin is not evenly filled. An open end is infinite."""
     estimated, edges = estimate.by_target, np.array(estimate.variable.edges)
-    low, high = (
-        quantile(estimate.bins, edges.tolist(), np.clip(0.5 + sign * reach, 0, 1)) for sign in (-1, 1)
-    )
+    low, high = estimate.around_median(reach)
     own_bin = np.searchsorted(edges, np.nan_to_num(estimated), "right") - 1
     inside = _INSIDE_A_BIN * _laplace(level) * np.r_[np.diff(edges), 0][own_bin]
     low = np.maximum(estimated - np.hypot(estimated - low, inside), edges[0])
@@ -154,6 +147,11 @@ def _reach(estimate: Estimate, trials: Trials, area_share: Floats, level: float)
         return np.sqrt(estimate.total((_average_reach(estimate, trials, area_share, level) * is_split) ** 2))
     reach = np.sqrt(estimate.total((_count_reach(estimate, trials, area_share, level) * is_split) ** 2))
     return np.hypot(reach, _doubted_shift(estimate, trials, area_share, level))
+
+
+def _normal(level: float) -> float:
+    """The quantile of absolute errors under a normal law, in standard deviations."""
+    return NormalDist().inv_cdf((1 + level) / 2)
 
 
 def _laplace(level: float) -> float:
@@ -174,9 +172,8 @@ def _mixed(share: Floats, area_share: Floats) -> Floats:
 def _count_spread(whole: Floats, share: Floats, typical: float) -> Floats:
     """The size that the error of an intersection has in proportion, from its source's count and its share of that."""
     share = np.clip(share, 0, 1)
-    return (
-        typical * (divide(whole, typical) + _EMPTY_SOURCE) ** _SIZE_POWER * 2 * np.sqrt(share * (1 - share))
-    )
+    size = typical * (divide(whole, typical) + _EMPTY_SOURCE) ** _SIZE_POWER
+    return size * 2 * np.sqrt(share * (1 - share))
 
 
 def _count_reach(estimate: Estimate, trials: Trials, area_share: Floats, level: float) -> Floats:
@@ -194,7 +191,7 @@ def _count_reach(estimate: Estimate, trials: Trials, area_share: Floats, level: 
     reach = pull * _at_level(errors, level) * spread * fineness[intersections.source]
     # Only whole things, such as people, fall by chance; tonnes or shares of a budget have no such unit.
     binomial = np.sqrt(wholeness(counts) * counts[intersections.source] * np.clip(share * (1 - share), 0, 1))
-    return np.hypot(reach, NormalDist().inv_cdf((1 + level) / 2) * binomial)
+    return np.hypot(reach, _normal(level) * binomial)
 
 
 def _doubted_shift(estimate: Estimate, trials: Trials, area_share: Floats, level: float) -> Floats:
@@ -207,19 +204,14 @@ def _doubted_shift(estimate: Estimate, trials: Trials, area_share: Floats, level
 
 def _average_reach(estimate: Estimate, trials: Trials, area_share: Floats, level: float) -> Floats:
     """For a ratio, a mean or the share below a median: each intersection's reach × its weight in its target."""
-    intersections, base, target = (
-        estimate.intersections,
-        estimate.weight_in_target,
-        np.maximum(estimate.intersections.target, 0),
-    )
+    intersections, base = estimate.intersections, estimate.weight_in_target
+    target = np.maximum(intersections.target, 0)
     is_share = estimate.is_share or estimate.variable.kind == "median"
     size, typical = np.abs(np.nan_to_num(base)), np.abs(trials.size).mean()
 
     def spread(value: Floats, share: Floats, size: Floats) -> Floats:
-        rest, relative = (
-            np.sqrt(np.clip(1 - share, 0, 1)),
-            divide(np.abs(size), typical) + _EMPTY_INTERSECTION,
-        )
+        rest = np.sqrt(np.clip(1 - share, 0, 1))
+        relative = divide(np.abs(size), typical) + _EMPTY_INTERSECTION
         if not is_share:
             return rest * relative**-_MEAN_POWER
         # A share near 0 or 1 has little room to vary.
@@ -232,7 +224,7 @@ def _average_reach(estimate: Estimate, trials: Trials, area_share: Floats, level
     if is_share:
         whole = wholeness(estimate.terms[0].values.own)
         binomial = np.sqrt(whole * np.clip(own * (1 - own) * (1 - share), 0, 1) / (size + 1))
-        reach = np.hypot(reach, NormalDist().inv_cdf((1 + level) / 2) * binomial)
+        reach = np.hypot(reach, _normal(level) * binomial)
     if estimate.base is not None or estimate.terms:
         # How much of the target comes from each source is uncertain too.
         mixture = _USUAL_ERROR * _laplace(level) * 2 * np.sqrt(np.clip(1 - share, 0, 1))
@@ -245,8 +237,7 @@ def _averaged(estimate: Estimate) -> tuple[Floats, Floats]:
     if estimate.variable.kind != "median":
         return np.nan_to_num(estimate.by_intersection), estimate.by_target
     medians = np.nan_to_num(estimate.by_target)[np.maximum(estimate.intersections.target, 0)]
-    bins = np.column_stack([term.allocation.amount for term in estimate.terms])
-    below = (shares_below(estimate.variable.edges, medians) * bins).sum(axis=1)
+    below = (shares_below(estimate.variable.edges, medians) * estimate.bins_by(np.asarray)).sum(axis=1)
     return divide(below, estimate.weight_in_target), np.full(estimate.intersections.targets, 0.5)
 
 
@@ -255,8 +246,5 @@ def _possible(estimate: Estimate) -> tuple[Floats | float, Floats | float]:
     values = estimate.values
     if estimate.is_share:
         return 0, 1
-    if (values.own < 0).any() or (
-        estimate.variable.kind == "ratio" and values.base is not None and (values.base < 0).any()
-    ):
-        return -np.inf, estimate.variable.ceiling
-    return 0, estimate.variable.ceiling
+    below_zero = estimate.variable.kind == "ratio" and values.base is not None and (values.base < 0).any()
+    return -np.inf if below_zero or (values.own < 0).any() else 0, estimate.variable.ceiling

@@ -29,12 +29,11 @@ def error_measures(
         measures["PWMAPE %"] = divide(weight @ ape, weight.sum(), np.nan)
         measures["Adjusted RMSE"] = np.sqrt(((ape / 100) ** 2).mean())
         measures["APE range %"] = np.ptp(ape)
-    if kind == "count" and min(truth.min(), estimate.min()) >= 0:
+    least, most = min(truth.min(), estimate.min()), max(truth.max(), estimate.max())
+    if kind == "count" and least >= 0:
         measures["Relative error %"] = 100 * divide(np.sqrt(error @ error), truth.sum(), np.nan)
         measures["Target deviance"] = poisson_deviance(truth, estimate)
-    elif (
-        trials is not None and min(truth.min(), estimate.min()) >= 0 and max(truth.max(), estimate.max()) <= 1
-    ):
+    elif trials is not None and least >= 0 and most <= 1:
         measures["Target deviance"] = binomial_deviance(truth * trials[both], trials[both], estimate)
     return {name: float(value) for name, value in measures.items()}
 

@@ -8,8 +8,6 @@ import numpy as np
 from rezone.allocation.aggregate import Aggregate
 from rezone.common.arrays import Floats, divide
 from rezone.errors import InputError
-from rezone.variables.bins import quantile
-from rezone.variables.values import is_proportion
 
 Z_90 = 1.645  # a published margin ÷ its standard error
 
@@ -27,10 +25,7 @@ def margin(estimate: Aggregate) -> Floats:
         )
     found = known_margin(estimate)
     if estimate.variable.kind == "median":
-        low, high = (
-            quantile(estimate.bins, estimate.variable.edges, np.clip(0.5 + sign * found, 0, 1))
-            for sign in (-1, 1)
-        )
+        low, high = estimate.around_median(found)
         found = (high - low) / 2
     return np.where(_lacks_a_margin(estimate) | np.isnan(estimate.by_target), np.nan, found)
 
@@ -76,13 +71,11 @@ def _of_mean(estimate: Aggregate, given: Floats) -> Floats:
 
 def _of_ratio(estimate: Aggregate) -> Floats:
     """√(Mx² ∓ R²My²) ÷ Y: less for a proportion, unless that is negative, and plus for any other ratio."""
-    assert estimate.base is not None and estimate.values.base is not None
-    top, bottom = (
-        known_margin(estimate.terms[0]) ** 2,
-        (estimate.by_target * known_margin(estimate.base)) ** 2,
-    )
+    assert estimate.base is not None
+    top = known_margin(estimate.terms[0]) ** 2
+    bottom = (estimate.by_target * known_margin(estimate.base)) ** 2
     squares = top + bottom
-    if is_proportion(estimate.values.own, estimate.values.base):
+    if estimate.is_share:
         squares = np.where(top >= bottom, top - bottom, squares)
     return divide(np.sqrt(squares), np.abs(estimate.total(estimate.weight_in_target)), np.nan)
 

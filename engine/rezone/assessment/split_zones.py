@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from rezone.allocation.crosswalk import hard_bounds
 from rezone.allocation.estimate import Estimate
+from rezone.assessment.measures import percentage_errors
 from rezone.common.arrays import Floats, Ints, divide, sum_by
 from rezone.geometry.intersections import WHOLE
 from rezone.geometry.overlay import Overlay
@@ -38,10 +38,9 @@ def split_factors(overlay: Overlay, values: Floats) -> pd.DataFrame:
     sliver = intersections.thin(overlay.sources.areas, overlay.targets.areas)
     of_source = divide(intersections.area, overlay.sources.areas[intersections.source])
     is_inside = intersections.target >= 0
-    true_intersections = sum_by(
-        intersections.source, (is_inside | intersections.outside) * ~sliver * 1.0, intersections.sources
-    )
-    split = is_inside & ~sliver & (true_intersections[intersections.source] > 1) & (of_source < WHOLE)
+    real = (is_inside | intersections.outside) & ~sliver
+    is_cut = np.bincount(intersections.source[real], minlength=intersections.sources) > 1
+    split = is_inside & ~sliver & is_cut[intersections.source] & (of_source < WHOLE)
 
     first, second = touching(overlay)
     gap = np.abs(values[first] - values[second])
@@ -51,26 +50,34 @@ def split_factors(overlay: Overlay, values: Floats) -> pd.DataFrame:
         np.bincount(first[known], minlength=intersections.sources),
     )
     split_area = intersections.by_target(split * intersections.area)
-    columns = (
-        intersections.by_target(split * 1.0).astype(int),
-        np.minimum(100 * divide(split_area, overlay.targets.areas), 100),
-        divide(
-            intersections.by_target(split * intersections.area * variation[intersections.source]), split_area
-        ),
-    )
+    varying = intersections.by_target(split * intersections.area * variation[intersections.source])
     return pd.DataFrame(
         {
-            **dict(zip(FACTORS, columns, strict=True)),
+            FACTORS[0]: intersections.by_target(split * 1.0).astype(int),
+            FACTORS[1]: np.minimum(100 * divide(split_area, overlay.targets.areas), 100),
+            FACTORS[2]: divide(varying, split_area),
             "Slivers": intersections.by_target(sliver * 1.0).astype(int),
         }
     )
+
+
+def hard_bounds(estimate: Estimate) -> tuple[Floats, Floats]:
+    """The least and the most of a count that each target can hold.
+
+    It holds all of its whole sources, and anything from none to all of the others.
+    """
+    intersections = estimate.intersections
+    whole = intersections.shares(intersections.area, estimate.uncovered) >= WHOLE
+    value = np.nan_to_num(estimate.values.own)[intersections.source]
+    low, high = np.where(whole, value, np.minimum(value, 0)), np.where(whole, value, np.maximum(value, 0))
+    return intersections.by_target(low), intersections.by_target(high)
 
 
 def split_table(estimate: Estimate, values: Floats) -> pd.DataFrame:
     """The factors of each target and, for a count, its hard bounds."""
     table = split_factors(estimate.overlay, values)
     if estimate.variable.kind == "count":
-        low, high = hard_bounds(estimate.intersections, np.nan_to_num(values), estimate.uncovered)
+        low, high = hard_bounds(estimate)
         table["At least"], table["At most"] = (np.where(estimate.blank, np.nan, end) for end in (low, high))
     return table
 
@@ -83,29 +90,13 @@ def error_regressions(estimate: Estimate, truth: Floats) -> dict[str, Regression
     """
     overlay, intersections, values = estimate.overlay, estimate.intersections, estimate.values.own
     density = divide(values, overlay.sources.areas, np.nan)
-    adjusted = np.where(
-        estimate.blank, np.nan, estimate.total(estimate.allocation.share * density[intersections.source])
-    )
-    cases = {
-        "APE": (values, estimate.by_target, truth),
-        "Adjusted APE": (density, adjusted, divide(truth, overlay.targets.areas, np.nan)),
-    }
+    adjusted = estimate.total(estimate.allocation.share * density[intersections.source])
+    adjusted[estimate.blank] = np.nan
+    true_density = divide(truth, overlay.targets.areas, np.nan)
     return {
-        name: _regress(
-            100 * divide(np.abs(moved - true), np.abs(moved), np.nan), split_factors(overlay, given)
-        )
-        for name, (given, moved, true) in cases.items()
+        "APE": _regress(percentage_errors(truth, estimate.by_target), split_factors(overlay, values)),
+        "Adjusted APE": _regress(percentage_errors(true_density, adjusted), split_factors(overlay, density)),
     }
-
-
-def regression_table(estimates: dict[str, Estimate], truth: Floats) -> pd.DataFrame:
-    rows = [
-        (title, measure, fit.multiple_r, *fit.slopes)
-        for title, estimate in estimates.items()
-        for measure, fit in error_regressions(estimate, truth).items()
-    ]
-    names = ["Method", "Error", "Multiple R", *(f"Slope: {factor.lower()}" for factor in FACTORS)]
-    return pd.DataFrame(rows, columns=names).set_index("Method")
 
 
 def _regress(error: Floats, table: pd.DataFrame) -> Regression:

@@ -11,6 +11,7 @@ from rezone.common.arrays import Flags, Floats, divide
 from rezone.common.progress import report, working_on
 from rezone.errors import MethodError
 from rezone.methods.auto.merging import FEWEST_SOURCES, Round, merge_rounds
+from rezone.methods.fitting import usable_sources
 from rezone.variables.bins import quantile, shares_below
 from rezone.variables.values import Values
 
@@ -55,7 +56,7 @@ def validate(estimate: Estimate, whole: bool = False) -> Trials | None:
 
 
 def _trials(estimate: Estimate) -> Trials | None:
-    usable = ~estimate.unknown & ~np.isnan(estimate.values.own) & (estimate.intersections.source_areas > 0)
+    usable = ~estimate.unknown & usable_sources(estimate.intersections, estimate.values.own)
     rounds, found = merge_rounds(estimate.given, usable), [np.zeros((len(fields(Trials)), 0))]
     for done, merged in enumerate(rounds):
         report(done / len(rounds), f"Testing {estimate.method.label}")
@@ -70,12 +71,8 @@ def _trials(estimate: Estimate) -> Trials | None:
 
 def _one_round(estimate: Estimate, merged: Round) -> Floats:
     """A row for each field of `Trials`, and a column for each source that was merged."""
-    intersections, kind, actual = (
-        estimate.intersections,
-        estimate.variable.kind,
-        estimate.values.shown(estimate.variable.kind),
-    )
-    back = _split_back(estimate, merged)
+    intersections, kind = estimate.intersections, estimate.variable.kind
+    actual, back = estimate.values.shown(kind), _split_back(estimate, merged)
     if kind == "count" or back.base is None:
         size = estimated = intersections.by_source(back.amount)
         share = intersections.by_source(back.share)
@@ -84,9 +81,8 @@ def _one_round(estimate: Estimate, merged: Round) -> Floats:
         estimated = divide(intersections.by_source(back.amount), size, np.nan)
         share = divide(size, merged.totals(size)[merged.group])
     if kind == "median":
-        bins = np.column_stack(
-            [intersections.by_source(_split_back(term, merged).amount) for term in estimate.terms]
-        )
+        amounts = np.column_stack([_split_back(term, merged).amount for term in estimate.terms])
+        bins = intersections.by_source(amounts)
         estimated, whole = quantile(bins, estimate.variable.edges), np.full(intersections.sources, 0.5)
         below = shares_below(estimate.variable.edges, actual)
         true_bins = np.column_stack([term.values.own for term in estimate.terms])
@@ -115,9 +111,8 @@ def _split_back(estimate: Estimate, merged: Round) -> Allocation:
             return combine([_split_back(term, merged) for term in estimate.terms], base)
         # `auto` keeps the blend that it chose; its candidates are fitted anew.
         given = replace(estimate.given, intersections=intersections, blend=estimate.blend)
-        return allocate(
-            estimate.method, given, estimate.variable, _merged_values(estimate, merged), base
-        ).allocation
+        values = _merged_values(estimate, merged)
+        return allocate(estimate.method, given, estimate.variable, values, base).allocation
 
     return estimate.data.trials.get((estimate.identity, merged), split)
 

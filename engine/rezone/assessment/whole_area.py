@@ -3,9 +3,8 @@
 import numpy as np
 
 from rezone.allocation.estimate import Estimate
-from rezone.common.arrays import Floats, divide
+from rezone.common.arrays import Floats
 from rezone.geometry.intersections import Intersections
-from rezone.variables.bins import quantile
 
 _FEWEST_TARGETS = 4  # fewer are places of interest, and not an area divided up
 
@@ -17,24 +16,14 @@ def is_the_targets(intersections: Intersections) -> bool:
 
 def whole_area(estimate: Estimate) -> float:
     """The total of a count; else the ratio, mean, median or commonest class of the whole."""
-    intersections, kind = estimate.intersections, estimate.variable.kind
-    inside = (
-        intersections.target >= 0 if is_the_targets(intersections) else intersections.counted
-    ) & ~estimate.unknown[intersections.source]
+    intersections = estimate.intersections
+    inside = intersections.target >= 0 if is_the_targets(intersections) else intersections.counted
+    known = inside & ~estimate.unknown[intersections.source]
 
-    def total(by_intersection: Floats) -> float:
-        return float(np.nansum(by_intersection[inside]))
+    def total(by_intersection: Floats) -> Floats:
+        return np.nansum(by_intersection[known], keepdims=True)
 
-    if kind == "count":
-        return total(estimate.allocation.amount)
-    if kind == "median":
-        bins = np.array([[total(term.allocation.amount) for term in estimate.terms]])
-        return float(quantile(bins, estimate.variable.edges)[0])
-    if kind == "category":
-        classes = range(len(estimate.values.classes))
-        return float(
-            np.argmax(
-                [total(estimate.weight_in_target * (estimate.by_intersection == each)) for each in classes]
-            )
-        )
-    return float(divide(total(estimate.allocation.amount), total(estimate.weight_in_target), np.nan))
+    if estimate.variable.kind != "category":
+        return float(estimate.value_by(total)[0])
+    weight, classes = estimate.weight_in_target, range(len(estimate.values.classes))
+    return float(np.argmax([total(weight * (estimate.by_intersection == each)) for each in classes]))

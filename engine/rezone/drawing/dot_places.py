@@ -16,10 +16,7 @@ from rezone.geometry import repair, scatter
 from rezone.geometry.intersections import WHOLE
 from rezone.geometry.overlay import Overlay
 from rezone.inputs.rasters.raster import Raster
-from rezone.methods.base import class_values
-from rezone.methods.dasymetric import BINARY, NETWORK, guess_inhabited
 from rezone.methods.fitting import nonnegative_least_squares
-from rezone.methods.regression import CLASS_REGRESSION
 
 # A dot's place is drawn from this many uniform places, weighted by a field. If all have no weight, more are tried.
 _CANDIDATES = (12, 24, 96)
@@ -54,8 +51,8 @@ def place(estimate: Estimate, intersection: Ints, rng: np.random.Generator) -> F
 def _layer_rates(estimate: Estimate) -> tuple[Floats, list[_LayerRates]]:
     """The weight that lies evenly in each intersection, and the layers that explain the rest.
 
-    Methods give only a weight for each intersection, so the rates are found by fitting the layers to those weights.
-    That is exact where the weight is a sum over layers and classes, and else the nearest such sum.
+    Most methods give only a weight for each intersection, so the rates are found by fitting the layers to those
+    weights. That is exact where the weight is a sum over layers and classes, and else the nearest such sum.
     """
     if followed := estimate.unraked or estimate.base:
         return _layer_rates(followed)
@@ -66,7 +63,8 @@ def _layer_rates(estimate: Estimate) -> tuple[Floats, list[_LayerRates]]:
         weight = np.nan_to_num(estimate.allocation.amount)
     if not measures:
         return area, []
-    if (stated := _stated_rates(estimate)) is not None:
+    # In a small study, a fit could not tell the classes apart.
+    if (stated := estimate.weights.class_rates) is not None:
         return np.zeros(len(area)), [_LayerRates(estimate.given.measure, stated)]
     terms = np.hstack([measure.by_class for measure in measures])
     rates, error = _fit(terms, weight, area)
@@ -76,21 +74,6 @@ def _layer_rates(estimate: Estimate) -> tuple[Floats, list[_LayerRates]]:
         per_area, rates = with_area[0], with_area[1:]
     ends = np.cumsum([len(measure.classes) for measure in measures])
     return per_area * area, list(map(_LayerRates, measures, np.split(rates, ends[:-1])))
-
-
-def _stated_rates(estimate: Estimate) -> Floats | None:
-    """The classes' rates, where the method's options give them. In a small study, a fit could not tell them apart."""
-    given = estimate.given
-    if estimate.method is BINARY:
-        inhabited = given.options["inhabited"] or guess_inhabited(given, estimate.values.own)[0]
-        return class_values(given.measure, dict.fromkeys(inhabited, 1.0), otherwise=0)
-    if estimate.method is NETWORK and (given.options["houses"] or not given.options["class_weights"]):
-        return np.ones(len(given.measure.classes))
-    if estimate.method is NETWORK:
-        return class_values(given.measure, given.options["class_weights"], otherwise=1)
-    if estimate.method is CLASS_REGRESSION and given.options["densities"]:
-        return class_values(given.measure, given.options["densities"], otherwise=0)
-    return None
 
 
 def _fit(terms: Floats, weight: Floats, area: Floats) -> tuple[Floats, float]:
@@ -128,20 +111,15 @@ def _on_layer(overlay: Overlay, layer: _LayerRates, intersection: Ints, rng: np.
     if isinstance(data, Raster):
         return _by_field(overlay, intersection, lambda xy: _raster_weights(overlay, layer, data, xy), rng)
     assert measure.shapes is not None and measure.feature is not None and measure.feature_amount is not None
-    fragment = scatter.choose(
-        measure.intersection, measure.amount * layer.rates[measure.code], intersection, rng
-    )
+    weight = measure.amount * layer.rates[measure.code]
+    fragment = scatter.choose(measure.intersection, weight, intersection, rng)
     used, owner = np.unique(fragment, return_inverse=True)
     feature = measure.feature[used]
     shapes, dimension = measure.shapes[feature], repair.main_dimension(measure.shapes)
     cut = measure.amount[used] < WHOLE * measure.feature_amount[feature]
     cut |= measure.layer.kind == "buildings"  # a small footprint is counted whole even if it is on a border
-    shapes[cut] = threaded(
-        shapely.intersection,
-        shapes[cut],
-        overlay.shapes[measure.intersection[used[cut]]],
-        step="Placing dots",
-    )
+    within = overlay.shapes[measure.intersection[used[cut]]]
+    shapes[cut] = threaded(shapely.intersection, shapes[cut], within, step="Placing dots")
     shapes = repair.only(shapes, dimension)
     if dimension == repair.POLYGONS:
         return scatter.in_polygons(shapes, owner, rng)

@@ -21,12 +21,9 @@ def imbalance_view(overlay: Overlay, found: ExpectedErrors, layer: str) -> View:
     """A source in which both guides give the same has no winner's colour, whatever its Δ."""
     delta, decided = found.sources["imbalance"].to_numpy(), (found.sources["winner"] != "tie").to_numpy()
     strength = decided * np.sign(np.nan_to_num(delta)) * (1 + (np.abs(delta) > _CLEAR))
+    stakes = scales.sequential("count at stake", found.at_stake, ramp=scales.WARM)
     panes = [
-        (
-            "Where the choice matters most",
-            found.at_stake,
-            scales.sequential("count at stake", found.at_stake, ramp=scales.WARM),
-        ),
+        ("Where the choice matters most", found.at_stake, stakes),
         (f"Imbalance: area or {layer}?", 2 + strength, _WINNERS),
     ]
     return zone_view(overlay, overlay.sources, panes)

@@ -1,17 +1,19 @@
 """Labels on a still map: the names of zones, written inside them, and the names of places for orientation."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.font_manager import FontProperties
+from matplotlib.patheffects import withStroke
+from matplotlib.textpath import text_to_path
 
 from rezone.common.arrays import Floats
 from rezone.drawing.outlines import Outline, to_world
 from rezone.drawing.scales import NO_DATA
 from rezone.drawing.view import Place, View
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # Lengths are in points.
 _SIZE = 9.5  # of a zone's name: the least that reads from the back of a room
@@ -30,7 +32,7 @@ _LUMINANCE = (0.3, 0.59, 0.11)  # of red, green and blue
 INK, _QUIET = "#1c2730", "#36424c"
 
 
-def letter(axes: "Axes", view: View, scale: float) -> None:
+def letter(axes: Axes, view: View, scale: float) -> None:
     """Write as many names as fit on a view's one map, which has `scale` points to a unit of the world."""
     sheet = _Sheet(axes, scale)
     in_sight = [place for place in view.places if sheet.holds(np.array(place[1:]) * scale)]
@@ -72,9 +74,6 @@ def _on_two_lines(name: str) -> list[str]:
 
 def _extent(lines: list[str], **font: Any) -> Floats:
     """The width and the height of some lines of text."""
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.textpath import text_to_path
-
     properties = FontProperties(**font)
     widths = [text_to_path.get_text_width_height_descent(line, properties, False)[0] for line in lines]
     return np.array([max(widths), len(lines) * font["size"]])
@@ -83,7 +82,7 @@ def _extent(lines: list[str], **font: Any) -> Floats:
 class _Sheet:
     """A map that takes names for as long as they meet no earlier one. Positions on it are in points."""
 
-    def __init__(self, axes: "Axes", scale: float) -> None:
+    def __init__(self, axes: Axes, scale: float) -> None:
         self.axes, self.scale = axes, scale
         self._low, self._high = np.sort([axes.get_xlim(), axes.get_ylim()]).T * scale
         self._taken: list[tuple[Floats, Floats]] = []
@@ -93,8 +92,6 @@ class _Sheet:
         return bool(((point >= self._low) & (point <= self._high)).all())
 
     def name_zone(self, name: str, middle: Floats, radius: float, room: float, under: str) -> None:
-        from matplotlib.colors import to_rgb
-
         if room < _SIZE:
             return
         layouts = [[name], _on_two_lines(name)]
@@ -135,8 +132,6 @@ class _Sheet:
         return True
 
     def _write(self, lines: list[str], middle: Floats, colour: str, halo: str, **font: Any) -> None:
-        from matplotlib.patheffects import withStroke
-
         x, y = middle / self.scale
         self._written.add(" ".join(lines))
         text = self.axes.text(x, y, "\n".join(lines), ha="center", va="center", parse_math=False, **font)

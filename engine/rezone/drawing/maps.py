@@ -96,19 +96,16 @@ def outline_of(overlay: Overlay, zones: Zones) -> Outline:
 
 
 def contents(scores: Scores) -> list[Content]:
-    titles, has_truth = list(scores.estimates), scores.truth is not None
+    titles = list(scores.estimates)
     offered = [Content("estimate", title) for title in titles]
-    if has_truth:
+    if scores.truth:
         offered.append(Content("truth"))
     offered.append(Content("sources"))
     if scores.is_numeric:
-        offered += [Content("error", title) for title in titles if has_truth]
-        offered += [
-            Content("reliability", title) for title in titles if has_interval(scores.estimates[title])
-        ]
-        offered += [
-            Content(kind, title) for title in titles for kind in ("change", "trend") if scores.earlier
-        ]
+        offered += [Content("error", title) for title in titles if scores.truth]
+        offered += [Content("reliability", title) for title in scores.ranged]
+        if scores.earlier:
+            offered += [Content(kind, title) for title in titles for kind in ("change", "trend")]
         offered += [Content("surface", title) for title in titles if scores.estimates[title].surface]
         offered += [Content("difference", *pair) for pair in permutations(titles, 2)]
     return offered
@@ -122,11 +119,8 @@ def opening_contents(scores: Scores, titles: Sequence[str] = ()) -> list[Content
 
 def opening_look(scores: Scores) -> Look:
     """Counts, or densities if the sources are shown beside targets of a very different size."""
-    overlay = scores.overlay
-    sources, targets = np.median(overlay.sources.areas), np.median(overlay.targets.areas)
-    return Look(
-        density=not scores.truth and bool(max(sources, targets) > _UNLIKE_SIZES * min(sources, targets))
-    )
+    sizes = np.median(scores.overlay.sources.areas), np.median(scores.overlay.targets.areas)
+    return Look(density=not scores.truth and bool(max(sizes) > _UNLIKE_SIZES * min(sizes)))
 
 
 def opening_view(scores: Scores) -> View:
@@ -178,15 +172,11 @@ def side_by_side(
         for pane, c in zip(panes, shown, strict=True)
     ]
 
-    intersections, marked = overlay.intersections, None
+    frame, marked = outline_of(overlay, overlay.targets), None
     if selected is not None:
-        marked = (
-            outline_of(overlay, overlay.sources),
-            intersections.source[intersections.target == selected].tolist(),
-        )
-    return View(
-        panes, outline_of(overlay, overlay.targets), overlays(overlay, look), look.base_map, selected, marked
-    )
+        feeders = overlay.intersections.source[overlay.intersections.target == selected]
+        marked = outline_of(overlay, overlay.sources), feeders.tolist()
+    return View(panes, frame, overlays(overlay, look), look.base_map, selected, marked)
 
 
 def _dot_panes(scores: Scores, shown: Sequence[Content], intervals: bool) -> dict[Content, Pane]:
@@ -234,21 +224,14 @@ def _pane(scores: Scores, content: Content, per_area: bool, intervals: bool) -> 
         mesh = Mesh.over(outline_of(overlay, overlay.sources))
         return Pane(content.title, mesh, surface.at(mesh.centres(overlay.plane)), _UNSET)
     zones = overlay.sources if kind == "sources" else overlay.targets
+    outline, size = outline_of(overlay, zones), zones.areas if per_area else 1.0
     if kind == "reliability":
-        grades = reliability(estimates[content.method])
-        return Pane(content.title, outline_of(overlay, zones), grades, _TRUST, words=list(RELIABILITY))
+        return _scaled_pane(content.title, outline, reliability(estimates[content.method]), _TRUST)
     if kind in ("change", "trend") and scores.earlier:
-        found_change = change_since(estimates[content.method], scores.earlier)
+        since = change_since(estimates[content.method], scores.earlier)
         if kind == "trend":
-            return Pane(
-                content.title,
-                outline_of(overlay, zones),
-                found_change.clear + 1,
-                _TRENDS,
-                words=list(CHANGES),
-            )
-        change = divide(found_change.change, zones.areas if per_area else 1.0, np.nan)
-        return Pane(content.title, outline_of(overlay, zones), change, _UNSET)
+            return _scaled_pane(content.title, outline, since.clear + 1, _TRENDS)
+        return Pane(content.title, outline, divide(since.change, size, np.nan), _UNSET)
     truth = scores.true_values
     if kind in ("sources", "truth"):
         values = scores.source_values if kind == "sources" else truth
@@ -256,7 +239,6 @@ def _pane(scores: Scores, content: Content, per_area: bool, intervals: bool) -> 
         values = estimates[content.method].by_target
         if kind != "estimate":
             values = values - (truth if kind == "error" else estimates[content.other].by_target)
-    size = zones.areas if per_area else 1.0
     words = ends = None
     if intervals and kind == "estimate" and has_interval(estimates[content.method]):
         found = interval(estimates[content.method])
@@ -264,7 +246,12 @@ def _pane(scores: Scores, content: Content, per_area: bool, intervals: bool) -> 
     if not scores.is_numeric:
         words = scores.sources.classes
         words = [*words, "another class"] if (truth == len(words)).any() else words
-    return Pane(content.title, outline_of(overlay, zones), divide(values, size, np.nan), _UNSET, ends, words)
+    return Pane(content.title, outline, divide(values, size, np.nan), _UNSET, ends, words)
+
+
+def _scaled_pane(title: str, outline: Outline, values: Floats, scale: Scale) -> Pane:
+    """A pane with a scale of its own, whose classes, if it has any, give the hover its words."""
+    return Pane(title, outline, values, scale, words=list(scale.names) or None)
 
 
 def overlays(overlay: Overlay, look: Look) -> list[Pane]:
@@ -298,46 +285,35 @@ def _layer_overlay(overlay: Overlay, layer: Ancillary, colour: str) -> Pane:
     shapes = measure.shapes[used]
     outline = overlay.cache.get(("outline", layer.key), lambda: Outline(overlay.plane, shapes))
     if layer.kind == "classes" and len(measure.classes) > 1:
-        return Pane(
-            layer.label, outline, measure.code[first] * 1.0, scales.of_classes(layer.label, measure.classes)
-        )
+        scale = scales.of_classes(layer.label, measure.classes)
+        return Pane(layer.label, outline, measure.code[first] * 1.0, scale)
     return plain_pane(layer.label, outline, colour)
 
 
 def zone_view(overlay: Overlay, zones: Zones, panes: Sequence[tuple[str, Floats, Scale]]) -> View:
     """Maps of any values by source or by target."""
     outline = outline_of(overlay, zones)
-    return View(
-        [
-            Pane(title, outline, values, scale, words=list(scale.names) or None)
-            for title, values, scale in panes
-        ],
-        outline,
-    )
+    return View([_scaled_pane(title, outline, values, scale) for title, values, scale in panes], outline)
 
 
 def factor_view(overlay: Overlay, table: pd.DataFrame) -> View:
     """Maps by target, each with its own legend."""
-    ramps = (scales.WARM, scales.SEQUENTIAL, scales.ORANGE)
-    columns = {name: table[name].to_numpy(float) for name in FACTORS}
-    # Slivers leave a share of 99.99%, which should not get a colour of its own.
-    columns = {name: values.round() if name.endswith("%") else values for name, values in columns.items()}
-    panes = [
-        (name, values, scales.sequential(name, values, ramp=ramp))
-        for (name, values), ramp in zip(columns.items(), ramps, strict=False)
-    ]
+    panes = []
+    for name, ramp in zip(FACTORS, (scales.WARM, scales.SEQUENTIAL, scales.ORANGE), strict=True):
+        values = table[name].to_numpy(float)
+        # Slivers leave a share of 99.99%, which should not get a colour of its own.
+        values = values.round() if name.endswith("%") else values
+        panes.append((name, values, scales.sequential(name, values, ramp=ramp)))
     return zone_view(overlay, overlay.targets, panes)
 
 
 def preview(overlay: Overlay, layers: tuple[Ancillary, ...] = ()) -> View:
     """The two sets of zones, side by side."""
-    panes = [
-        replace(
-            plain_pane(f"{zones.noun}s", outline_of(overlay, zones), colour), title=title, words=[zones.noun]
-        )
-        for zones, colour, title in (
-            (overlay.sources, "#9ecae1", "Sources: values known"),
-            (overlay.targets, "#fdd49e", "Targets: values wanted"),
-        )
-    ]
+    panes = []
+    for zones, colour, title in (
+        (overlay.sources, "#9ecae1", "Sources: values known"),
+        (overlay.targets, "#fdd49e", "Targets: values wanted"),
+    ):
+        pane = plain_pane(f"{zones.noun}s", outline_of(overlay, zones), colour)
+        panes.append(replace(pane, title=title, words=[zones.noun]))
     return View(panes, outline_of(overlay, overlay.targets), overlays(overlay, Look(layers=layers)))

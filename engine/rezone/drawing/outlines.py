@@ -76,10 +76,8 @@ class Outline:
         if not self.plane.on_earth or self.dimension < repair.LINES:
             return False
         x, y = np.meshgrid(*extent(self.shapes).reshape(2, 2).T)
-        return (
-            self.plane.near_pole
-            or not np.isfinite(transformer(self.plane.crs, DEGREES).transform(x, y)).all()
-        )
+        corners = transformer(self.plane.crs, DEGREES).transform(x, y)
+        return self.plane.near_pole or not np.isfinite(corners).all()
 
     def _strokes_of(self, shapes: Shapes) -> tuple[Floats, Ints, Ints]:
         strokes, owner = shapely.get_parts(shapes, return_index=True)

@@ -101,9 +101,8 @@ def _inner_edges(values: Floats, classes: int, breaks: Breaks) -> Floats:
     # However many zones are zero, they take up one class, not several.
     lowest = values == values.min()
     if lowest.mean() > 1 / classes and not lowest.all():
-        return np.r_[
-            values.min(), np.quantile(values[~lowest], np.linspace(0, 1, classes)[1:-1], method="lower")
-        ]
+        of_rest = np.quantile(values[~lowest], np.linspace(0, 1, classes)[1:-1], method="lower")
+        return np.r_[values.min(), of_rest]
     return np.quantile(values, np.linspace(0, 1, classes + 1)[1:-1], method="lower")
 
 

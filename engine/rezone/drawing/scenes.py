@@ -9,8 +9,7 @@ from rezone.assessment.layer_gains import weight_of
 from rezone.assessment.scores import Scores, main_scores, score
 from rezone.common.phrases import listing
 from rezone.drawing import maps
-from rezone.drawing.picture import Wording
-from rezone.drawing.view import View
+from rezone.drawing.view import View, Wording
 from rezone.table import Layer
 from rezone.words.findings import findings
 from rezone.words.sentences import headline

@@ -21,6 +21,14 @@ class Place(NamedTuple):
     y: float
 
 
+class Wording(NamedTuple):
+    """A picture's words: a title, a sentence beneath it, and the small print. Any may be empty."""
+
+    title: str = ""
+    sentence: str = ""
+    credit: str = ""
+
+
 class Sketch(NamedTuple):
     """What a click draws, and the zones drawn so far."""
 
@@ -73,7 +81,7 @@ class View:
 
     def packed(self) -> str:
         """All but the outlines, which are named by key."""
-        scales = self.scales
+        scales, finished = self.scales, self.sketch and self.sketch.finished
 
         def describe(pane: Pane) -> dict[str, object]:
             return {
@@ -102,7 +110,7 @@ class View:
                 "marked": self.marked and {"shapes": self.marked[0].key, "zones": self.marked[1]},
                 "named": self.named,
                 "places": self.places,
-                "sketch": self.sketch and _described_sketch(self.sketch),
+                "sketch": self.sketch and {"tool": self.sketch.tool, "finished": finished and finished.key},
             }
         )
 
@@ -110,7 +118,3 @@ class View:
 def _described(scale: Scale) -> dict[str, object]:
     style = {name: getattr(scale.style, name) for name in ("format", "factor", "prefix", "suffix")}
     return {**asdict(scale), "edges": None, "ticks": scale.ticks, "style": style}
-
-
-def _described_sketch(sketch: Sketch) -> dict[str, object]:
-    return {"tool": sketch.tool, "finished": sketch.finished and sketch.finished.key}

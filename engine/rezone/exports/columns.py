@@ -41,15 +41,12 @@ def columns_of(
     taken, columns = list(styles), []
     for estimate in estimates:
         name = estimate.variable.name
-        rounded = counts.get(name)
+        own, rounded = styles[name], counts.get(name)
         value = readable(estimate) if rounded is None else pd.array(rounded, "Int64")
-        columns.append(Column(str(name), styles[name], value))
-        beside = [
-            *_classes(estimate, styles[name]),
-            *_doubts(estimate, styles[name], level, rounded is not None),
-        ]
+        columns.append(Column(str(name), own, value))
+        beside = [*_classes(estimate, own), *_doubts(estimate, own, level, rounded is not None)]
         if earlier := analysis.asked[name].earlier:
-            beside += _change(estimate, styles[name], earlier, level, rounded)
+            beside += _change(estimate, own, earlier, level, rounded)
         for ending, style, values in beside:
             taken.append(unused(f"{name}_{ending}", taken))
             columns.append(Column(taken[-1], style, values))

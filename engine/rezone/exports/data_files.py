@@ -34,8 +34,7 @@ def beside_own_columns(
         elif name in table:
             name = unused(name, [*names, *table, *added])
         table[name] = own.iloc[:, position].array
-    for name, values in added.items():
-        table[name] = values
+    table |= added
     shapes = unused("geometry", table)
     table[shapes] = target.geometry.to_numpy()
     return gpd.GeoDataFrame(pd.DataFrame(table), geometry=shapes, crs=crs)

@@ -10,6 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from rezone.common.labels import attributes
 from rezone.common.phrases import counted, quoted, unused
 from rezone.errors import OutputError
 
@@ -61,16 +62,15 @@ def fit(frame: pd.DataFrame, room: Room, estimates: Collection[str] = ()) -> tup
     ]
     fitted = pd.DataFrame(columns, pd.RangeIndex(len(frame))).set_axis(frame.index)
     if isinstance(frame, gpd.GeoDataFrame):
-        fitted = gpd.GeoDataFrame(
-            fitted, geometry=names[list(frame.columns).index(frame.active_geometry_name)]
-        )
+        shapes = names[list(frame.columns).index(frame.active_geometry_name)]
+        fitted = gpd.GeoDataFrame(fitted, geometry=shapes)
     return fitted, notices
 
 
 def _within_width(
     frame: pd.DataFrame, room: Room, estimates: Collection[str]
 ) -> tuple[pd.DataFrame, list[str]]:
-    names = [name for name, dtype in frame.dtypes.items() if dtype.name != "geometry"]
+    names = attributes(frame)
     if room.most_columns is None or len(names) <= room.most_columns:
         return frame, []
     own, surplus = [name for name in names if name not in estimates], len(names) - room.most_columns

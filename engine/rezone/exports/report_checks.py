@@ -54,16 +54,14 @@ def checks(export: Export, variables: Sequence[Scores], leading: Sequence[Scores
         if each in leading or each.truth is not None
     }
     tested = [compared[each.variable.name] for each in leading]
+    settings = NamedTable("Settings", export.settings())
     sections = [
         _comparison(tested),
         _errors(list(compared.values())),
         _imbalance(tested),
         _ledger([compared.get(each.variable.name, each) for each in variables]),
         _notices(export, list(compared.values())),
-        Section(
-            "Methods, settings and credits",
-            passages=[Passage(table=NamedTable("Settings", export.settings()))],
-        ),
+        Section("Methods, settings and credits", passages=[Passage(table=settings)]),
     ]
     return [section for section in sections if section.passages or section.points]
 
@@ -86,10 +84,8 @@ def _comparison(variables: Sequence[Scores]) -> Section:
         if not scores.is_numeric or len(scores.estimates) < 2:
             continue
         # The true errors have a section of their own.
-        ranking, table = (
-            score_tables.in_plain_words(scores, scores.ranking().drop(columns="MAE", errors="ignore")),
-            None,
-        )
+        ranks, table = scores.ranking().drop(columns="MAE", errors="ignore"), None
+        ranking = score_tables.in_plain_words(scores, ranks)
         if ranking.frame[error].notna().any():
             table = NamedTable(f"Estimated ranking: {scores.style.label}", ranking, [error])
         passages.append(Passage(scores.style.label, sentences.headline(scores), table))
@@ -106,10 +102,8 @@ def _errors(variables: Sequence[Scores]) -> Section:
         if scores.errors.empty:
             continue
         label = scores.style.label
-        few, every = (
-            score_tables.in_plain_words(scores, scores.errors, every_measure)
-            for every_measure in (False, True)
-        )
+        few = score_tables.in_plain_words(scores, scores.errors)
+        every = score_tables.in_plain_words(scores, scores.errors, every_measure=True)
         in_full = None
         if len(every.frame.columns) > len(few.frame.columns):
             in_full = NamedTable(f"Every measure: {label}", every, list(every.frame))
@@ -148,9 +142,7 @@ def _against_layer(scores: Scores) -> list[Passage]:
 
 def _ledger(variables: Sequence[Scores]) -> Section:
     heading = "Ledger: where everything went"
-    ledgers = [
-        score_tables.ledger(each) for each in variables if each.variable.kind in ("count", "ratio", "median")
-    ]
+    ledgers = [score_tables.ledger(each) for each in variables if each.main.adds_up]
     if not ledgers:
         return Section(heading)
     ledger = pd.concat(ledgers).fillna({"In missing targets": 0}).reset_index().drop_duplicates()

@@ -16,6 +16,7 @@ from rezone.exports.export import Export
 from rezone.variables.styles import PLAIN_NUMBERS, Style
 from rezone.words.meanings import RELIABILITY
 from rezone.words.profiles import whole_text
+from rezone.words.sentences import range_text
 
 _NOTHING = "–"
 
@@ -40,11 +41,7 @@ class Field(NamedTuple):
         if self.high is None:
             return f"at least {text}" if zone in self.at_least else text
         high = self.high[zone]
-        if np.isnan(high):
-            return _NOTHING
-        if np.isinf(high):
-            return f"{text} or more"
-        return "exactly" if high == value else f"{text} to {self.style.text(high)}"
+        return _NOTHING if np.isnan(high) else range_text(value, high, self.style).removeprefix("likely ")
 
     def described(self) -> dict[str, object]:
         return {
@@ -58,7 +55,7 @@ class Field(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Variable:
+class ListedVariable:
     """A variable's estimates; their range and trust, if it has them; and whatever else is handed out with it."""
 
     label: str
@@ -92,7 +89,7 @@ class Variable:
         )
 
 
-def variables_of(export: Export) -> list[Variable]:
+def variables_of(export: Export) -> list[ListedVariable]:
     """The variables with the numbers of every other format: at the same level, and rounded alike."""
     names = [column.name for column in export.columns]
     starts = [names.index(str(estimate.variable.name)) for estimate in export.estimates]
@@ -102,7 +99,7 @@ def variables_of(export: Export) -> list[Variable]:
     ]
 
 
-def _variable(estimate: Estimate, columns: Sequence[Column], with_intervals: bool) -> Variable:
+def _variable(estimate: Estimate, columns: Sequence[Column], with_intervals: bool) -> ListedVariable:
     own, *beside = columns
     label, doubts = own.style.label, []
     if with_intervals and has_interval(estimate):
@@ -111,11 +108,11 @@ def _variable(estimate: Estimate, columns: Sequence[Column], with_intervals: boo
             Field("Range", _floats(low.values), own.style, high=_floats(high.values)),
             Field("Trust", reliability(estimate), words=RELIABILITY),
         ]
-    variable = _field("Estimate", own)._replace(at_least=np.flatnonzero(estimate.is_open).tolist())
+    estimated = _field("Estimate", own)._replace(at_least=np.flatnonzero(estimate.is_open).tolist())
     others = [_field(column.style.label.removeprefix(f"{label}: "), column) for column in beside]
     if estimate.variable.kind != "category":
         others = [field._replace(heading=field.heading.capitalize()) for field in others]
-    return Variable(label, whole_text(estimate, own.style), variable, doubts, others)
+    return ListedVariable(label, whole_text(estimate, own.style), estimated, doubts, others)
 
 
 def _field(heading: str, column: Column) -> Field:

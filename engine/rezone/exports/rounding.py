@@ -58,9 +58,8 @@ def _round_table(table: Floats, row_totals: Floats) -> Floats:
     rounded[~complete] = np.apply_along_axis(round_keeping_total, 0, table[~complete])
     wanted = np.nansum(table, axis=0) - np.nansum(rounded[~complete], axis=0)
     wanted = _fit_rows(wanted[None], row_totals[complete].sum(keepdims=True))[0]
-    rounded[complete] = _fit_columns(
-        table[complete], _fit_rows(table[complete], row_totals[complete]), wanted
-    )
+    by_row = _fit_rows(table[complete], row_totals[complete])
+    rounded[complete] = _fit_columns(table[complete], by_row, wanted)
     return rounded
 
 

@@ -50,23 +50,15 @@ def _write(book: Any, name: str, table: pd.DataFrame) -> None:
     sheet.freeze_panes(1, 0)
     for column, (heading, values) in enumerate(table.items()):
         sheet.write_string(0, column, str(heading), bold)
-        widest = (
-            values.head(200).astype(str).str.len().max()
-            if values.dtype.kind == "O" and values.notna().any()
-            else 10
-        )
-        sheet.set_column(
-            column, column, min(max(len(str(heading)), 0 if pd.isna(widest) else widest, 10) + 2, 100)
-        )
+        texts = values.head(200).dropna().astype(str) if values.dtype.kind == "O" else ()
+        widest = max(10, len(str(heading)), *map(len, texts))
+        sheet.set_column(column, column, min(widest + 2, 100))
         for row, (value, blank) in enumerate(zip(values.tolist(), values.isna(), strict=True), 1):
             if blank:
                 continue
             # Excel keeps 15 digits, which would change a long id.
-            if (
-                isinstance(value, Real)
-                and math.isfinite(value)
-                and not (isinstance(value, int) and abs(value) >= 1e15)
-            ):
+            too_long = isinstance(value, int) and abs(value) >= 1e15
+            if isinstance(value, Real) and math.isfinite(value) and not too_long:
                 sheet.write(row, column, value)
             else:
                 sheet.write_string(row, column, str(value))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from numbers import Real
 from typing import Any, Literal, TypeVar
 
@@ -159,6 +160,9 @@ class Weights:
     fit: Fit | None = None
     surface: Surface | None = None
     blend: Blend | None = None
+    class_rates: Floats | None = (
+        None  # what a unit of each class of the layer counts for, where none is fitted
+    )
 
 
 @dataclass(frozen=True)
@@ -169,8 +173,8 @@ class Method:
     label: str
     assumption: str
     weigh: Callable[[MethodInput, Floats], Weights] = field(repr=False)
-    uses: tuple[str, ...] = ()  # the kinds of ancillary layer, the most fitting first
-    needs: tuple[str, ...] = ()  # it cannot run without one of these kinds
+    needs: tuple[str, ...] = ()  # it cannot run without a layer of one of these kinds
+    may_use: tuple[str, ...] = ()  # further kinds that it can do without
     many_layers: bool = False
     options: tuple[Option, ...] = ()
     keeps_totals: bool = True
@@ -185,12 +189,16 @@ class Method:
         default=None, repr=False
     )
 
+    @property
+    def uses(self) -> tuple[str, ...]:
+        """The kinds of ancillary layer, the most fitting first."""
+        return self.needs + self.may_use
+
     def lacks(self, layers: Sequence[Ancillary | LayerSpec], variable_kinds: Sequence[str]) -> str | None:
         """The reason that the method cannot run with these layers and kinds of variable; None if it can."""
         if self.needs and not any(layer.kind in self.needs for layer in layers):
-            wanted = listing(
-                (f"{kind.capitalize()} ({KINDS[kind].meaning})" for kind in self.needs), last="or"
-            )
+            kinds = (f"{kind.capitalize()} ({KINDS[kind].meaning})" for kind in self.needs)
+            wanted = listing(kinds, last="or")
             return f"The method '{self.name}' needs an ancillary layer: {wanted}. Add one, or choose another method."
         if self.made_for and self.made_for not in variable_kinds:
             return f"The method '{self.name}' is for a {self.made_for}. Add one, or choose another method."
@@ -217,9 +225,7 @@ def class_values(measure: Measure, given: Mapping[str, float], otherwise: float 
             f"Choose among: {quoted(measure.classes, 40)}."
         )
     present: Flags = measure.by_class.any(axis=0)
-    unset = [
-        name for name, occurs in zip(measure.classes, present, strict=True) if occurs and name not in given
-    ]
+    unset = [name for name in compress(measure.classes, present) if name not in given]
     if otherwise is None and unset:
         raise MethodError(
             f"No number is given for {quoted(unset)} in {measure.label}. Give one for every class."
@@ -232,10 +238,16 @@ def absent_classes(measure: Measure, given: Mapping[str, float]) -> list[str]:
     return [f"The class {quoted(absent)} never occurs in {measure.label}."] if absent else []
 
 
-def weighted_points(measure: Measure) -> tuple[Floats, Floats]:
+def by_class(measure: Measure, given: Mapping[str, float], otherwise: float | None, lacking: str) -> Weights:
+    """The weights that follow from the user's number for each class of a layer."""
+    rates = class_values(measure, given, otherwise)
+    return Weights(measure.by_class @ rates, absent_classes(measure, given), lacking, class_rates=rates)
+
+
+def weighted_points(measure: Measure, features: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
     """The coordinates and weights of a layer's points that have both. A multipoint's weight is shared equally."""
     assert measure.shapes is not None and measure.feature_amount is not None
-    xy, feature = shapely.get_coordinates(measure.shapes, return_index=True)
-    weight = measure.feature_amount[feature] / np.bincount(feature)[feature]
+    xy, feature = shapely.get_coordinates(measure.shapes[features], return_index=True)
+    weight = measure.feature_amount[features][feature] / np.bincount(feature)[feature]
     usable = np.isfinite(xy).all(axis=1) & (weight > 0)
     return xy[usable], weight[usable]

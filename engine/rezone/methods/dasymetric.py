@@ -1,5 +1,7 @@
 """Methods whose weight is simply an ancillary layer's amount (Do eq. 9; Zhang eq. 7–8 and 13–14)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from rezone.ancillary.legends import Land, kinds_of_land
@@ -7,7 +9,7 @@ from rezone.common.arrays import Floats, divide, sum_by
 from rezone.common.phrases import counted, quoted
 from rezone.errors import MethodError
 from rezone.inputs.column_types import columns
-from rezone.methods.base import Method, MethodInput, Option, Weights, absent_classes, class_values
+from rezone.methods.base import Method, MethodInput, Option, Weights, by_class
 from rezone.methods.fitting import nonnegative_poisson
 from rezone.table import Layer
 
@@ -40,13 +42,12 @@ def _patchy(given: MethodInput, values: Floats) -> list[str]:
 def _binary(given: MethodInput, values: Floats) -> Weights:
     inhabited, notices = given.options["inhabited"], list[str]()
     if inhabited is None:
-        inhabited, notices = guess_inhabited(given, values)
-    chosen = dict.fromkeys(inhabited, 1.0)
-    weight = given.measure.by_class @ class_values(given.measure, chosen, otherwise=0)
-    return Weights(weight, [*notices, *absent_classes(given.measure, chosen)], lacking="no inhabited land")
+        inhabited, notices = _guess_inhabited(given, values)
+    found = by_class(given.measure, dict.fromkeys(inhabited, 1.0), otherwise=0, lacking="no inhabited land")
+    return replace(found, notices=[*notices, *found.notices])
 
 
-def guess_inhabited(given: MethodInput, values: Floats) -> tuple[list[str], list[str]]:
+def _guess_inhabited(given: MethodInput, values: Floats) -> tuple[list[str], list[str]]:
     classes = given.measure.classes
     if len(classes) == 1:
         return classes, []
@@ -72,10 +73,9 @@ def _network(given: MethodInput, _: Floats) -> Weights:
     roads, chosen = given.measure, given.options["class_weights"]
     if given.options["houses"]:
         return _house_bearing(given)
-    if not chosen:
-        return Weights(roads.total, lacking="no road")
-    weight = roads.by_class @ class_values(roads, chosen, otherwise=1)
-    return Weights(weight, absent_classes(roads, chosen), lacking="no road with any weight")
+    if chosen:
+        return by_class(roads, chosen, otherwise=1, lacking="no road with any weight")
+    return Weights(roads.total, lacking="no road", class_rates=np.ones(len(roads.classes)))
 
 
 def _house_bearing(given: MethodInput) -> Weights:
@@ -86,20 +86,17 @@ def _house_bearing(given: MethodInput) -> Weights:
             f"The option 'houses' reads the number of houses on each segment from the column of {roads.label}. "
             "Give the layer that column, and give no 'class_weights'."
         )
-    assert (
-        roads.feature is not None and roads.feature_amount is not None and isinstance(roads.layer.data, Layer)
-    )
+    assert roads.feature is not None and roads.feature_amount is not None
+    assert isinstance(roads.layer.data, Layer)
     houses, notices = columns.numbers(roads.layer.data, column)
     if (houses < 0).any():
         raise MethodError(f"{roads.label} has a negative number of houses. Correct it, or leave it empty.")
     if gaps := int(np.isnan(houses).sum()):
-        notices = [
-            *notices,
-            f"In {roads.label}, {counted(gaps, 'segment')} had no number of houses, taken as zero.",
-        ]
+        said = f"In {roads.label}, {counted(gaps, 'segment')} had no number of houses, taken as zero."
+        notices = [*notices, said]
     per_km = divide(np.nan_to_num(houses), roads.feature_amount)
     weight = sum_by(roads.intersection, roads.amount * per_km[roads.feature], len(given.intersections))
-    return Weights(weight, notices, lacking="no road with a house")
+    return Weights(weight, notices, lacking="no road with a house", class_rates=np.ones(len(roads.classes)))
 
 
 DASYMETRIC = Method(
@@ -107,7 +104,6 @@ DASYMETRIC = Method(
     "Dasymetric",
     "The variable follows a related count, as homes follow residents.",
     _dasymetric,
-    uses=("covariate", "buildings", "points"),
     needs=("covariate", "buildings", "points"),
     averaging="weight",
 )
@@ -117,7 +113,6 @@ BINARY = Method(
     "Inhabited land",
     "Everything is spread evenly over inhabited land, and nothing lies elsewhere.",
     _binary,
-    uses=("classes",),
     needs=("classes",),
     options=(
         Option(
@@ -135,7 +130,6 @@ NETWORK = Method(
     "Road length",
     "Everything is spread evenly along the roads.",
     _network,
-    uses=("lines",),
     needs=("lines",),
     options=(
         Option(

@@ -1,6 +1,7 @@
 """Regression on control zones by EM, for counts, shares and means (Flowerdew §5 and §8)."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -31,13 +32,12 @@ def _fit(given: MethodInput, family: Family, atoms: Atoms, size: Floats, observe
     known = whole.source_size > 0
     if not known.any():
         return Weights(sum_by(atoms.intersection, size, len(intersections)))
-    keep, notices = fitting.usable_terms(whole.by_source(atoms.design)[known], atoms.terms, int(known.sum()))
+    keep, notices = fitting.usable_terms(whole.by_source(atoms.design)[known], atoms.terms)
     problem = replace(whole, design=atoms.design[:, keep])
-    found, deviances, converged = em_fit.expectation_maximisation(problem, given.options["iterations"])
+    most = given.options["iterations"]
+    found, deviances, converged = em_fit.expectation_maximisation(problem, most)
     if not converged:
-        notices.append(
-            fitting.not_converged(f"The EM fit of '{given.variable}'", given.options["iterations"])
-        )
+        notices.append(fitting.not_converged(f"The EM fit of '{given.variable}'", most))
 
     expected, (slopes, variance) = problem.expected(found), problem.information(found)
     residual = (problem.observed - expected) * problem.source_size
@@ -52,16 +52,13 @@ def _fit(given: MethodInput, family: Family, atoms: Atoms, size: Floats, observe
     deviance = family.deviance(problem.observed, expected, problem.source_size)
     fit = Fit(table, deviance, converged, tuple(-each / 2 for each in deviances))
     rate = np.where(known[source], problem.complete(found), 1.0)
-    return Weights(
-        sum_by(atoms.intersection, size * rate, len(intersections)), notices, "a fitted count of zero", fit
-    )
+    weight = sum_by(atoms.intersection, size * rate, len(intersections))
+    return Weights(weight, notices, "a fitted count of zero", fit)
 
 
 def _counts(given: MethodInput, values: Floats) -> Weights:
-    atoms = _atoms(given)
-    return _fit(
-        given, em_fit.POISSON, atoms, atoms.area, divide(values, given.intersections.source_areas, np.nan)
-    )
+    atoms, density = _atoms(given), divide(values, given.intersections.source_areas, np.nan)
+    return _fit(given, em_fit.POISSON, atoms, atoms.area, density)
 
 
 def _populations(given: MethodInput, _: Floats) -> Weights:
@@ -89,47 +86,35 @@ def _successes(given: MethodInput, top: Floats, bottom: Floats, population: Floa
 def _levels(given: MethodInput, values: Floats, _: Floats) -> Weights:
     atoms = _atoms(given)
     weights = _fit(given, em_fit.GAUSSIAN, atoms, atoms.area, values)
-    return replace(
-        weights,
-        weight=divide(weights.weight, sum_by(atoms.intersection, atoms.area, len(given.intersections))),
-    )
+    area = sum_by(atoms.intersection, atoms.area, len(given.intersections))
+    return replace(weights, weight=divide(weights.weight, area))
 
 
-EM_POISSON = Method(
+_em_method = partial(Method, needs=_CONTROLS, many_layers=True, options=(_ITERATIONS,))
+EM_POISSON = _em_method(
     "em_poisson",
     "EM for counts",
     "Density depends on the kind of land or on a local rate, in a way that is learnt from the sources.",
     _counts,
-    uses=_CONTROLS,
-    needs=_CONTROLS,
-    many_layers=True,
-    options=(_ITERATIONS,),
     negative_counts=False,
 )
 
-EM_BINOMIAL = Method(
+EM_BINOMIAL = _em_method(
     "em_binomial",
     "EM for shares",
     "A share of the population depends on the kind of land or on a local rate, as learnt from the sources.",
     _populations,
-    uses=(*_CONTROLS, *_POPULATIONS),
-    needs=_CONTROLS,
-    many_layers=True,
-    options=(_ITERATIONS,),
+    may_use=_POPULATIONS,
     negative_counts=False,
     made_for="ratio",
     numerator=_successes,
 )
 
-EM_GAUSSIAN = Method(
+EM_GAUSSIAN = _em_method(
     "em_gaussian",
     "EM for means",
     "A level such as rainfall depends on the kind of land or on another level, as learnt from the sources.",
     _populations,
-    uses=_CONTROLS,
-    needs=_CONTROLS,
-    many_layers=True,
-    options=(_ITERATIONS,),
     made_for="mean",
     level=_levels,
 )

@@ -100,28 +100,26 @@ def enough_sources(intersections: Intersections, values: Floats, fewest: int, mo
     return known
 
 
-def usable_terms(design: Floats, names: list[str], sources: int) -> tuple[Flags, list[str]]:
-    """Which terms can be identified from these sources, and notices that name the others."""
-    occurs = design.any(axis=0)
+def usable_terms(design: Floats, names: list[str]) -> tuple[Flags, list[str]]:
+    """Which terms can be identified from the sources (the rows), and notices that name the others."""
+    terms, occurs, sources = np.array(names), design.any(axis=0), len(design)
     keep = independent(design)
     # With as many independent terms as sources, there is no way to tell whether the rest are collinear.
     if not keep.any() or keep.sum() > sources or keep.sum() == sources < occurs.sum():
         raise MethodError(
             f"There are too few sources for this model: {counted(sources, 'source')} with a value, for "
-            f"{counted(int(occurs.sum()), 'term')} ({quoted(np.array(names)[occurs], 6)}). "
+            f"{counted(int(occurs.sum()), 'term')} ({quoted(terms[occurs], 6)}). "
             "Use fewer layers or classes, or a method that fits nothing."
         )
     notices = []
     if not occurs.all():
-        notices.append(f"Left out of the fit, as no source has any: {quoted(np.array(names)[~occurs])}.")
+        notices.append(f"Left out of the fit, as no source has any: {quoted(terms[~occurs])}.")
     if (repeats := occurs & ~keep).any():
-        notices.append(
-            f"Left out of the fit, as collinear with other terms: {quoted(np.array(names)[repeats])}."
-        )
+        notices.append(f"Left out of the fit, as collinear with other terms: {quoted(terms[repeats])}.")
     return keep, notices
 
 
-def covariance(slopes: Floats, variance: Floats, residual: Floats, least_dispersion: float = 1) -> Floats:
+def covariance(slopes: Floats, variance: Floats, residual: Floats, least_dispersion: float) -> Floats:
     """The coefficients' covariance: the inverse information, scaled by Pearson's estimate of overdispersion."""
     free, terms = len(slopes) - slopes.shape[1], slopes.shape[1]
     if free <= 0 or not terms:
@@ -133,10 +131,12 @@ def covariance(slopes: Floats, variance: Floats, residual: Floats, least_dispers
     return divide(dispersion * np.linalg.pinv(unit.T * precision @ unit), np.outer(size, size), np.nan)
 
 
-def standard_errors(
-    design: Floats, variance: Floats, residual: Floats, least_dispersion: float = 1
-) -> Floats:
-    return np.sqrt(np.abs(np.diag(covariance(design, variance, residual, least_dispersion))))
+def standard_errors(design: Floats, free: Flags, residual: Floats, variance: Floats | None = None) -> Floats:
+    """Those of the `free` terms, and NaN for the rest. With no Poisson `variance`, they are of least squares."""
+    variance, least_dispersion = (np.ones(len(design)), 0) if variance is None else (variance, 1)
+    errors = np.full(len(free), np.nan)
+    errors[free] = np.sqrt(np.abs(np.diag(covariance(design[:, free], variance, residual, least_dispersion))))
+    return errors
 
 
 def coefficient_table(names: list[str], estimates: Floats, errors: Floats) -> pd.DataFrame:

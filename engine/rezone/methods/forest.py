@@ -79,9 +79,8 @@ def _importances(given: MethodInput, widths: list[int], by_tree: Floats) -> pd.D
     if (split := shares.any(axis=0)).any():
         shares = shares[:, split]
     names = [f"{measure.label} (importance)" for measure in given.measures]
-    return fitting.coefficient_table(
-        names, shares.mean(axis=1), shares.std(axis=1) / np.sqrt(shares.shape[1])
-    )
+    errors = shares.std(axis=1) / np.sqrt(shares.shape[1])
+    return fitting.coefficient_table(names, shares.mean(axis=1), errors)
 
 
 FOREST = Method(
@@ -89,7 +88,6 @@ FOREST = Method(
     "Random forest",
     "Intersections have the density of the sources that they resemble in the layers.",
     _forest,
-    uses=tuple(KINDS),
     needs=tuple(KINDS),
     many_layers=True,
     options=(

@@ -49,9 +49,8 @@ def _points(given: MethodInput) -> _Centres:
     if not len(places):
         return _Centres(places, np.zeros(0, int), amount)
     point, intersection, share = locate(given.overlay, places)
-    pairs, pair = np.unique(
-        point * intersections.sources + intersections.source[intersection], return_inverse=True
-    )
+    source = intersections.source[intersection]
+    pairs, pair = np.unique(point * intersections.sources + source, return_inverse=True)
     weight = sum_by(pair, share * amount[point] * intersections.counted[intersection], len(pairs))
     point, source = np.divmod(pairs, intersections.sources)
     return _Centres(places[point], source, weight)
@@ -75,9 +74,8 @@ def _spread(given: MethodInput, cells: Cells, centres: _Centres, width: Floats) 
     from scipy.spatial import KDTree
 
     intersections = given.intersections
-    plots, plot_of_entry = np.unique(
-        intersections.source[cells.intersection] * len(cells) + cells.cell, return_inverse=True
-    )
+    plot_keys = intersections.source[cells.intersection] * len(cells) + cells.cell
+    plots, plot_of_entry = np.unique(plot_keys, return_inverse=True)
     land = sum_by(plot_of_entry, cells.area * intersections.counted[cells.intersection], len(plots))
     source, cell = np.divmod(plots, len(cells))
     # Each source gets its own third coordinate, so far from the next that no kernel reaches another source.
@@ -97,7 +95,7 @@ KERNEL = Method(
     "Kernel around centres",
     "Density falls away from each source's centre, the faster the closer the centres lie.",
     _kernel,
-    uses=("points",),
+    may_use=("points",),
     options=(
         Option(
             "use_points",

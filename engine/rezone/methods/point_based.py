@@ -52,9 +52,8 @@ def _smoothed(given: MethodInput, cells: Cells, density: Floats, values: Floats)
             grid = convolve1d(grid, window, axis, mode="constant")
         return grid.flat[cells.position]
 
-    return divide(in_window(cells.scaled(given.intersections, density, values) * land), in_window(land))[
-        cells.cell
-    ]
+    amount = cells.scaled(given.intersections, density, values) * land
+    return divide(in_window(amount), in_window(land))[cells.cell]
 
 
 POINT_BASED = Method(
@@ -62,7 +61,6 @@ POINT_BASED = Method(
     "Distance to points",
     "Density falls with distance from the nearest point, such as a school; or rises, if the points repel.",
     _point_based,
-    uses=("points",),
     needs=("points",),
     options=(
         Option(

@@ -27,10 +27,8 @@ def starting_runs(layers: Sequence[LayerSpec]) -> tuple[Run, ...]:
 
 def suits(spec: Specification, name: str) -> bool:
     """Whether a method can run on a study as it stands, with no option that must be given."""
-    needs_an_option = any(option.required for option in METHODS[name].options)
-    return not needs_an_option and not METHODS[name].lacks(
-        spec.layers, [each.kind for each in spec.variables]
-    )
+    method, kinds = METHODS[name], [each.kind for each in spec.variables]
+    return not any(option.required for option in method.options) and not method.lacks(spec.layers, kinds)
 
 
 def all_that_can_run(spec: Specification, runs: Sequence[Run]) -> tuple[Run, ...]:

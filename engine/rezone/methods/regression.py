@@ -1,6 +1,6 @@
 """Additive models of a count: α·area + Σ β·x (Do eq. 3, 22 and 26; Zhang eq. 9–12)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from rezone.common.arrays import Floats
 from rezone.common.phrases import quoted
 from rezone.geometry.intersections import Intersections
 from rezone.methods import fitting
-from rezone.methods.base import Fit, Method, MethodInput, Option, Weights, absent_classes, class_values
+from rezone.methods.base import Fit, Method, MethodInput, Option, Weights, by_class
 
 AREA_TERM = "area (per km²)"
 
@@ -40,40 +40,26 @@ def additive_terms(intersections: Intersections, measures: Sequence[Measure]) ->
     return terms
 
 
-Solver = Callable[[Floats, Floats], tuple[Floats, Floats, bool]]
-
-
-def _by_likelihood(design: Floats, counts: Floats) -> tuple[Floats, Floats, bool]:
-    estimates, converged = fitting.nonnegative_poisson(design, counts)
-    fitted, errors = design @ estimates, np.full(len(estimates), np.nan)
-    errors[estimates > 0] = fitting.standard_errors(design[:, estimates > 0], fitted, counts - fitted)
-    return estimates, errors, converged
-
-
-def _by_least_squares(design: Floats, counts: Floats) -> tuple[Floats, Floats, bool]:
-    estimates = fitting.nonnegative_least_squares(design, counts)[0]
-    errors = np.full(len(estimates), np.nan)
-    residual, free = counts - design @ estimates, estimates > 0
-    errors[free] = fitting.standard_errors(
-        design[:, free], np.ones(len(counts)), residual, least_dispersion=0
-    )
-    return estimates, errors, True
-
-
 def fit_additive(
     intersections: Intersections,
     terms: dict[str, Floats],
     values: Floats,
     variable: str = "",
-    solve: Solver = _by_likelihood,
+    least_squares: bool = False,
 ) -> Weights:
-    """Fit the terms to the sources; the weight is the fitted count of each intersection."""
+    """Fit the terms to the sources, by default as Poisson counts. The weight is each intersection's fitted count."""
     names, design = list(terms), np.column_stack(list(terms.values()))
     known = fitting.usable_sources(intersections, values)
     by_source, counts = intersections.by_source(design)[known], values[known]
-    keep, notices = fitting.usable_terms(by_source, names, len(counts))
-    estimates, errors = np.zeros(len(names)), np.full(len(names), np.nan)
-    estimates[keep], errors[keep], converged = solve(by_source[:, keep], counts)
+    keep, notices = fitting.usable_terms(by_source, names)
+    estimates, converged = np.zeros(len(names)), True
+    if least_squares:
+        estimates[keep] = fitting.nonnegative_least_squares(by_source[:, keep], counts)[0]
+    else:
+        estimates[keep], converged = fitting.nonnegative_poisson(by_source[:, keep], counts)
+    fitted = by_source[:, keep] @ estimates[keep]
+    variance = None if least_squares else fitted
+    errors = fitting.standard_errors(by_source, estimates > 0, counts - fitted, variance)
     if counts.any() and (bound := keep & (estimates == 0)).any():
         notices.append(
             f"The fit of '{variable}' holds {quoted(np.array(names)[bound], 4)} at zero, so that no count is negative."
@@ -86,24 +72,20 @@ def fit_additive(
 
 
 def _poisson(given: MethodInput, values: Floats) -> Weights:
-    return fit_additive(
-        given.intersections, additive_terms(given.intersections, given.measures), values, given.variable
-    )
+    terms = additive_terms(given.intersections, given.measures)
+    return fit_additive(given.intersections, terms, values, given.variable)
 
 
 def _class_regression(given: MethodInput, values: Floats) -> Weights:
     if chosen := given.options["densities"]:
-        weight = given.measure.by_class @ class_values(given.measure, chosen, otherwise=None)
-        return Weights(weight, absent_classes(given.measure, chosen), lacking="no land of any density")
-    return fit_additive(
-        given.intersections, class_terms(given.measure), values, given.variable, _by_least_squares
-    )
+        return by_class(given.measure, chosen, otherwise=None, lacking="no land of any density")
+    terms = class_terms(given.measure)
+    return fit_additive(given.intersections, terms, values, given.variable, least_squares=True)
 
 
 def _composite(given: MethodInput, _: Floats) -> Weights:
-    return Weights(
-        given.options["alpha"] * given.intersections.area + given.options["beta"] * given.measure.total
-    )
+    alpha, beta = given.options["alpha"], given.options["beta"]
+    return Weights(alpha * given.intersections.area + beta * given.measure.total)
 
 
 POISSON = Method(
@@ -111,7 +93,7 @@ POISSON = Method(
     "Poisson regression",
     "One formula of area and the ancillary layers, fitted to all sources, holds everywhere.",
     _poisson,
-    uses=tuple(KINDS),
+    may_use=tuple(KINDS),
     many_layers=True,
     keeps_totals=False,
     negative_counts=False,
@@ -122,7 +104,7 @@ SCALED_POISSON = Method(
     "Scaled Poisson regression",
     "A formula fitted to all sources says how each source's own total is shared out.",
     _poisson,
-    uses=tuple(KINDS),
+    may_use=tuple(KINDS),
     many_layers=True,
     negative_counts=False,
 )
@@ -132,7 +114,6 @@ COMPOSITE = Method(
     "Composite",
     "Part of the variable follows area and part follows a related count, at rates that you give.",
     _composite,
-    uses=COUNT_KINDS,
     needs=COUNT_KINDS,
     options=(
         Option(
@@ -158,7 +139,6 @@ CLASS_REGRESSION = Method(
     "Density by class",
     "Each kind of land has its own density, learnt from the sources or given by you.",
     _class_regression,
-    uses=("classes",),
     needs=("classes",),
     options=(
         Option(

@@ -21,11 +21,8 @@ def _sampled_classes(given: MethodInput, values: Floats) -> Weights:
     names = np.array([*measure.classes, NOT_MAPPED][: len(terms)])
     known = fitting.usable_sources(intersections, values)
     design = np.column_stack(list(terms.values()))
-    land, counts, area = (
-        intersections.by_source(design)[known],
-        values[known],
-        intersections.source_areas[known],
-    )
+    land = intersections.by_source(design)[known]
+    counts, area = values[known], intersections.source_areas[known]
 
     preset = _presets(given, len(names))
     samples = _samples(given, known, land / area[:, None]) & np.isnan(preset)
@@ -72,9 +69,8 @@ def _at_centres(given: MethodInput, centres: Floats, classes: int) -> Flags:
     else:
         assert measure.shapes is not None and measure.feature is not None
         features, first = np.unique(measure.feature, return_index=True)
-        centre, feature = shapely.STRtree(measure.shapes[features]).query(
-            shapely.points(centres), "intersects"
-        )
+        tree = shapely.STRtree(measure.shapes[features])
+        centre, feature = tree.query(shapely.points(centres), "intersects")
         held[centre, measure.code[first][feature]] = True
     if measure.has_gaps:
         held[:, -1] = ~held.any(axis=1)
@@ -100,7 +96,6 @@ SAMPLED_CLASSES = Method(
     "Sampled class densities",
     "Each kind of land has the density of the sources that are mostly of that kind.",
     _sampled_classes,
-    uses=("classes",),
     needs=("classes",),
     options=(
         Option(

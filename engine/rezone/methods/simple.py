@@ -25,9 +25,8 @@ def _centroid(given: MethodInput, _: Floats) -> Weights:
     distance = np.where(overlay.sources.areas > 0, np.hypot(*(places - given.centres[group]).T), np.inf)
     nearest = np.full(given.intersections.sources, np.inf)
     np.minimum.at(nearest, group, distance)
-    own = (overlay.intersections.source[intersection] == source) & (distance <= nearest[group] * (1 + 1e-9))[
-        source
-    ]
+    is_nearest = distance <= nearest[group] * (1 + 1e-9)
+    own = (overlay.intersections.source[intersection] == source) & is_nearest[source]
     weight = sum_by(intersection[own], share[own], len(given.intersections))
     return Weights(weight, lacking="its interior point in no target")
 

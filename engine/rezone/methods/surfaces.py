@@ -26,11 +26,8 @@ def surface_weights(
 ) -> Weights:
     """The intersections' weights and the surface to show, given a density for each entry of the cells."""
     intersections = given.intersections
-    weight = np.where(
-        np.isnan(values)[intersections.source],
-        intersections.area,
-        sum_by(cells.intersection, density * cells.area, len(intersections)),
-    )
+    weight = sum_by(cells.intersection, density * cells.area, len(intersections))
+    weight = np.where(np.isnan(values)[intersections.source], intersections.area, weight)
     shown = cells.scaled(intersections, density, values) if keeps_totals else density
     surface = Surface(cells, cells.mean(shown, cells.land(intersections, values)))
     return Weights(weight, lacking="a surface that is zero throughout", surface=surface)
@@ -70,18 +67,16 @@ def _pycnophylactic(given: MethodInput, values: Floats) -> Weights:
     if options["edge"] == "reflecting":
         average += diags_array(np.maximum(1 - average.sum(axis=1), 0))
     if options["passes"] == "one":
-        return surface_weights(
-            given, cells, (average @ np.nan_to_num(cells.mean(even, land)))[cells.cell], values
-        )
+        smooth = average @ np.nan_to_num(cells.mean(even, land))
+        return surface_weights(given, cells, smooth[cells.cell], values)
 
     # Nothing ties an island to its mainland, so smoothing would pile a source's count up there.
     island = connected_components(average, directed=False)[1]
     source_and_island = intersections.source[cells.intersection] * (island.max() + 1) + island[cells.cell]
     zone = np.unique(source_and_island, return_inverse=True)[1]
-    density, converged = _relax(cells, average, zone, land, even, options["iterations"])
-    notices = (
-        [] if converged else [not_converged(f"The surface of '{given.variable}'", options["iterations"])]
-    )
+    most = options["iterations"]
+    density, converged = _relax(cells, average, zone, land, even, most)
+    notices = [] if converged else [not_converged(f"The surface of '{given.variable}'", most)]
     return replace(surface_weights(given, cells, density, values), notices=notices)
 
 

@@ -9,8 +9,15 @@ from rezone.assessment.imbalance import COMPARED, closed_forms
 from rezone.assessment.measures import correlation
 from rezone.common.phrases import number
 from rezone.methods.catalog import METHODS
-from rezone.simulation.worlds import Cause, Curves, Finding, Layout, clustered_counts, poisson_draws
-from rezone.specification import Run
+from rezone.simulation.worlds import (
+    Cause,
+    Curves,
+    Finding,
+    Layout,
+    clustered_counts,
+    poisson_draws,
+    runs_knowing,
+)
 
 MOST_ALPHA = 150
 _DRAWS = 1000
@@ -22,14 +29,6 @@ _LAYOUT = Layout(
         for rows in ("00011 00011 00211 22221 22222", "00111 00221 33224 35544 35666")
     )
 )
-
-
-def _runs(alpha: float, beta: float) -> list[Run]:
-    return [
-        Run("area"),
-        Run("dasymetric"),
-        Run("composite", {"alpha": alpha, "beta": beta}),
-    ]
 
 
 def ancillary_toy(alpha: float = 80, beta: float = 1, clustering: float = 0.4, seed: int = 0) -> Finding:
@@ -44,9 +43,8 @@ def ancillary_toy(alpha: float = 80, beta: float = 1, clustering: float = 0.4, s
 
     def simulation(alpha: float) -> list[float]:
         draws = poisson_draws(rng, alpha + beta * shops, _DRAWS)
-        return [
-            float(np.sqrt(_LAYOUT.squared_errors(run, [layer], draws).sum())) for run in _runs(alpha, beta)
-        ]
+        runs = runs_knowing(COMPARED, alpha, beta)
+        return [float(np.sqrt(_LAYOUT.squared_errors(run, [layer], draws).sum())) for run in runs]
 
     people = poisson_draws(rng, alpha + beta * shops, 1)[:, 0]
     alphas = np.linspace(0, MOST_ALPHA, 11)
@@ -60,7 +58,7 @@ def ancillary_toy(alpha: float = 80, beta: float = 1, clustering: float = 0.4, s
     sources = closed_forms(measure.intersections, measure.total, alpha, beta).sources
     imbalance = pd.DataFrame({"Imbalance (Δ)": sources["imbalance"], "Expected to win": sources["winner"]})
     return Finding(
-        _LAYOUT.study("people and shops", people, _runs(alpha, beta), [layer], seed),
+        _LAYOUT.study("people and shops", people, runs_knowing(COMPARED, alpha, beta), [layer], seed),
         _lesson(correlation(people, shops), *errors["Theory"].iloc[:2]),
         Curves(
             alphas,

@@ -20,6 +20,7 @@ from rezone.simulation.worlds import (
     clustered_counts,
     poisson_draws,
     rectangles,
+    runs_knowing,
 )
 from rezone.specification import Run
 
@@ -58,11 +59,6 @@ def _shops(name: str, pattern: str, seed: int) -> tuple[Floats, Ancillary]:
     return counts, _LAYOUTS[4].layer(Covariate, name, counts)
 
 
-def _runs(alpha: float, beta: float) -> list[Run]:
-    options = {"composite": {"alpha": alpha, "beta": beta}}
-    return [Run(name, options.get(name, {})) for name in METHODS]
-
-
 def _relative_error(layout: Layout, squared: Floats, rates: Floats) -> float:
     """The relative error in per cent, averaged over the cells."""
     return float(100 * (np.sqrt(squared) / layout.by_intersection(rates)).mean())
@@ -86,7 +82,7 @@ def one_case(pattern: str, alpha: float, beta: float, seed: int = 0, draws: int 
         measure = measure_layer(layout.overlay, layer)
         sources = closed_forms(measure.intersections, measure.total, alpha, beta).sources
         imbalances.append(sources["imbalance"].agg(["min", "mean", "max"]))
-        squared = [layout.squared_errors(run, [layer], people) for run in _runs(alpha, beta)]
+        squared = [layout.squared_errors(run, [layer], people) for run in runs_knowing(METHODS, alpha, beta)]
         errors.append([np.sqrt(each.sum()) for each in squared])
         relative.append([_relative_error(layout, each, rates) for each in squared])
     index, methods = pd.Index(list(_LAYOUTS), name="Sources"), list(METHODS.values())
@@ -142,7 +138,7 @@ def regression_study(
     verdict = "Yes" if scaled < 0.95 * simple else "Hardly" if scaled < simple else "Not here"
     curves = {name: column.to_numpy() for name, column in found.errors.items()}
     return Finding(
-        _LAYOUTS[14].study("16 × 16 cells", people, _runs(alpha, beta), [layer], seed),
+        _LAYOUTS[14].study("16 × 16 cells", people, runs_knowing(METHODS, alpha, beta), [layer], seed),
         f"{verdict}: from 14 sources, scaled regression has an error of {number(scaled)} and the better simple "
         f"method {number(simple)}. Even knowing α and β (Composite), chance leaves {number(errors['Composite'])}.",
         Curves(found.errors.index.to_numpy(), curves, "Number of sources", "Error", as_bars=True),

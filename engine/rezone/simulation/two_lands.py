@@ -7,9 +7,9 @@ import pandas as pd
 
 from rezone.allocation.running import move
 from rezone.ancillary.kinds import Classes
+from rezone.assessment.imbalance import closed_forms
 from rezone.common.arrays import Flags, Floats
 from rezone.common.phrases import counted, number
-from rezone.geometry.intersections import Intersections
 from rezone.simulation.worlds import (
     PEOPLE,
     Cause,
@@ -25,13 +25,6 @@ from rezone.study import Study, changed
 
 MOST_STEPS = 12
 _LAYOUT = Layout(rectangles(12, 4, 4), rectangles(12, 1, 1))
-
-
-def expected_area_error(intersections: Intersections, rates: Floats) -> float:
-    """The summed squared error expected of areal weighting, given each intersection's expected count."""
-    share = intersections.area / intersections.source_areas[intersections.source]
-    whole = intersections.by_source(rates)[intersections.source]
-    return float(((share * whole - rates) ** 2 + share**2 * whole + rates - 2 * share * rates).sum())
 
 
 def _is_clay(rng: np.random.Generator) -> Flags:
@@ -65,7 +58,10 @@ def two_lands(clay: float = 200, limestone: float = 40, step: int = 1, seed: int
         [np.exp(fit.coefficients["estimate"]) if fit else [truth.mean()] * 2 for fit in fits]
     )
     errors = [np.sqrt(((estimate.by_target - truth) ** 2).sum()) for estimate in estimates]
-    theory = np.sqrt(expected_area_error(_LAYOUT.overlay.intersections, _LAYOUT.by_intersection(rates)))
+    # The expected counts are a layer that explains them wholly: α is 0 and β is 1.
+    theory = closed_forms(_LAYOUT.overlay.intersections, _LAYOUT.by_intersection(rates), 0, 1).regional[
+        "area"
+    ]
 
     steps = np.arange(MOST_STEPS + 1)
     table = pd.DataFrame(

@@ -1,6 +1,6 @@
 """Worlds of square cells, 1 km wide, and random fields to fill them with."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -23,12 +23,7 @@ from rezone.loading.from_program import with_layers
 from rezone.loading.input_file import InputFile
 from rezone.methods.base import MethodInput
 from rezone.methods.catalog import METHODS
-from rezone.specification import (
-    Input,
-    Run,
-    Specification,
-    VariableSpec,
-)
+from rezone.specification import Input, Run, Specification, VariableSpec
 from rezone.study import Study, study_of
 from rezone.table import Layer
 from rezone.variables.values import Values
@@ -49,9 +44,8 @@ def smooth_field(rng: np.random.Generator, side: int, dimension: float = 2.2) ->
     size = 4 * side  # cut from a larger one, so that opposite edges are unrelated
     frequency = np.hypot(*np.meshgrid(np.fft.fftfreq(size), np.fft.fftfreq(size)))
     frequency[0, 0] = np.inf
-    surface = np.fft.ifft2(np.fft.fft2(rng.normal(size=(size, size))) * frequency ** (dimension - 4)).real[
-        :side, :side
-    ]
+    noise = np.fft.fft2(rng.normal(size=(size, size)))
+    surface = np.fft.ifft2(noise * frequency ** (dimension - 4)).real[:side, :side]
     return ((surface - surface.mean()) / surface.std()).ravel()
 
 
@@ -155,6 +149,11 @@ class Layout:
         else:
             estimates = np.column_stack([allocation(counts).amount for counts in totals.T])
         return ((estimates - self.by_intersection(draws)) ** 2).mean(axis=1)
+
+
+def runs_knowing(methods: Iterable[str], alpha: float, beta: float) -> list[Run]:
+    """A run of each method. The composite is told the true rates."""
+    return [Run(name, {"alpha": alpha, "beta": beta} if name == "composite" else {}) for name in methods]
 
 
 def poisson_draws(rng: np.random.Generator, rates: Floats, count: int) -> Floats:

@@ -37,16 +37,8 @@ def _findings(analysis: Analysis) -> Iterator[tuple[str, str, Sequence[str]]]:
     data, overlay, intersections = analysis.data, analysis.overlay, analysis.overlay.intersections
     for subject, zones in (("Sources", overlay.sources), ("Targets", overlay.targets)):
         yield subject, f"{counted(len(zones), 'valid zone')} in {zones.crs.name}.", data.zone_notices(zones)
-    yield (
-        "Fit",
-        " ".join(
-            [
-                "No zones overlap by more than a sliver, and sources cover every target.",
-                *overlay.plane_notices,
-            ]
-        ),
-        overlay.fit_notices,
-    )
+    fits = "No zones overlap by more than a sliver, and sources cover every target."
+    yield "Fit", " ".join([fits, *overlay.plane_notices]), overlay.fit_notices
     outside = intersections.area[intersections.outside].sum() / overlay.sources.areas.sum()
     spill = [f"{outside:.1%} of the sources' area lies outside every target."] if outside > SLIVER else []
     yield "Reach", "Targets cover the sources.", spill
@@ -56,11 +48,8 @@ def _findings(analysis: Analysis) -> Iterator[tuple[str, str, Sequence[str]]]:
         said = sum_notice(data.source, found, METHODS[analysis.main_run.method])
         yield f"Parts of {found.total}", said, [] if is_complete(data.source, found) else [said]
     if lone := lone_margins(data.source):
-        yield (
-            "Margins",
-            "",
-            [f"The margin {quoted(lone, 4)} has no estimate of a matching name, so it is not used."],
-        )
+        said = f"The margin {quoted(lone, 4)} has no estimate of a matching name, so it is not used."
+        yield "Margins", "", [said]
     for layer in analysis.layers.values():
         try:
             measure = measure_layer(overlay, layer)
@@ -68,11 +57,8 @@ def _findings(analysis: Analysis) -> Iterator[tuple[str, str, Sequence[str]]]:
             yield layer.label, "", [str(error)]
             continue
         reached = int((intersections.by_source(measure.total) > 0).sum())
-        yield (
-            layer.label,
-            f"{layer.kind.capitalize()}, found in {reached:,} of {intersections.sources:,} sources.",
-            measure.notices,
-        )
+        said = f"{layer.kind.capitalize()}, found in {reached:,} of {intersections.sources:,} sources."
+        yield layer.label, said, measure.notices
 
 
 def _of_a_variable(overlay: Overlay, variable: Variable, values: Values) -> tuple[str, list[str]]:

@@ -66,12 +66,11 @@ def _gaps(estimate: Estimate) -> Iterator[str]:
     if estimate.unknown.any():
         yield f"'{name}' is missing in {sources.named(estimate.unknown)}. {_after_missing(estimate)}"
     undefined = np.isnan(estimate.by_target) & ~estimate.blank
-    if estimate.variable.kind == "ratio" and undefined.any():
-        yield f"'{name}' is missing in {targets.named(undefined)}, as its denominator is zero."
-    elif estimate.variable.kind == "mean" and estimate.base is not None and undefined.any():
-        yield f"'{name}' is missing in {targets.named(undefined)}, as its base '{estimate.base.variable.name}' is zero."
-    elif estimate.variable.kind == "median" and undefined.any():
-        yield f"'{name}' is missing in {targets.named(undefined)}, as all its bins are zero."
+    reasons = {"ratio": "its denominator is zero", "median": "all its bins are zero"}
+    if estimate.base is not None:
+        reasons["mean"] = f"its base '{estimate.base.variable.name}' is zero"
+    if undefined.any() and (reason := reasons.get(estimate.variable.kind)):
+        yield f"'{name}' is missing in {targets.named(undefined)}, as {reason}."
     if estimate.is_open.any():
         yield (
             f"In {targets.named(estimate.is_open)}, the median '{name}' lies in the open last bin. It is given as "
@@ -147,10 +146,8 @@ def sum_notice(table: Table, found: Sum, method: Method) -> str:
 def _unmatched_bins(median: Variable, counts: dict[str, Floats]) -> Iterator[str]:
     """A warning if the bins come near a count that is being moved, but do not make it."""
     names = [term.column for term in median.terms]
-    bins, others = (
-        [counts[name] for name in names],
-        {name: each for name, each in counts.items() if name not in names},
-    )
+    bins = [counts[name] for name in names]
+    others = {name: each for name, each in counts.items() if name not in names}
     if not others or any(adds_up(whole, bins) for whole in others.values()):
         return
     together = np.nansum(bins)

@@ -35,6 +35,7 @@ def whole_text(estimate: Estimate, style: Style) -> str:
 def _row(estimate: Estimate, style: Style, target: int) -> list[str | None]:
     reach = trust = None
     if has_interval(estimate) and not np.isnan(estimate.by_target[target]):
-        reach = range_text(interval(estimate), style, target).removeprefix("likely ")
+        found = interval(estimate)
+        reach = range_text(found.low[target], found.high[target], style).removeprefix("likely ")
         trust = RELIABILITY[int(reliability(estimate)[target])]
     return [value_text(estimate, style, target), reach, trust, whole_text(estimate, style)]

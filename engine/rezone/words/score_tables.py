@@ -71,10 +71,8 @@ def ranges(scores: Scores, title: str) -> StyledTable:
         table["Truth"] = scores.true_values
     styles = dict.fromkeys(("Estimate", "Low", "High", "Truth", "Other year"), scores.style)
     if has_margin(estimate):
-        table["From sampling, ±"], table["From interpolating, ±"] = (
-            margin(estimate),
-            interpolation_reach(estimate),
-        )
+        table["From sampling, ±"] = margin(estimate)
+        table["From interpolating, ±"] = interpolation_reach(estimate)
     if scores.earlier:
         change = change_since(estimate, scores.earlier)
         table["Other year"], table["Change"] = change.earlier, change.change
@@ -135,11 +133,7 @@ def feeders(scores: Scores, target: int) -> StyledTable:
 
     For a count that is an amount. For other variables it is the intersection's own level, and its weight in the target.
     """
-    intersections, sources, is_count = (
-        scores.overlay.intersections,
-        scores.overlay.sources,
-        scores.variable.kind == "count",
-    )
+    intersections, sources = scores.overlay.intersections, scores.overlay.sources
     inside = np.flatnonzero(intersections.target == target)
     inside = inside[np.argsort(-intersections.area[inside], kind="stable")]
     source = intersections.source[inside]
@@ -151,7 +145,7 @@ def feeders(scores: Scores, target: int) -> StyledTable:
         rows = by_intersection(estimate).iloc[inside]
         if scores.is_numeric:
             table[title] = rows["value"].to_numpy()
-        if not is_count:
+        if scores.variable.kind != "count":
             table[f"{title}: weight, %"] = 100 * rows["share_of_target"].to_numpy()
     if scores.is_numeric and len(table) > 1:
         totals = {title: [estimate.by_target[target]] for title, estimate in scores.estimates.items()}
@@ -167,4 +161,10 @@ def split_zone_factors(scores: Scores) -> pd.DataFrame:
 
 def split_zone_regressions(scores: Scores) -> pd.DataFrame:
     """How far those factors explain each run's true errors."""
-    return split_zones.regression_table(scores.estimates, scores.true_values)
+    rows = [
+        (title, measure, fit.multiple_r, *fit.slopes)
+        for title, estimate in scores.estimates.items()
+        for measure, fit in split_zones.error_regressions(estimate, scores.true_values).items()
+    ]
+    names = ["Method", "Error", "Multiple R", *(f"Slope: {factor.lower()}" for factor in split_zones.FACTORS)]
+    return pd.DataFrame(rows, columns=names).set_index("Method")

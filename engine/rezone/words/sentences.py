@@ -7,12 +7,7 @@ import numpy as np
 from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.assessment.change import change_since
-from rezone.assessment.intervals import (
-    Interval,
-    has_interval,
-    interpolation_reach,
-    interval,
-)
+from rezone.assessment.intervals import has_interval, interpolation_reach, interval
 from rezone.assessment.sampling import has_margin, margin
 from rezone.assessment.scores import Scores
 from rezone.common.arrays import Floats
@@ -83,11 +78,11 @@ def zone_range(scores: Scores, title: str, target: int) -> str:
     if not has_interval(estimate) or np.isnan(estimate.by_target[target]):
         return ""
     found, gaps = interval(estimate), style.for_gaps
-    said = f"{style.label}: {value_text(estimate, style, target)}, {range_text(found, style, target)}."
+    likely = range_text(found.low[target], found.high[target], style)
+    said = f"{style.label}: {value_text(estimate, style, target)}, {likely}."
     if has_margin(estimate):
-        sampling, moving = (
-            gaps.text(each[target]) for each in (margin(estimate), interpolation_reach(estimate))
-        )
+        sampling = gaps.text(margin(estimate)[target])
+        moving = gaps.text(interpolation_reach(estimate)[target])
         said += f" The survey's sampling accounts for ± {sampling}, and moving the value for ± {moving}."
     if scores.earlier and not np.isnan((change := change_since(estimate, scores.earlier)).clear[target]):
         trend = CHANGES[int(change.clear[target]) + 1]
@@ -103,8 +98,7 @@ def value_text(estimate: Estimate, style: Style, target: int) -> str:
     return f"at least {style.text(value)}" if estimate.is_open[target] else style.text(value)
 
 
-def range_text(found: Interval, style: Style, target: int) -> str:
-    low, high = found.low[target], found.high[target]
+def range_text(low: float, high: float, style: Style) -> str:
     if np.isnan(low + high):
         return "with no range"
     if np.isinf(high):

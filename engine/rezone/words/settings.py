@@ -8,9 +8,7 @@ from rezone.allocation.analysis import Analysis
 from rezone.common.phrases import listing
 from rezone.geometry.zones import Zones
 from rezone.methods.catalog import METHODS
-from rezone.specification import (
-    Run,
-)
+from rezone.specification import Run
 
 
 def settings_table(analysis: Analysis, level: float | None, rounded: bool) -> pd.DataFrame:

@@ -95,31 +95,24 @@ def _from_places(
 
 
 def _from_one_layer(predictor: Predictor, area: Floats) -> Iterator[Candidate]:
-    own = (predictor.label,)
+    def additive(how: str, weigh: Weigh, prior: float = predictor.prior) -> Candidate:
+        return Candidate(f"{how} {predictor.label}", (predictor.label,), weigh, prior, additive=True)
+
     if predictor.amount is not None:
-        weigh = _fixed(with_floor(predictor.amount, area, _FLOOR_FOLLOWING))
-        yield Candidate(f"following {predictor.label}", own, weigh, predictor.prior, additive=True)
+        yield additive("following", _fixed(with_floor(predictor.amount, area, _FLOOR_FOLLOWING)))
     if predictor.amount is not None and predictor.zones is not None:
-        weigh = partial(_matched, predictor.zones)
-        yield Candidate(
-            f"matched to {predictor.label}", own, weigh, _PRIOR_MATCHED * predictor.prior, additive=True
-        )
+        yield additive("matched to", partial(_matched, predictor.zones), _PRIOR_MATCHED * predictor.prior)
     if predictor.nearby is not None:
-        weigh = _fixed(with_floor(predictor.nearby, area, _FLOOR_NEAR))
-        yield Candidate(f"near {predictor.label}", own, weigh, predictor.prior, additive=True)
+        yield additive("near", _fixed(with_floor(predictor.nearby, area, _FLOOR_NEAR)))
     if predictor.classes is not None:
-        weigh = partial(_added, np.column_stack([area, predictor.classes]))
-        yield Candidate(
-            f"free densities of {predictor.label}", own, weigh, _PRIOR_FREE_DENSITIES, additive=True
-        )
+        terms = np.column_stack([area, predictor.classes])
+        yield additive("free densities of", partial(_added, terms), _PRIOR_FREE_DENSITIES)
 
 
 def _area_plus_layers(predictors: Sequence[Predictor], area: Floats) -> Iterator[Candidate]:
     counting = [predictor for predictor in predictors if predictor.amount is not None]
     if counting:
-        terms = np.column_stack(
-            [area, *(predictor.amount for predictor in counting if predictor.amount is not None)]
-        )
+        terms = np.column_stack([area, *(each.amount for each in counting if each.amount is not None)])
         prior = float(np.mean([predictor.prior for predictor in counting]))
         label = f"area plus {listing(_labels(counting), 3)}"
         yield Candidate(label, _labels(counting), partial(_added, terms), prior, additive=True)

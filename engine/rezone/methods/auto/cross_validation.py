@@ -83,12 +83,11 @@ class CrossValidation(ABC):
 
     def _errors(self, merged: Round) -> Floats:
         """Each estimate minus the known value, with a row for each tested source and a column for each variant."""
-        neighbours = self._neighbourhood(merged)
+        usable = merged.totals(self.usable * 1.0) > 0
+        neighbours = neighbourhood_of(self.given.overlay, merged.intersections(self.intersections), usable)
         everything = np.ones((len(self.candidates), 2), bool)
         predictions = self._stored(self._predictions(everything, neighbours, self._merge(merged)), merged)
-        estimates = np.column_stack(
-            [self._by_source(prediction, merged)[merged.tested] for prediction in predictions]
-        )
+        estimates = np.column_stack([self._by_source(each, merged)[merged.tested] for each in predictions])
         return estimates - self.values[merged.tested, None]
 
     def _stored(self, predictions: Iterator[Floats], merged: Round) -> Iterable[Floats]:
@@ -102,12 +101,8 @@ class CrossValidation(ABC):
         weights = np.where(weights >= _LEAST_WEIGHT * weights.max(), weights, 0)
         return weights / weights.sum()
 
-    def _neighbourhood(self, merged: Round | None = None) -> Neighbourhood:
-        if merged is None:
-            return neighbourhood_of(self.given.overlay, self.intersections, self.usable)
-        return neighbourhood_of(
-            self.given.overlay, merged.intersections(self.intersections), merged.totals(self.usable * 1.0) > 0
-        )
+    def _neighbourhood(self) -> Neighbourhood:
+        return neighbourhood_of(self.given.overlay, self.intersections, self.usable)
 
     def _weighted_predictions(self, weights: Floats) -> Iterator[tuple[float, Floats]]:
         """The weight of each variant that has any, with its prediction on the real sources."""
@@ -226,18 +221,15 @@ class LevelValidation(CrossValidation):
     def _predictions(self, wanted: Flags, neighbours: Neighbourhood, values: Floats) -> Iterator[Floats]:
         actual = values[neighbours.known]
         known = on_scale(self.link, actual, neighbours.sums(self.weight))
-        active, at_once = (
-            np.flatnonzero(wanted.any(axis=1)),
-            max(_NUMBERS_AT_ONCE // len(self.intersections), 1),
-        )
+        active = np.flatnonzero(wanted.any(axis=1))
+        at_once = max(_NUMBERS_AT_ONCE // len(self.intersections), 1)
         # Candidates are batched, a column each, since on a small study calls take longer than arithmetic.
         for some in np.split(active, range(at_once, len(active), at_once)):
             plain = np.column_stack([self.candidates[each].weigh(neighbours, known) for each in some])
             both = np.stack([plain, smoothed_level(plain, self.weight, neighbours, known[:, None])], axis=2)
             raw = both[:, wanted[some]]
-            level = self.link.inverse(
-                raw + (known[:, None] - neighbours.means(raw, self.weight))[neighbours.row]
-            )
+            shift = known[:, None] - neighbours.means(raw, self.weight)
+            level = self.link.inverse(raw + shift[neighbours.row])
             if self.link is not IDENTITY:
                 level *= divide(actual[:, None], neighbours.means(level, self.weight))[neighbours.row]
             yield from level.T

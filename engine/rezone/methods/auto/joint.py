@@ -108,26 +108,19 @@ class Multiplicative:
     def of(cls, predictors: Sequence[Predictor], area: Floats) -> "Multiplicative":
         powered = [predictor for predictor in predictors if predictor.classes is None]
         logs = np.vstack([np.zeros((0, len(area))), *(scale_of(predictor, area) for predictor in powered)])
-        shares = [
-            class_shares(predictor.classes).T.copy()
-            for predictor in predictors
-            if predictor.classes is not None
-        ]
+        shares = [class_shares(each.classes).T.copy() for each in predictors if each.classes is not None]
         powers = np.array([predictor.prior * _POWER_SHARES.get(predictor.kind, 0) for predictor in powered])
         factors = [predictor.class_prior for predictor in predictors if predictor.class_prior is not None]
-        return cls(
-            area, logs, shares, np.concatenate([_SHARED_POWER * powers / max(powers.sum(), 1), *factors])
-        )
+        prior = np.concatenate([_SHARED_POWER * powers / max(powers.sum(), 1), *factors])
+        return cls(area, logs, shares, prior)
 
     def fit(self, neighbours: Neighbourhood, counts: Floats) -> Floats:
         """The weight of each intersection at the posterior mode, found by damped Gauss-Newton steps."""
         extra = DAMPING * counts.mean()
         size = np.minimum(((counts + extra) / (counts.mean() + extra)) ** _SIZE_POWER, _MOST_SIZE)
         deviation = np.where(np.arange(len(self.prior)) < len(self.logs), _POWER_SD, _CLASS_SD)
-        coefficients, contrasts = (
-            self.prior if self.latest is None else self.latest,
-            neighbours.contrasting(size),
-        )
+        coefficients = self.prior if self.latest is None else self.latest
+        contrasts = neighbours.contrasting(size)
         precision = np.diag(deviation**-2.0)
         for _ in range(_STEPS):
             residuals, slopes = self._linearised(coefficients, neighbours, counts, extra)

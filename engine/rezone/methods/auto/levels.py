@@ -67,24 +67,14 @@ def for_levels(
     even = np.zeros(len(intersections))
     found = [Candidate("the same level throughout a source", (), lambda *_: even, _PRIOR_EVEN, additive=True)]
     base_density = [Predictor("", "covariate", weight)] if has_base else []
-    if not predictors and not base_density:
+    everything = [*base_density, *predictors]
+    if not everything:
         return found
-    design = _Design(
-        [
-            _columns(predictor, intersections, weight, link, typical)
-            for predictor in (*base_density, *predictors)
-        ],
-        weight,
-    )
+    design = _Design([_columns(each, intersections, weight, link, typical) for each in everything], weight)
 
     def fit(subject: str, chosen: Sequence[Predictor]) -> Candidate:
-        blocks = [
-            *range(len(base_density)),
-            *(len(base_density) + predictors.index(predictor) for predictor in chosen),
-        ]
-        zones = next(
-            (predictor.zones for predictor in chosen if predictor.level is not None and predictor.zones), None
-        )
+        blocks = [everything.index(each) for each in (*base_density, *chosen)]
+        zones = next((each.zones for each in chosen if each.level is not None and each.zones), None)
         weigh = partial(design.trend, design.positions(blocks), zones)
         return Candidate(f"a fit to {subject}", tuple(predictor.label for predictor in chosen), weigh)
 
@@ -135,9 +125,8 @@ class _Design:
         blurred = np.zeros(len(self._weight))
         if zones is not None:
             # The indicator knows only its own zones, so it is compared with the value as those would show it.
-            blurred = zones.averaged_by_zone(
-                levels[neighbours.row], self._weight * neighbours.known[neighbours.intersections.source]
-            )
+            weight = self._weight * neighbours.known[neighbours.intersections.source]
+            blurred = zones.averaged_by_zone(levels[neighbours.row], weight)
             levels = neighbours.means(blurred, self._weight)
         slopes, explained = _ridge(columns[:, chosen], contrasts(levels), size, levels)
         return _INSIDE * (self._columns[:, chosen] @ slopes - explained * blurred)
@@ -149,12 +138,8 @@ class _Design:
             size = np.minimum((size / size.mean()) ** _SIZE_POWER, _MOST_SIZE)
             size /= size.mean()
             contrasts = neighbours.contrasting(size)
-            self._latest = (
-                neighbours,
-                size,
-                contrasts,
-                contrasts(neighbours.means(self._columns, self._weight)),
-            )
+            columns = contrasts(neighbours.means(self._columns, self._weight))
+            self._latest = neighbours, size, contrasts, columns
         return self._latest[1:]
 
 

@@ -38,11 +38,8 @@ def _counts(given: MethodInput, values: Floats) -> Weights:
 
 def _numerators(given: MethodInput, top: Floats, bottom: Floats, denominator: Floats) -> Weights:
     """The weight of each intersection, for a count whose denominator has been moved already."""
-    denominator, intersections, lacking = (
-        np.abs(np.nan_to_num(denominator)),
-        given.intersections,
-        "a denominator of zero",
-    )
+    denominator = np.abs(np.nan_to_num(denominator))
+    intersections, lacking = given.intersections, "a denominator of zero"
     if not denominator.any() or (np.isnan(bottom) & ~np.isnan(top)).any() or (bottom < 0).any():
         return _counts(given, top)
     if (notices := _fallback_notices(given, top)) is not None:
@@ -126,7 +123,7 @@ AUTO = Method(
     "Automatic",
     "The ways of splitting that work best on merged neighbouring sources also work best inside them.",
     _counts,
-    uses=tuple(KINDS),
+    may_use=tuple(KINDS),
     many_layers=True,
     options=(
         Option("places", "Built-in places", "Try the world's named places as a predictor.", "switch", True),

@@ -44,13 +44,8 @@ class Neighbourhood:
         self._weighed = intersections.area, area
         self.centres = self.sums(places * intersections.area[:, None]) / area[:, None]
         # The mean squared distance from each source's centre, with its intersections taken as squares.
-        self._spread = (
-            self.sums(
-                intersections.area
-                * (_squared(places - self.centres[self.row]) + intersections.area / _SQUARE_SPREAD)
-            )
-            / area
-        )
+        squared = _squared(places - self.centres[self.row]) + intersections.area / _SQUARE_SPREAD
+        self._spread = self.sums(intersections.area * squared) / area
         self._near = nearest(self.centres, _KRIGING_SOURCES).astype(np.int32)
 
     def sums(self, by_intersection: Floats) -> Floats:
@@ -96,17 +91,14 @@ class Neighbourhood:
         weights = np.empty((len(order), count))
         # In chunks, since each source's equations take a kilobyte several times over.
         for start in range(0, len(order), _CHUNK):
-            intersections = order[start : start + _CHUNK]
-            sources, row = np.unique(self.row[intersections], return_inverse=True)
+            chunk = order[start : start + _CHUNK]
+            sources, row = np.unique(self.row[chunk], return_inverse=True)
             centres, spread = self.centres[self._near[sources]], self._spread[self._near[sources]]
             between = _squared(centres[:, :, None] - centres[:, None]) + spread[:, :, None] + spread[:, None]
-            own_spread = self.intersections.area[intersections, None] / _SQUARE_SPREAD
-            to_intersection = (
-                _squared(self.places[intersections, None] - centres[row]) + spread[row] + own_spread
-            )
-            weights[intersections] = ordinary_weights(
-                np.sqrt(between) * (1 - _NUGGET * np.eye(count)), row, np.sqrt(to_intersection)
-            )
+            own_spread = self.intersections.area[chunk, None] / _SQUARE_SPREAD
+            to_intersection = _squared(self.places[chunk, None] - centres[row]) + spread[row] + own_spread
+            among = np.sqrt(between) * (1 - _NUGGET * np.eye(count))
+            weights[chunk] = ordinary_weights(among, row, np.sqrt(to_intersection))
         return _matrix(weights, self._near[self.row], len(self._near))
 
 

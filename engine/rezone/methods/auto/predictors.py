@@ -50,15 +50,12 @@ class Predictor:
 
     def of_intersections(self, rows: Ints, intersections: Intersections) -> "Predictor | None":
         """The predictor on a sample of the intersections; None if it has nothing there."""
-        by_intersection = {
-            name: getattr(self, name) for name in ("amount", "nearby", "classes", "level", "mapped")
-        }
-        taken = {name: values[rows] for name, values in by_intersection.items() if values is not None}
+        names = ("amount", "nearby", "classes", "level", "mapped")
+        taken = {name: values[rows] for name in names if (values := getattr(self, name)) is not None}
         if not all(taken[name].any() for name in taken.keys() & {"amount", "nearby"}):
             return None
-        return replace(
-            self, **taken, scale=[], zones=self.zones and self.zones.of_intersections(rows, intersections)
-        )
+        zones = self.zones and self.zones.of_intersections(rows, intersections)
+        return replace(self, **taken, scale=[], zones=zones)
 
 
 def predictor_of(overlay: Overlay, measure: Measure) -> Predictor | None:
@@ -73,11 +70,7 @@ def _cached(overlay: Overlay, key: str, make: Callable[[Overlay], Predictor | No
         if not overlay.sampled:
             return make(overlay)
         whole = _cached(overlay.sampled.whole, key, make)
-        return (
-            None
-            if whole is None
-            else whole.of_intersections(overlay.sampled.intersections, overlay.intersections)
-        )
+        return whole and whole.of_intersections(overlay.sampled.intersections, overlay.intersections)
 
     return overlay.cache.get(("predictor", key), predictor)
 
@@ -148,27 +141,18 @@ def target_sizes(overlay: Overlay) -> Predictor | None:
 
 
 def _of_sizes(overlay: Overlay) -> Predictor | None:
-    sizes, intersections = (
-        overlay.targets.areas[overlay.intersections.reached],
-        overlay.intersections.ignoring_slivers,
-    )
+    intersections, area = overlay.intersections.ignoring_slivers, overlay.intersections.area
+    sizes = overlay.targets.areas[overlay.intersections.reached]
     in_target = (intersections.target >= 0) & intersections.counted
     if (
         len(sizes) < _FEWEST_TARGETS
         or np.ptp(sizes) < _EQUAL_SIZES * sizes.max()
-        or intersections.area[in_target].sum() < _LEAST_COVER * overlay.sources.areas.sum()
+        or area[in_target].sum() < _LEAST_COVER * overlay.sources.areas.sum()
     ):
         return None
-    density = in_target / (
-        overlay.targets.areas[np.maximum(intersections.target, 0)] + _SMALLEST_TARGET * np.median(sizes)
-    )
+    target_area = overlay.targets.areas[np.maximum(intersections.target, 0)]
+    density = in_target / (target_area + _SMALLEST_TARGET * np.median(sizes))
     # The area outside all targets gets the mean density of the rest of its source.
-    usual = (density @ intersections.area) / (in_target @ intersections.area)
-    own = divide(
-        intersections.by_source(density * intersections.area),
-        intersections.by_source(in_target * intersections.area),
-        usual,
-    )
-    return Predictor(
-        TARGET_SIZES, "sizes", np.where(in_target, density, own[intersections.source]) * intersections.area
-    )
+    usual = (density @ area) / (in_target @ area)
+    own = divide(intersections.by_source(density * area), intersections.by_source(in_target * area), usual)
+    return Predictor(TARGET_SIZES, "sizes", np.where(in_target, density, own[intersections.source]) * area)

@@ -1,4 +1,4 @@
-"""The prior weight of each counting layer. With few sources, noise can do well in cross-validation by penalty."""
+"""The prior weight of each counting layer. With few sources, noise can do well in cross-validation by luck."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -19,8 +19,7 @@ def sample_of(overlay: Overlay, seed: int) -> Overlay | None:
     real = np.flatnonzero(overlay.sources.areas > 0)
     order, places = in_reading_order(overlay.source_centres[real])
     # One patch from each stretch of the order, so that they are spread over the study.
-    middles = (
-        (np.arange(_PATCHES) + np.random.default_rng(seed).uniform(size=_PATCHES)) * len(real) / _PATCHES
-    )
+    offsets = np.random.default_rng(seed).uniform(size=_PATCHES)
+    middles = (np.arange(_PATCHES) + offsets) * len(real) / _PATCHES
     near = KDTree(places).query(places[middles.astype(int)], min(_PATCH_SOURCES, len(real)))[1]
     return overlay.of_sources(np.unique(real[order[near]]))

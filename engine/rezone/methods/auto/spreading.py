@@ -14,6 +14,7 @@ from rezone.geometry.cells import Cells, cells_of
 from rezone.geometry.crs import extent
 from rezone.geometry.lines import segments_of
 from rezone.geometry.overlay import Overlay
+from rezone.methods.base import weighted_points
 
 _BLUR = 0.1  # of a typical source's width
 _BLUR_CELLS = (0.5, 20)  # narrower does nothing, and wider is slow
@@ -66,15 +67,13 @@ def blurred(overlay: Overlay, measure: Measure) -> Floats:
 
     cells, intersections, areas = cells_of(overlay, None), overlay.intersections, overlay.sources.areas
     width = float(np.clip(_BLUR * np.sqrt(np.median(areas[areas > 0])) / cells.km, *_BLUR_CELLS))
-    land = cells.as_grid(
-        sum_by(cells.cell, cells.area * intersections.counted[cells.intersection], len(cells)), 0.0
-    )
+    counted = cells.area * intersections.counted[cells.intersection]
+    land = cells.as_grid(sum_by(cells.cell, counted, len(cells)), 0.0)
     xy, amounts = _as_points(measure, cells)
     amount = _Frame(cells.west, cells.north, cells.size, cells.shape).binned(xy, amounts)
     amount, land = (gaussian_filter(grid, width, mode="constant") for grid in (amount, land))
-    return _by_intersection(
-        overlay, cells, (amount / (land + _LEAST_LAND * cells.km**2)).flat[cells.position]
-    )
+    density = amount / (land + _LEAST_LAND * cells.km**2)
+    return _by_intersection(overlay, cells, density.flat[cells.position])
 
 
 def spread(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats) -> Floats:
@@ -110,9 +109,8 @@ def _over_boxes(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats
         )
         return np.maximum(a - b - c + d, 0) / ((bottom - top) * (right - left))
 
-    return overlay.intersections.area * np.concatenate(
-        in_chunks(mean_density, len(overlay.intersections), "Spreading places", 65_536)
-    )
+    densities = in_chunks(mean_density, len(overlay.intersections), "Spreading places", 65_536)
+    return overlay.intersections.area * np.concatenate(densities)
 
 
 def _blurs(frame: _Frame, xy: Floats, amounts: Floats, widths: Floats) -> Iterator[tuple[Floats, _Frame]]:
@@ -141,11 +139,10 @@ def _by_intersection(overlay: Overlay, cells: Cells, density: Floats) -> Floats:
 
 def _as_points(measure: Measure, cells: Cells) -> tuple[Floats, Floats]:
     """The places and amounts of what lies in the sources. A line is cut into short stretches."""
-    assert measure.shapes is not None and measure.feature is not None and measure.feature_amount is not None
+    assert measure.shapes is not None and measure.feature is not None
     inside = np.unique(measure.feature)
     if measure.layer.kind == "lines":
         lines = shapely.segmentize(shapely.get_parts(measure.shapes[inside]), _STRETCH * cells.size)
         start, end, _ = segments_of(lines)
         return (start + end) / 2, np.hypot(*(end - start).T)
-    xy, owner = shapely.get_coordinates(measure.shapes[inside], return_index=True)
-    return xy, (measure.feature_amount[inside] / np.bincount(owner))[owner]
+    return weighted_points(measure, inside)

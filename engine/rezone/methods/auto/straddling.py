@@ -32,9 +32,8 @@ class Fragments:
     def of_intersections(self, rows: Ints, intersections: Intersections) -> "Fragments":
         """The fragments that lie in a sample of the intersections. `rows` are the sample's positions among all."""
         kept = np.isin(self.intersection, rows)
-        return Fragments(
-            np.searchsorted(rows, self.intersection[kept]), self.zone[kept], self.amount[kept], intersections
-        )
+        renumbered = np.searchsorted(rows, self.intersection[kept])
+        return Fragments(renumbered, self.zone[kept], self.amount[kept], intersections)
 
     def averaged_by_zone(self, level: Floats, weight: Floats) -> Floats:
         """A level in each intersection, as it looks once it is averaged over the layer's zones."""
@@ -50,9 +49,8 @@ class Fragments:
 
     def _of_zone(self, values: Floats) -> Floats:
         """For each fragment, the sum over its zone."""
-        return np.bincount(
-            self.zone, values * self.intersections.ignoring_slivers.counted[self.intersection]
-        )[self.zone]
+        counted = self.intersections.ignoring_slivers.counted[self.intersection]
+        return np.bincount(self.zone, values * counted)[self.zone]
 
 
 def straddling(measure: Measure) -> Fragments | None:
@@ -60,9 +58,8 @@ def straddling(measure: Measure) -> Fragments | None:
     if measure.feature is None:
         return None
     zone, amount, intersections = measure.feature, measure.amount, measure.intersections
-    pair = np.unique(
-        zone * intersections.sources + intersections.source[measure.intersection], return_inverse=True
-    )[1]
+    source = intersections.source[measure.intersection]
+    pair = np.unique(zone * intersections.sources + source, return_inverse=True)[1]
     in_own_source = divide(np.bincount(pair, amount)[pair], np.bincount(zone, amount)[zone], 1.0)
     if amount @ (1 - in_own_source) <= _LEAST_STRADDLING * amount.sum():
         return None

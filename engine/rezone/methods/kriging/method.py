@@ -37,18 +37,12 @@ def _counts(given: MethodInput, counts: Floats) -> Weights:
 
 
 def _levels(given: MethodInput, values: Floats, _: Floats) -> Weights:
-    intersections = given.intersections
+    intersections, source = given.intersections, given.intersections.source
     known = fitting.enough_sources(intersections, values, _FEWEST_SOURCES, "a variogram")
     trend = _level_trend(given, known, values) if given.measures else Weights(np.zeros(len(intersections)))
-    residuals = values - divide(
-        intersections.by_source(trend.weight * intersections.area), intersections.source_areas
-    )
-    level, support, fit = _kriged(given, known, residuals)
-    level = np.where(
-        known[intersections.source],
-        trend.weight + support.nodes.of_intersection @ level,
-        values[intersections.source],
-    )
+    expected = divide(intersections.by_source(trend.weight * intersections.area), intersections.source_areas)
+    level, support, fit = _kriged(given, known, values - expected)
+    level = np.where(known[source], trend.weight + support.nodes.of_intersection @ level, values[source])
     return Weights(level, trend.notices, fit=_with_trend(fit, trend))
 
 
@@ -57,13 +51,11 @@ def _level_trend(given: MethodInput, known: Flags, values: Floats) -> Weights:
     intersections, terms = given.intersections, additive_terms(given.intersections, given.measures)
     names, amounts = list(terms), np.column_stack(list(terms.values()))
     design = intersections.by_source(amounts)[known] / intersections.source_areas[known, None]
-    keep, notices = fitting.usable_terms(design, names, len(design))
-    estimates, errors = np.zeros(len(names)), np.full(len(names), np.nan)
+    keep, notices = fitting.usable_terms(design, names)
+    estimates = np.zeros(len(names))
     estimates[keep] = np.linalg.lstsq(design[:, keep], values[known])[0]
     residual = values[known] - design @ estimates
-    errors[keep] = fitting.standard_errors(
-        design[:, keep], np.ones(len(design)), residual, least_dispersion=0
-    )
+    errors = fitting.standard_errors(design, keep, residual)
     # A sliver that holds a point has a density far beyond any source's, where the fit says nothing.
     level = np.clip(divide(amounts @ estimates, intersections.area), values[known].min(), values[known].max())
     fit = Fit(fitting.coefficient_table(names, estimates, errors), float(residual @ residual))
@@ -95,7 +87,7 @@ KRIGING = Method(
     "Kriging",
     "Nearby places are alike, as far as the sources show it. Any layers give the trend.",
     _counts,
-    uses=tuple(KINDS),
+    may_use=tuple(KINDS),
     many_layers=True,
     options=(
         Option(

@@ -35,9 +35,8 @@ class Kriging:
     def _among_neighbours(self) -> Floats:
         """For each zone, the covariances among its neighbours."""
         one, other, zones = self.near[:, :, None], self.near[:, None], len(self.near)
-        pairs, position = np.unique(
-            np.minimum(one, other) * zones + np.maximum(one, other), return_inverse=True
-        )
+        pair = np.minimum(one, other) * zones + np.maximum(one, other)
+        pairs, position = np.unique(pair, return_inverse=True)
         left, right = np.divmod(pairs, zones)
         covariance = self.sill * self.support.between(left, right, np.array([self.range_km]))[:, 0]
         covariance += (left == right) * self.nugget / self.support.areas[left]
@@ -50,9 +49,8 @@ class Kriging:
         for column, other in enumerate(self.near[own].T):
             report(column / count, "Kriging")
             noise = (other == own) * self.nugget / support.areas[own]
-            found[support.members, :, column] = (
-                self.sill * support.to_nodes(other, self.range_km) + noise[:, None]
-            )
+            covariance = self.sill * support.to_nodes(other, self.range_km)
+            found[support.members, :, column] = covariance + noise[:, None]
         return found.reshape(-1, count)
 
     def at_nodes(self, values: Floats) -> Floats:
@@ -61,14 +59,9 @@ class Kriging:
 
     def variances(self, intersections: Intersections) -> Floats:
         """The kriging variance of the mean over each of the overlay's own intersections."""
-        support = self.support
-        weights, to_intersection = (
-            support.nodes.of_intersection @ self.weights,
-            support.nodes.of_intersection @ self.to_node,
-        )
-        own = self.sill * support.within_intersections(
-            intersections.source, intersections.area, self.range_km
-        )
+        support, of_nodes = self.support, self.support.nodes.of_intersection
+        weights, to_intersection = of_nodes @ self.weights, of_nodes @ self.to_node
+        own = self.sill * support.within_intersections(intersections, self.range_km)
         variance = own + divide(self.nugget, intersections.area) - 2 * (weights * to_intersection).sum(axis=1)
         zone = support.zone[intersections.source]
         for column in range(weights.shape[1]):

@@ -15,6 +15,7 @@ import shapely
 from rezone.common.arrays import Flags, Floats, Ints, digest, divide, matches, sum_by
 from rezone.common.cache import Cache
 from rezone.geometry.cells import cell_coverage
+from rezone.geometry.intersections import Intersections
 from rezone.geometry.overlay import Overlay
 from rezone.methods.base import MethodInput
 
@@ -70,10 +71,9 @@ def _lay_nodes(overlay: Overlay) -> Nodes:
     intersection, cell = np.r_[intersection, unseen], np.r_[cell, np.full(len(unseen), NODES // 2)]
     covered = np.r_[covered, np.ones(len(unseen))]
     share = covered / sum_by(intersection, covered, len(intersections))[intersection]
-    of_intersection = csr_array(
-        (share, (intersection, intersections.source[intersection] * NODES + cell)),
-        (len(intersections), intersections.sources * NODES),
-    )
+    node = intersections.source[intersection] * NODES + cell
+    size = len(intersections), intersections.sources * NODES
+    of_intersection = csr_array((share, (intersection, node)), size)
 
     row, column = np.divmod(np.arange(NODES), _SIDE)
     corner, step = corner * overlay.plane.km, step * overlay.plane.km
@@ -132,17 +132,16 @@ class Support:
             found[rows] = (correlation(distance, range_km) @ self._weight[other[rows], :, None])[..., 0]
         return sum_by(pair, found, len(zones))
 
-    def within_intersections(self, source: Ints, area: Floats, range_km: float) -> Floats:
-        """The mean correlation of two points in each intersection, given its own source and its area."""
+    def within_intersections(self, intersections: Intersections, range_km: float) -> Floats:
+        """The mean correlation of two points in each intersection."""
+        source, area = intersections.source, intersections.area
         entries, nodes = self.nodes.of_intersection.tocoo(), self.nodes
         intersection, node, share = entries.row, entries.col, entries.data
         one, other = matches(intersection, intersection)
         x, y, spread = nodes.x.ravel()[node], nodes.y.ravel()[node], 2 * nodes.spread[source[intersection]]
         distance = np.sqrt((x[one] - x[other]) ** 2 + (y[one] - y[other]) ** 2 + spread[one])
-        among_nodes = sum_by(
-            intersection[one], share[one] * share[other] * correlation(distance, range_km), len(area)
-        )
+        by_pair = share[one] * share[other] * correlation(distance, range_km)
         # What varies inside a cell evens out only as far as the intersection fills that cell.
         unfilled = np.maximum(1 - divide(share * area[intersection], nodes.area.ravel()[node], 1.0), 0)
         inside = share**2 * unfilled * (1 - correlation(np.sqrt(spread), range_km))
-        return among_nodes + sum_by(intersection, inside, len(area))
+        return sum_by(intersection[one], by_pair, len(area)) + sum_by(intersection, inside, len(area))

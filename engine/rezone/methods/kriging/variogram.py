@@ -41,9 +41,8 @@ def fit_variogram(support: Support, values: Floats) -> Variogram:
     best = int(np.argmin([round(residual, _DIGITS) for _, residual in fits]))
     (nugget, sill), range_km = fits[best][0], ranges_km[best]
     fitted = nugget * of_nugget + sill * of_sill[:, best]
-    return Variogram(
-        nugget, sill, range_km, lags, empirical, fitted, sill * (1 - correlation(lags, range_km))
-    )
+    of_points = sill * (1 - correlation(lags, range_km))
+    return Variogram(nugget, sill, range_km, lags, empirical, fitted, of_points)
 
 
 def _pairs(centres: Floats) -> tuple[Ints, Ints]:
