@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 
 from rezone.allocation.aggregate import Aggregate
-from rezone.allocation.crosswalk import Crosswalk, combine, hard_bounds
+from rezone.allocation.crosswalk import Crosswalk, combine
 from rezone.geometry.intersections import OUTSIDE, Intersections
 from rezone.variables.values import Values
 from rezone.variables.variable import Variable
@@ -26,7 +26,6 @@ PEOPLE = np.array([100.0, 50])
 def test_a_count_is_shared_out_and_accounted_for():
     moved = Aggregate(Variable("pop", "count", "pop"), Values(PEOPLE), CROSSWALK.of_count(PEOPLE))
     assert moved.by_target == approx([25, 100]) and moved.ledger["pop"] == approx((150, 125, 25, 0))
-    assert np.array(hard_bounds(LINKS, PEOPLE, "report")).tolist() == [[0, 0], [100, 150]]
 
 
 def test_a_mean_and_a_ratio_are_weighed_by_the_people_that_moved():

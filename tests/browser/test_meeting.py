@@ -46,7 +46,7 @@ def test_presenting_leaves_only_large_maps(visitor):
 
 def test_save_restart_open(browser, visitor, tmp_path):
     visitor.open("data")
-    visitor.page.get_by_role("button", name="Open", exact=True).first.click()
+    visitor.page.locator(".st-key-demo-boston_houses").get_by_role("button").click()
     visitor.settle()
     visitor.go("Methods")
     visitor.add_method("Pycnophylactic")

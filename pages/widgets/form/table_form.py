@@ -78,9 +78,8 @@ def _preview(table: Table) -> None:
 
 
 def _with_join(name: str, field: str, form: Completion, value: Any) -> Draft:
-    return form.draft.with_input(
-        name, join=replace(form.spec.input_named(name).join, **{field: tuple(value)})
-    )
+    chosen: dict[str, Any] = {field: tuple(value)}
+    return form.draft.with_input(name, join=replace(form.spec.input_named(name).join, **chosen))
 
 
 def _ask_keys(form: Completion, given: Input) -> None:
