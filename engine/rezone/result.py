@@ -86,7 +86,7 @@ class Result:
 
     @cached_property
     def notices(self) -> list[str]:
-        return result_notices(self._moved)
+        return result_notices(self.analysis.spec, self._moved)
 
     def interval(self, variable: str, level: float = LEVEL) -> pd.DataFrame:
         """For each target, `low` and `high`: a range that is meant to hold the truth.

@@ -22,6 +22,8 @@ class ColumnFacts:
     sign: str = ""  # the currency or per cent sign that its numbers carried
     file: str = ""  # the table that it was joined from
     spread_from: str = ""  # the column of a long table that it was made from
+    group: str = ""
+    universe: str = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

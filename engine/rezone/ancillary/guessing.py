@@ -15,6 +15,7 @@ from rezone.geometry.zones import typical_area
 from rezone.inputs.column_types import columns, guesses
 from rezone.inputs.rasters.raster import Raster
 from rezone.table import Layer
+from rezone.variables.kinds.weighing import looks_like_a_mean
 
 VALUE_KINDS = ["classes", "covariate", "indicator"]  # what a raster, or one column of some zones, can be
 _BY_DIMENSION = {
@@ -50,7 +51,9 @@ def possible_kinds(data: Layer | Raster) -> list[str]:
 
 def kind_of_column(layer: Layer, column: str) -> str:
     """The kind of layer that one column of some zones makes."""
-    return {"count": "covariate", "mean": "indicator"}.get(guesses.guess_kind(layer, column), "classes")
+    if not columns.holds_numbers(layer[column]):
+        return "classes"
+    return "indicator" if looks_like_a_mean(layer, column) else "covariate"
 
 
 def guess_column(layer: Layer, kind: str) -> str | None:

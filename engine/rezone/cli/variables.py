@@ -2,7 +2,8 @@
 
 import argparse
 import re
-from collections.abc import Collection, Sequence
+import shlex
+from collections.abc import Collection, Iterator, Sequence
 
 from rezone.errors import InputError
 from rezone.inputs.column_types.columns import find
@@ -12,6 +13,7 @@ from rezone.specification import Specification, Sum, VariableSpec
 from rezone.table import Table
 from rezone.variables import declaring, proposals
 from rezone.variables.declaring import Margins, Totals
+from rezone.words.guesses import why_doubtful
 
 
 def with_flagged_variables(
@@ -38,6 +40,18 @@ def with_flagged_variables(
         pairs = dict(_pair(f"--{field}", text, names) for text in getattr(given, field))
         spec = declaring.with_details(spec, source, field, f"--{field}", pairs)
     return spec
+
+
+def doubt_notices(table: Table, variables: Sequence[VariableSpec]) -> Iterator[str]:
+    """For each column whose kind is in doubt, why; and the flags that settle it."""
+    for each in (each for each in variables if each.is_doubtful):
+        base = each.base or proposals.likely_base(table, each.name) or ""
+        how = "summed" if each.kind == "count" else "averaged"
+        yield (
+            f"'{each.name}' was {how}, but that is a guess: {why_doubtful(table, each.name)}. Settle it with "
+            f"--count {shlex.quote(str(each.name))} or --mean {shlex.quote(f'{each.name}/{base}')}, or use "
+            f"--leave-out {shlex.quote(str(each.name))}."
+        )
 
 
 def _cuts(text: str, sign: str) -> list[tuple[str, str]]:

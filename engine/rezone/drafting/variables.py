@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
+
 from rezone.common.cache import Cache
 from rezone.common.phrases import unused
 from rezone.drafting.draft import Draft
@@ -16,7 +18,7 @@ from rezone.specification.variables import share_of
 from rezone.table import Table
 from rezone.variables import declaring, proposals, styles
 from rezone.variables.linking import linked
-from rezone.variables.margins import pair_margins
+from rezone.variables.margins import offered_columns, pair_margins
 from rezone.variables.sums import checked_sums, find_sums
 
 _MOST_PRESELECTED = 100  # of a wider table, few are likely to be wanted
@@ -59,15 +61,15 @@ class VariableChoices:
 
     @cached_property
     def likely(self) -> list[str]:
-        return self._kept.get("likely", lambda: proposals.likely_variables(self.source, [self._id]))
+        return proposals.likely_variables(self.source, [self._id])
 
     @property
     def offered_columns(self) -> list[str]:
-        return self._kept.get("offered", lambda: proposals.offered_columns(self.source))
+        return self._kept.get("offered", lambda: offered_columns(self.source))
 
     @property
     def possible_bases(self) -> list[str]:
-        return self._kept.get("bases", lambda: proposals.possible_bases(self.source))
+        return proposals.possible_bases(self.source)
 
     @property
     def target_numbers(self) -> list[str]:
@@ -77,6 +79,19 @@ class VariableChoices:
     def columns(self) -> list[VariableSpec]:
         """The chosen variables that are one column each."""
         return [each for each in self.chosen if each.is_column]
+
+    @property
+    def doubtful(self) -> list[VariableSpec]:
+        """The chosen columns whose guessed kind the user has yet to confirm."""
+        return [each for each in self.chosen if each.is_doubtful]
+
+    def examples_of(self, column: str) -> list[float]:
+        """A low, a middle and a high value of a column."""
+        try:
+            values = columns.numbers(self.source, column)[0]
+        except InputError:
+            return []
+        return list(np.unique(np.nanquantile(values, (0.1, 0.5, 0.9), method="nearest")))
 
     @property
     def counts(self) -> list[str]:
@@ -131,7 +146,7 @@ class VariableChoices:
         present, of_targets, found = set(self.source.columns), set(self.target.columns), []
         for each in self._draft.spec.variables:
             if each.kind == "mean" and each.name in present and each.base not in (None, *present):
-                each = replace(each, base=self._proposed([each.name])[0].base)
+                each = replace(each, base=proposals.likely_base(self.source, each.name))
             if set(each.columns) <= present:
                 earlier = each.earlier if each.earlier in of_targets and each.kind != "category" else None
                 found.append(
@@ -141,7 +156,7 @@ class VariableChoices:
 
     def _proposed(self, names: Sequence[str]) -> list[VariableSpec]:
         def guess() -> list[VariableSpec]:
-            found = proposals.propose(self.source, names, [self._id]) if names else []
+            found = [proposals.propose(self.source, name) for name in names]
             return [replace(each, earlier=proposals.likely_earlier(self.target, each.name)) for each in found]
 
         return self._kept.get((self.target, *names), guess)
@@ -240,7 +255,10 @@ class VariableChoices:
         """The draft with some fields of some columns changed. A count's `base` is what it is given as a share of."""
         variables = {each.name: each for each in self.chosen}
         for name, fields in edits.items():
-            variable = replace(variables[name], **fields)
+            is_settled: dict[str, Any] = (
+                {"is_guessed": False, "is_doubtful": False} if "kind" in fields else {}
+            )
+            variable = replace(variables[name], **is_settled | fields)
             if variable.base == name:
                 variable = replace(variable, base=None)
             if variable.kind != "count":
@@ -257,7 +275,7 @@ class VariableChoices:
                     )
             has_base = variable.kind == "mean" and not variable.about_land
             if has_base and variable.base is None and "base" not in fields:
-                variable = replace(variable, base=self._proposed([name])[0].base)
+                variable = replace(variable, base=proposals.likely_base(self.source, name))
             variables[name] = variable if has_base else replace(variable, base=None)
         changed, truths = (
             list(variables.values()),
@@ -268,6 +286,10 @@ class VariableChoices:
             for each in changed
         ]
         return self.settle(self._draft, changed)
+
+    def with_confirmed(self, names: Sequence[str]) -> Draft:
+        confirmed = (replace(each, is_doubtful=False) if each.name in names else each for each in self.chosen)
+        return self.settle(self._draft, list(confirmed))
 
     def with_derived(self, variables: Sequence[VariableSpec], wanted: bool) -> Draft:
         """The draft with some ratios or medians, in place of any of their names; or without them."""

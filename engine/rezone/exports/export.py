@@ -44,7 +44,7 @@ class Export:
 
     @cached_property
     def notices(self) -> list[str]:
-        return result_notices(self.estimates)
+        return result_notices(self.analysis.spec, self.estimates)
 
     @cached_property
     def scores(self) -> list[Scores]:

@@ -31,6 +31,8 @@ class VariableSpec:
     format: str | None = None
     earlier: str | None = None  # the targets' column that holds it for another year
     truth: tuple[str, ...] = ()  # the targets' column of true values; for a ratio it may be a pair
+    is_guessed: bool = False  # whether its kind is Rezone's guess, and not the user's choice
+    is_doubtful: bool = False  # whether the user has yet to confirm a guess that has little evidence
 
     @property
     def is_column(self) -> bool:

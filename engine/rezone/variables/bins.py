@@ -11,14 +11,16 @@ from rezone.common.arrays import Floats, divide
 
 _FEWEST_BINS = 3
 _ROUNDING = 1e-12
-_NUMBER = r"[$€£¥]?\s?(\d+(?:,\d{3})*(?:\.\d+)?k?)(?![\d,])(?:\s?(?:years?|yrs?|percent|%))?"
+_YEARS = (1990, 2100)  # a range of these is more often a survey's period than a bin
+_OF_AGE = re.compile(r"\b(aged?|ages|years?|yrs?|edad|a[ñn]os?|ans?|anni|alter|jahre?|jaar)(\b|\d)|歳", re.I)
+_NUMBER = r"[$€£¥]?\s?((?:\d+(?:,\d{3})*(?:\.\d+)?|(?<!\w)\.\d+)k?)(?![\d,])(?:\s?(?:years?|yrs?|percent|%))?"
 _GAP = r"[ _]*"
 # Tried in this order. Each is anchored near the label's end, where the bin is told.
 _BETWEEN = re.compile(rf"{_NUMBER}{_GAP}(?:to|-|–|and|bis(?: unter)?|_){_GAP}{_NUMBER}", re.I)
 _UNDER = re.compile(rf"(?:under|less than|below|unter|(?<![a-z])lt|<){_GAP}{_NUMBER}", re.I)
 _AT_MOST = re.compile(rf"{_NUMBER}{_GAP}(?:and|or){_GAP}(?:under|less|younger)", re.I)
 _OVER = re.compile(
-    rf"{_NUMBER}{_GAP}(?:(?:(?:and|or|und){_GAP})?(?:over|more|above|older|up|plus|mehr)|\+)"
+    rf"{_NUMBER}[ _-]*(?:(?:(?:and|or|und)[ _-]*)?(?:over|more|above|older|up|plus|mehr)|\+)"
     rf"|(?:over|more than|(?<![a-z])ge|>=?){_GAP}{_NUMBER}",
     re.I,
 )
@@ -55,11 +57,26 @@ def propose_bins(labels: Mapping[str, str]) -> dict[str, dict[str, float]]:
     """Runs of columns whose labels read as bins, by what they have in common; each with its lower edge."""
     found: dict[str, dict[str, float]] = {}
     read = [(column, _read(label)) for column, label in labels.items()]
-    for stem, run in groupby(read, lambda each: each[1] and each[1].stem):
+    # '1 room' belongs with '2 rooms'.
+    for _, run in groupby(read, lambda each: each[1] and re.sub(r"s\b|[ -]", "", each[1].stem)):
         bins = {column: each for column, each in run if each is not None}
-        if stem is not None and len(bins) >= _FEWEST_BINS and _follow_on(list(bins.values())):
-            found.setdefault(stem, {column: each.low for column, each in bins.items()})
+        if len(bins) >= _FEWEST_BINS and _follow_on(in_order := list(bins.values())):
+            shift = 0.5 if _are_whole_things(in_order, [labels[column] for column in bins]) else 0
+            edges = {column: max(each.low - shift, 0) for column, each in bins.items()}
+            found.setdefault(in_order[-1].stem, edges)
     return found
+
+
+def is_a_bin(label: str) -> bool:
+    """Whether a label gives a range, such as '5 to 9' or '65 and over'."""
+    found = _read(label)
+    return found is not None and found.high is not None and not _YEARS[0] < found.low < found.high < _YEARS[1]
+
+
+def _are_whole_things(bins: list[_Bin], labels: list[str]) -> bool:
+    """Whether each bin is one number of things: 3 rooms run from 2.5 to 3.5, but age 3 from 3 to 4."""
+    are_single = all(a.high is None and b.low - a.low == 1 for a, b in pairwise(bins))
+    return are_single and not _OF_AGE.search(" ".join(labels).replace("_", " "))
 
 
 def _read(label: str) -> _Bin | None:

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from rezone.common.arrays import Floats
+from rezone.common.labels import as_text
 from rezone.common.phrases import counted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, numerals
+from rezone.inputs.joining.shared_ids import mean_column
 from rezone.table import Table
 
 # The US Census Bureau's marks for an estimate that is controlled to a known total, and so has no margin.
@@ -28,11 +30,12 @@ _PAIRS = (
     (r"(?-i:(.*[a-z_])M)", r"\1E"),  # as Python's tidycensus writes them: popE and popM
 )
 _SURELY_A_MARGIN = re.compile(r".*\d{3}P?M|(.*[ _.])?moe([ _.].*)?|.*margin of error.*", re.I)
+_A_MARGIN = re.compile(r"[^-\d]*\d|\+/-")
 _ANNOTATION = re.compile(r".*\d{3}P?[EM]A|annotation of .*", re.I)
 
 
-def pair_margins(table: Table) -> dict[str, str]:
-    """For each column that has one, the column of its margins. They are paired by name, or by label."""
+def _named_pairs(table: Table) -> dict[str, str]:
+    """For each column that has one, the column that is named or labelled as its margin."""
     names = [name for name in table.columns if isinstance(name, str) and not is_annotation(table, name)]
     pairs: dict[str, str] = {}
     for called in (lambda name: name, lambda name: table.about(name).label):
@@ -44,6 +47,40 @@ def pair_margins(table: Table) -> dict[str, str]:
             if estimate != name:
                 pairs.setdefault(estimate, name)
     return pairs
+
+
+def pair_margins(table: Table) -> dict[str, str]:
+    """For each column that has any margins, the column that holds them."""
+    return {name: margin for name, margin in _named_pairs(table).items() if _holds_margins(table[margin])}
+
+
+def _holds_margins(cells: pd.Series) -> bool:
+    """An office fills the column with a sign such as (X) where margins do not apply."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return bool(((cells >= 0) | (cells == float(_CONTROLLED[1]))).any())
+    return any(
+        cell in _CONTROLLED or _A_MARGIN.match(cell) for cell in map(as_text, cells.dropna().to_numpy())
+    )
+
+
+def offered_columns(table: Table) -> list[str]:
+    """All that can be chosen as a variable: not margins of error, nor notes on them, nor our own helpers."""
+    hidden = {*_named_pairs(table).values(), *map(mean_column, table.columns)}
+    return [
+        name
+        for name in table.columns
+        if name not in hidden and not is_annotation(table, name) and not is_named_like_a_margin(table, name)
+    ]
+
+
+def lone_margins(table: Table) -> list[str]:
+    """The columns that are named like margins, but pair with no estimate."""
+    paired = _named_pairs(table).values()
+    return [
+        name
+        for name in table.columns
+        if is_named_like_a_margin(table, name) and not is_annotation(table, name) and name not in paired
+    ]
 
 
 def _matches(pattern: re.Pattern[str], table: Table, name: str) -> bool:

@@ -39,10 +39,17 @@ def find_sums(
         name: columns.numbers(source, name)[0]
         for name in sorted(counts, key=lambda name: places[columns.name_of(source, name)])
     }
+    return sums_among(values, known, values.keys() - set(but))
+
+
+def sums_among(
+    values: dict[str, Floats], known: Sequence[Sum] = (), only: Collection[str] | None = None
+) -> list[Sum]:
+    """As `find_sums`, for columns that are read already. `only` names those that may be totals."""
     values = {name: each for name, each in values.items() if np.nanmin(each) >= 0 and np.nansum(each) > 0}
     search = _Search(values, known)
     for total in sorted(values, key=lambda name: float(np.nanmean(values[name]))):
-        if total not in but:
+        if only is None or total in only:
             search.break_down(total)
     return search.sums[len(known) :]
 

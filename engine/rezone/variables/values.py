@@ -1,6 +1,5 @@
 """Reading a variable from the sources, or its truth from the targets."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -11,20 +10,14 @@ from rezone.common.cache import Cache
 from rezone.common.phrases import number
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
-from rezone.inputs.column_types.guesses import looks_like_a_rate
 from rezone.inputs.joining.shared_ids import doubled_notices, mean_column
 from rezone.specification import Kind
 from rezone.table import Table
 from rezone.variables import margins
 from rezone.variables.bins import quantile
+from rezone.variables.kinds.weighing import looks_like_a_mean, looks_like_a_quantile
 from rezone.variables.variable import Variable
 
-# The American Community Survey's most used tables of medians, whose names do not say so.
-_MEDIAN_TABLES = re.compile(
-    r"B(01002|06002|06011|07011|08121|19013|19019|19049|19113|19119|19121|19125|19126|19202|19215|19326|20002|"
-    r"20004|20017|20018|23013|24011|24021|24031|24041|25018|25021|25031|25035|25037|25039|25058|25064|25071|"
-    r"25077|25083|25088|25092|25097|25099|25103|25105|25107|25109|25111|25113|25119)[A-I]?_?\d*E?"
-)
 _KEPT_VARIABLES = 4096
 _ROUNDING = 1e-9  # of the largest value
 
@@ -44,13 +37,6 @@ class Values:
         if kind == "ratio" and self.base is not None:
             return divide(self.own, self.base, np.nan)
         return self.own
-
-
-def looks_like_a_median(table: Table, column: str) -> bool:
-    called = f"{column} {table.about(column).label}"
-    return bool(
-        re.search(r"median|(^|[ _])med([ _]|$)", called, re.I) or _MEDIAN_TABLES.fullmatch(str(column))
-    )
 
 
 def is_proportion(top: Floats, bottom: Floats) -> bool:
@@ -105,15 +91,15 @@ class TableValues:
             return values, [*notices, *self._doubts_about_a_count(column, values)]
         if mean_column(column) in table.columns:
             values = columns.numbers(table, mean_column(column))[0]
-        return values, [*notices, *_doubts_about_a_mean(table, column, variable, values)]
+        return values, [*notices, *_doubts_about_a_mean(table, column, variable)]
 
     def _doubts_about_a_count(self, column: str, values: Floats) -> Iterator[str]:
-        if looks_like_a_median(self._table, column):
+        if looks_like_a_quantile(self._table, column):
             yield (
                 f"'{column}' looks like a median, but is moved as a count, whose parts add up. Medians cannot be "
                 "added. Give its bins to have a true median or, failing those, move it as a mean with a base."
             )
-        elif looks_like_a_rate(self._table, column, values):
+        elif looks_like_a_mean(self._table, column):
             yield (
                 f"'{column}' looks like a median, rate or percentage, but is moved as a count, whose parts add up. "
                 "If they do not, move it as a mean with a base, or as a ratio of two counts."
@@ -145,15 +131,15 @@ class TableValues:
         return quantile(bins, variable.edges)
 
 
-def _doubts_about_a_mean(table: Table, column: str, variable: Variable, values: Floats) -> Iterator[str]:
-    if looks_like_a_median(table, column):
+def _doubts_about_a_mean(table: Table, column: str, variable: Variable) -> Iterator[str]:
+    if looks_like_a_quantile(table, column):
         how = "by area" if variable.base is None else f"over '{variable.base.name}'"
         remedy = " or, failing those, name its base" if variable.base is None else ""
         yield (
-            f"'{column}' looks like a median, and medians cannot be averaged. Its mean {how} is only an "
+            f"'{column}' looks like a median or another quantile, which cannot be averaged. Its mean {how} is only an "
             f"approximation. Give its bins to have a true median{remedy}."
         )
-    elif variable.base is None and not variable.about_land and looks_like_a_rate(table, column, values):
+    elif variable.base is None and not variable.about_land and looks_like_a_mean(table, column):
         yield baseless(variable.name)
 
 

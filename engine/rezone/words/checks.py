@@ -13,7 +13,7 @@ from rezone.errors import RezoneError
 from rezone.geometry.intersections import SLIVER
 from rezone.geometry.overlay import Overlay
 from rezone.methods.catalog import METHODS
-from rezone.variables.proposals import lone_margins
+from rezone.variables.margins import lone_margins
 from rezone.variables.sums import is_complete
 from rezone.variables.values import Values, baseless
 from rezone.variables.variable import Variable, sums_of

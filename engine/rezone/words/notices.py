@@ -11,21 +11,25 @@ from rezone.common.arrays import Floats
 from rezone.common.phrases import listing, number, quoted
 from rezone.inputs.column_types import columns
 from rezone.methods.base import Method
-from rezone.specification import Sum
+from rezone.specification import Specification, Sum
 from rezone.table import Table
 from rezone.variables.sums import EXACT, adds_up
 from rezone.variables.variable import Variable, sums_of, with_dependencies
 from rezone.words import explanation
+from rezone.words.guesses import guess_notices
 
 _ROUNDING = 1e-9  # of a total
 _NOTABLE_SURPLUS = 1e-6  # of a total; nearly every real layer has slivers worth less
 _NAMED_PARTS = 4
 
 
-def result_notices(estimates: Sequence[Estimate]) -> list[str]:
+def result_notices(spec: Specification, estimates: Sequence[Estimate]) -> list[str]:
     """All about the zones and about each estimate, each sentence once."""
     said = [notice for estimate in estimates for notice in estimate_notices(estimate)]
-    return list(dict.fromkeys([*estimates[0].data.notices, *_families(estimates), *said]))
+    data = estimates[0].data
+    return list(
+        dict.fromkeys([*data.notices, *guess_notices(data.source, spec), *_families(estimates), *said])
+    )
 
 
 def estimate_notices(estimate: Estimate) -> list[str]:

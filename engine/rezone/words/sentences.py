@@ -13,6 +13,7 @@ from rezone.assessment.scores import Scores
 from rezone.common.arrays import Floats
 from rezone.common.phrases import counted, quoted
 from rezone.variables.styles import Style
+from rezone.words.guesses import guess_notices
 from rezone.words.meanings import CHANGES
 from rezone.words.notices import estimate_notices
 
@@ -124,9 +125,10 @@ def left_out(scores: Scores) -> str:
 
 def score_notices(scores: Scores) -> list[str]:
     """All about the zones, the truth and every run that gave an estimate, each sentence once."""
+    guessed = guess_notices(scores.analysis.data.source, scores.analysis.spec)
     of_truth = [] if scores.truth is None else scores.truth.notices
     of_runs = [notice for estimate in scores.estimates.values() for notice in estimate_notices(estimate)]
-    return list(dict.fromkeys([*scores.analysis.data.notices, *of_truth, *of_runs]))
+    return list(dict.fromkeys([*scores.analysis.data.notices, *guessed, *of_truth, *of_runs]))
 
 
 def failure_notices(scores: Scores) -> list[str]:

@@ -7,7 +7,15 @@ import streamlit as st
 
 from pages.state import session
 from pages.widgets import frame, text, working
-from pages.widgets.form import fields, file_list, layer_form, target_form, variable_form, zone_form
+from pages.widgets.form import (
+    doubt_form,
+    fields,
+    file_list,
+    layer_form,
+    target_form,
+    variable_form,
+    zone_form,
+)
 from rezone.common.phrases import counted, listing, quoted
 from rezone.drafting.completion import Completion, Section
 from rezone.errors import InputError
@@ -29,6 +37,7 @@ def form() -> None:
         target_form.ask_way(filled)
     with (alerts := st.container()):
         _say_what_is_amiss(filled)
+    questions = st.container()
     with st.container():
         target_form.ask_details(filled)
     sections = variable_form.show, zone_form.sources, zone_form.targets, layer_form.show
@@ -38,6 +47,9 @@ def form() -> None:
             section(filled)
     with action:
         pressed = _offer_to_open(filled)
+    if filled.is_ready and filled.variables is not None and filled.variables.doubtful:
+        with questions:
+            pressed = doubt_form.ask(filled.variables)
     if filled.is_ready and not visitor.notes["is-held-up"] and (pressed or working.was_resumed()):
         with alerts, frame.explained():
             visitor.work.open()
@@ -79,7 +91,7 @@ def _offer_to_open(filled: Completion) -> bool:
         placeholder=filled.default_title,
         width=330,
     )
-    is_held_up = session.visitor().notes["is-held-up"]
+    is_held_up = session.visitor().notes["is-held-up"] or any(each.is_doubtful for each in spec.variables)
     pressed = st.button(
         "Show the results", type="primary", icon=":material/arrow_forward:", disabled=is_held_up
     )

@@ -15,6 +15,7 @@ from rezone.drafting.draft import Draft
 from rezone.drafting.variables import VariableChoices
 from rezone.specification import VariableSpec
 from rezone.variables.styles import FORMATS
+from rezone.words.guesses import left_out
 
 # Each type's kind, and whether it is about land.
 _TYPES = {
@@ -124,7 +125,9 @@ def _edit(choices: VariableChoices) -> None:
         placeholder="",
         column_config={"Label": st.column_config.TextColumn(help=_HELP["Label"], width="large"), **config},
     )
-    st.caption("The types are guesses until you show the results. Double-click a cell to change it.")
+    text.caption(
+        f"The types and bases are guesses. Double-click a cell to change it. {left_out(choices.source, choices.chosen)}"
+    )
 
 
 def _row(choices: VariableChoices, variable: VariableSpec) -> Row:

@@ -1,4 +1,4 @@
-"""What a column is likely to be, going by its name and its values."""
+"""Which columns are likely to be codes, row numbers or classes."""
 
 import re
 
@@ -6,19 +6,9 @@ import numpy as np
 import pandas as pd
 
 from rezone.common import limits
-from rezone.common.arrays import Floats, are_whole
 from rezone.common.labels import ID_NAME
-from rezone.errors import InputError
-from rezone.inputs.column_types import columns
-from rezone.specification import Kind
 from rezone.table import Table
 
-_RATE_WORDS = {
-    *("median", "med", "mean", "avg", "average", "rate", "ratio", "pct", "perc", "percent", "percentage"),
-    *("share", "prop", "proportion", "density", "per", "percapita", "%"),
-}
-# A count's label may well end in '30 percent or more'; a rate's says what it is at the start of a level.
-_RATE_LABEL = re.compile(r"(^|!!|›)\s*(median|mean|average|percent|per capita|%)|\(%\)", re.I)
 _COUNTER_NAME = re.compile(
     r"o?fid(_\d+)?|ogc_fid|[og]id|objectid(_\d+)?|cartodb_id"
     r"|(row|line|rec(ord)?|serial|s|sl)[ _.]*(id|no|nr|num(ber)?)?\.?"
@@ -58,23 +48,3 @@ def counts_rows(values: pd.Series) -> bool:
 def guess_class(table: Table) -> str | None:
     named = (n for n in table.columns if re.search("class|type|use|cover|categ|highway|kind", str(n), re.I))
     return next((name for name in named if table[name].astype(str).nunique() <= limits.CLASSES), None)
-
-
-def guess_kind(table: Table, column: str) -> Kind:
-    """The type of variable that a column is most likely to be."""
-    try:
-        return "mean" if looks_like_a_rate(table, column, columns.numbers(table, column)[0]) else "count"
-    except InputError:
-        return "count" if columns.holds_numbers(table[column]) else "category"
-
-
-def looks_like_a_rate(table: Table, column: str, values: Floats) -> bool:
-    if _RATE_LABEL.search(table.about(column).label):
-        return True
-    words = {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|%", str(column))}
-    if words & _RATE_WORDS or re.search("median|percent|pct", str(column), re.I):
-        return True
-    cells, known = columns.require(table, column), values[~np.isnan(values)]
-    if not pd.api.types.is_numeric_dtype(cells) and cells.astype(str).str.contains("%").any():
-        return True
-    return bool(known.min() >= 0 and known.max() <= 1 and not are_whole(known))

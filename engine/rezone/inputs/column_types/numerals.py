@@ -20,7 +20,7 @@ UNCALCULATED = "#UNCALCULATED"  # stands for a workbook's formula that has no re
 _MISSING = {
     *("", "n/a", "na", "n.a.", "n.a", "nan", "null", "none", "n/d", "n.d.", "nd", "missing", "no data"),
     *("suppressed", "confidential", "secret", "withheld", "not available", "not applicable"),
-    *(".", "..", "...", "…", "·", "•", "/", "?", "x", "n", "np", "n.p.", "..c", "..s", "(na)"),
+    *(".", "..", "...", "…", "·", "•", "/", "?", "x", "n", "s", "np", "n.p.", "..c", "..s", "(na)"),
     *DASHES,
 }
 _MISSING_PATTERN = re.compile(

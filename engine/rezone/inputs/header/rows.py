@@ -102,6 +102,7 @@ class Body:
         # A first column of numbers is the key, unless there is no other.
         self.numbers = [position for position in numeric if position != self.key] or numeric
         patterns = Counter(_pattern(cell_at(row, self.key)) for row in self._records)
+        self._lengths = {len(self.key_of(row)) for row in self._records}
         usual = {pattern for pattern, count in patterns.items() if count >= len(self._records) / 2}
         self._code_patterns = {pattern for pattern in usual if "9" in pattern}
 
@@ -146,7 +147,9 @@ class Body:
         )
 
     def _has_code(self, row: Row) -> bool:
-        return _pattern(cell_at(row, self.key)) in self._code_patterns
+        """A heading such as 'SA1_CODE_2021' has the pattern of a code too, but is of another length."""
+        key = self.key_of(row)
+        return _pattern(key) in self._code_patterns and (len(key) in self._lengths or not ID_NAME.search(key))
 
     def _is_cut_sentence(self, row: Row) -> bool:
         """Whether a row is a sentence that was split at a comma, such as 'Population, 2020', and not padded cells."""

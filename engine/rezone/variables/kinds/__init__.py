@@ -1,0 +1,1 @@
+"""Guessing what each column of numbers is: a count, a mean with its base, or no variable at all."""

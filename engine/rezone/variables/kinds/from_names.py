@@ -1,0 +1,89 @@
+"""What a column's name, its label and its publisher's conventions say about it."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from rezone.variables.bins import is_a_bin
+from rezone.variables.kinds.column import DECISIVE, FAIR, STRONG, WEAK, Column, Evidence
+from rezone.variables.kinds.vocabulary import begins_or_ends_with, is_called, meanings_of
+
+SUBJECTS = ("families", "households", "homes", "voters", "people")  # the narrowest first
+COUNTED = frozenset({*SUBJECTS, "things"})
+OF_A_MEAN = frozenset({"average", "quantile", "percentage", "land"})
+
+_NO_PERCENTAGE = 200
+
+# The American Community Survey's names, such as B19013_001E, B19013e1 and DP03_0009PE.
+_DETAILED = re.compile(r"[BC](\d{5})[A-I]?(?:PR)?(?:_?E?\d{1,3}E?)?", re.I)
+_PROFILE_PERCENTAGE = re.compile(r"DP\d\d(PR)?_\d{4}PE", re.I)
+
+
+@cache
+def _census_tables() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("census_tables.toml").read_text("utf-8"))
+
+
+def _census_table(column: Column) -> str:
+    """The number of the detailed table that a column is named after, if any."""
+    found = _DETAILED.fullmatch(str(column.name))
+    return found[1] if found else ""
+
+
+def census_bases(column: Column) -> list[str]:
+    """The names, but for their last E, of the counts that one of the survey's means may be over."""
+    table, bases = _census_table(column), _census_tables()["bases"]
+    return next((names.split() for start, names in bases.items() if table.startswith(start)), [])
+
+
+def is_named_like_a_quantile(column: Column) -> bool:
+    return "quantile" in column.meanings or _census_table(column) in _census_tables()["medians"].split()
+
+
+def of_the_publisher(column: Column) -> Iterator[Evidence]:
+    if column.facts.sign == "%":
+        yield Evidence(DECISIVE, "its numbers carry a per cent sign")
+    if table := _census_table(column):
+        if table in f"{_census_tables()['medians']} {_census_tables()['means']}".split():
+            yield Evidence(DECISIVE, "it is from one of the Census Bureau's tables of medians or means")
+        elif column.is_whole and not (column.meanings & OF_A_MEAN and not is_a_bin(column.levels[-1])):
+            yield Evidence(-STRONG, "it is from one of the Census Bureau's tables of counts")
+    if _PROFILE_PERCENTAGE.fullmatch(str(column.name)):
+        # In the row of a total, such a column repeats the count.
+        if column.lies_within(0, 100):
+            yield Evidence(STRONG, "the Census Bureau's ending PE marks a percentage")
+        else:
+            yield Evidence(-STRONG, "it is too large for the percentage that PE marks")
+
+
+def of_the_words(column: Column) -> Iterator[Evidence]:
+    meanings = column.meanings - _ruled_out(column)
+    *headings, own = column.levels
+    if meanings & OF_A_MEAN:
+        # A heading may only mention a rate, as 'Households by poverty rate' does.
+        is_own = (meanings_of(own) | meanings_of(column.name)) & meanings & OF_A_MEAN or any(
+            begins_or_ends_with(heading, meaning) for heading in headings for meaning in meanings & OF_A_MEAN
+        )
+        yield Evidence(STRONG + WEAK if is_own else WEAK, "it is named like a mean, a rate or a percentage")
+    elif "maybe_average" in meanings:
+        yield Evidence(WEAK if column.is_whole else FAIR, "its name may be that of a mean or a rate")
+    elif is_a_bin(own):
+        yield Evidence(-FAIR if column.is_whole else 0, "it is named like a band, such as an age group")
+    elif column.is_whole and headings and is_called(headings[0], "sum"):
+        yield Evidence(-FAIR, "it is listed under a total")
+    elif "level" in meanings_of(own) and "sum" not in meanings_of(own):
+        yield Evidence(FAIR, "it is named like a typical income, price or age")
+    elif meanings & {"sum", *COUNTED}:
+        yield Evidence(-FAIR, "it is named like a count")
+
+
+def _ruled_out(column: Column) -> set[str]:
+    """Whole numbers far above 100 are no percentages, whatever their heading mentions."""
+    return (
+        {"percentage"}
+        if column.is_whole and len(column.known) and column.known.mean() > _NO_PERCENTAGE
+        else set()
+    )

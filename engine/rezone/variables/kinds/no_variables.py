@@ -1,0 +1,92 @@
+"""Telling the columns of numbers that are no variables: codes, years and coordinates."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from rezone.common.labels import labels
+from rezone.inputs.column_types import guesses
+from rezone.table import Layer, Table
+from rezone.variables.kinds.column import Column
+from rezone.variables.kinds.from_names import COUNTED, OF_A_MEAN
+from rezone.variables.kinds.vocabulary import begins_or_ends_with, is_called
+
+_FEWEST_ZONES = 10  # in fewer, real values may run 1, 2, 3 or lie in order by chance
+_MOST_CLASSES = 10
+_YEARS = (1800, 2100)
+_NEARLY_EQUAL, _OF_ONE_REGION = 0.01, 0.2  # the variation of long codes, and of coordinates
+_SAME_LINE = 0.999  # the correlation of a coordinate with its zones' places
+_SMALLEST_LONG_CODE = 10_000
+
+
+class NoVariables:
+    """Knows the codes and the places of a table's zones, which such columns repeat."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        named = [name for name in table.columns if name in table.keys or guesses.is_surely_a_code(name)]
+        self._codes = {name: labels(table[name]) for name in named if table[name].ndim == 1}
+        self._places = np.zeros((0, len(table.frame)))
+        if isinstance(table, Layer):
+            bounds = shapely.bounds(table.frame.geometry.to_numpy()).T
+            self._places = (bounds[:2] + bounds[2:]) / 2
+
+    def what_is(self, column: Column) -> str | None:
+        """What a column is in place of a variable, as a noun; None if it may be one."""
+        name, says_what_it_holds = column.name, column.meanings & {"sum", *COUNTED, *OF_A_MEAN}
+        if guesses.is_about_the_row(name) or is_called(name, "shape"):
+            return "a fact about the file's rows or shapes"
+        if self._is_a_code(column):
+            return "a code"
+        is_dated = begins_or_ends_with(name, "year") and not column.meanings & {
+            *OF_A_MEAN,
+            *COUNTED,
+            "of_homes",
+        }
+        if is_dated and (column.lies_within(*_YEARS) or not column.variation or is_called(name, "year")):
+            return "a year or a date"
+        if says_what_it_holds:
+            return None
+        if self._is_a_coordinate(column):
+            return "a coordinate"
+        return "a code" if column.is_whole and self._runs_like_a_code(column) else None
+
+    def _is_a_code(self, column: Column) -> bool:
+        name, cells = column.name, self._table[column.name]
+        if name in self._table.keys or guesses.is_surely_a_code(name) or is_called(name, "area_code"):
+            return True
+        if not pd.api.types.is_numeric_dtype(cells) and cells.astype(str).str.fullmatch(r"0\d+").any():
+            return True
+        if not column.is_whole or column.meanings & {"sum", *COUNTED}:
+            return False
+        is_a_class = begins_or_ends_with(name, "class") and column.lies_within(0, _MOST_CLASSES)
+        return is_a_class or begins_or_ends_with(name, "code")
+
+    def _is_a_coordinate(self, column: Column) -> bool:
+        is_precise = not column.is_whole or not column.lies_within(-_SMALLEST_LONG_CODE, _SMALLEST_LONG_CODE)
+        if is_called(column.name, "coordinate") and (is_precise or len(str(column.name)) > 1):
+            return True
+        if not is_precise or not column.variation:
+            return False
+        if begins_or_ends_with(column.name, "coordinate") and column.variation < _OF_ONE_REGION:
+            return True
+        rows = np.isfinite(column.values) & np.isfinite(self._places).all(axis=0)
+        return rows.sum() >= _FEWEST_ZONES and any(
+            place.std() and abs(np.corrcoef(place, column.values[rows])[0, 1]) > _SAME_LINE
+            for place in self._places[:, rows]
+        )
+
+    def _runs_like_a_code(self, column: Column) -> bool:
+        """Whether its values number or rank the zones, are long and nearly equal, or are part of the zones' codes."""
+        known = column.known
+        if len(known) < _FEWEST_ZONES or not known.all():
+            return guesses.counts_rows(pd.Series(known)) and len(known) >= _FEWEST_ZONES
+        if np.array_equal(np.sort(known), np.arange(1, len(known) + 1)):
+            return True
+        if known.min() >= _SMALLEST_LONG_CODE and 0 < column.variation < _NEARLY_EQUAL:
+            return True
+        texts = labels(pd.Series(column.values))
+        return any(
+            all(text in code for text, code in zip(texts, codes, strict=True))
+            for codes in self._codes.values()
+        )
