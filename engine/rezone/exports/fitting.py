@@ -28,6 +28,7 @@ class Room:
     most_columns: int | None = None
     longest_text: int | None = None
     ignores_case: bool = False  # in columns' names
+    drops_m: bool = False  # the M values of shapes
 
 
 def fit(frame: pd.DataFrame, room: Room, estimates: Collection[str] = ()) -> tuple[pd.DataFrame, list[str]]:
@@ -201,6 +202,6 @@ def _in_parquet(values: pd.Series) -> pd.Series | None:
 CSV = Room("CSV", _in_text)
 EXCEL = Room("Excel", _in_cells, most_columns=16_384, longest_text=32_767)
 # SQLite allows 2,000 columns, of which the id and the shapes take two.
-GEOPACKAGE = Room("GeoPackage", _in_fields, most_columns=1_998, ignores_case=True)
-GEOJSON = Room("GeoJSON", _in_json)
+GEOPACKAGE = Room("GeoPackage", _in_fields, most_columns=1_998, ignores_case=True, drops_m=True)
+GEOJSON = Room("GeoJSON", _in_json, drops_m=True)
 GEOPARQUET = Room("GeoParquet", _in_parquet)

@@ -38,6 +38,14 @@ def only(shapes: Shapes, dimension: int) -> Shapes:
     return kept
 
 
+def without_m(shapes: Shapes) -> Shapes:
+    """The shapes with no M values. Their heights stay."""
+    kept, measured = shapes.copy(), shapely.has_m(shapes)
+    for rows, ordinates in ((measured, 2), (measured & shapely.has_z(shapes), 3)):
+        kept[rows] = shapely.from_wkb(shapely.to_wkb(shapes[rows], output_dimension=ordinates))
+    return kept
+
+
 def valid_only(shapes: Shapes, dimension: int = POLYGONS) -> Shapes:
     """As `only`, with polygons made valid."""
     kept = only(shapes, dimension)

@@ -3,6 +3,7 @@
 import json
 import re
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -30,6 +31,7 @@ EXACT_FLOATS = 2**53  # up to here a float holds every whole number
 _FEW_FEATURES = 10_000  # room for these costs nothing, and spares most files with no count a second reading
 _SETTINGS_LOCK = threading.Lock()
 _DATES = ("OFTDate", "OFTDateTime")
+_M_DROPPED = "Measured "  # how pyogrio's warning begins
 _LIKE_AN_ADDRESS = re.compile(r"[!;?#%]|^[\\/]{2}")
 
 
@@ -51,13 +53,26 @@ def switched_on(setting: str) -> Iterator[None]:
             pyogrio.set_gdal_config_options({setting: None})
 
 
+@contextmanager
+def _noting_m(name: str) -> Iterator[list[str]]:
+    """A list that, after the block, holds a notice in place of pyogrio's warnings that it drops M values."""
+    notices: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", _M_DROPPED)
+        yield notices
+    if any(str(each.message).startswith(_M_DROPPED) for each in caught):
+        notices.append(f"The shapes of {name} have M values, which were left out.")
+
+
 def layers(path: str, name: str) -> Found:
     """The layers with shapes of a file whose text is UTF-8."""
 
     def read_one(layer: str, encoding: str | None) -> Layer:
         return read(path, layer, name, keep_ids=True)
 
-    return [(layer, partial(read_one, layer)) for layer, geometry in pyogrio.list_layers(path) if geometry]
+    with _noting_m(name):  # the layer that is read will say so
+        held = pyogrio.list_layers(path)
+    return [(layer, partial(read_one, layer)) for layer, geometry in held if geometry]
 
 
 def numbered_shapes(path: str, count: int, **options: str) -> np.ndarray:
@@ -112,10 +127,15 @@ def read(
             return with_feature_ids(found, facts["fid_column"], pd.Series(ids))
         return found
 
-    if encoding in (None, "utf-8"):  # text in a code page is hardly ever valid UTF-8
-        with suppress(UnicodeError):
-            return through("UTF-8")
-    return through(_BYTES)
+    def decoded() -> Layer:
+        if encoding in (None, "utf-8"):  # text in a code page is hardly ever valid UTF-8
+            with suppress(UnicodeError):
+                return through("UTF-8")
+        return through(_BYTES)
+
+    with _noting_m(name) as dropped:
+        whole = decoded()
+    return whole.with_notices(*dropped)
 
 
 def _columns(arrays: list[Any], facts: dict[str, Any], exactly: Callable[[str], np.ndarray]) -> Iterator[Any]:
