@@ -18,7 +18,10 @@ def has_margin(estimate: Aggregate) -> bool:
 
 
 def margin(estimate: Aggregate) -> Floats:
-    """The 90% margin of each target's value; NaN where that of one of its sources is missing."""
+    """The 90% margin of each target's value.
+
+    It is NaN where that of one of its sources is missing, and for a median in the open last bin.
+    """
     if not has_margin(estimate):
         raise InputError(
             f"'{estimate.variable.name}' has no margins. Give them for its counts, as in margins={{'pop': 'pop_moe'}}."
@@ -27,7 +30,9 @@ def margin(estimate: Aggregate) -> Floats:
     if estimate.variable.kind == "median":
         low, high = estimate.around_median(found)
         found = (high - low) / 2
-    return np.where(_lacks_a_margin(estimate) | np.isnan(estimate.by_target), np.nan, found)
+    return np.where(
+        _lacks_a_margin(estimate) | np.isnan(estimate.by_target) | estimate.is_open, np.nan, found
+    )
 
 
 def known_margin(estimate: Aggregate) -> Floats:

@@ -80,7 +80,7 @@ def zone_range(scores: Scores, title: str, target: int) -> str:
     found, gaps = interval(estimate), style.for_gaps
     likely = range_text(found.low[target], found.high[target], style)
     said = f"{style.label}: {value_text(estimate, style, target)}, {likely}."
-    if has_margin(estimate):
+    if has_margin(estimate) and not estimate.is_open[target]:
         sampling = gaps.text(margin(estimate)[target])
         moving = gaps.text(interpolation_reach(estimate)[target])
         said += f" The survey's sampling accounts for ± {sampling}, and moving the value for ± {moving}."
