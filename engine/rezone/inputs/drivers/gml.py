@@ -1,6 +1,7 @@
 """GML 2 and 3. GDAL sees only the shapes, written anew, and so no schema or link to follow."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,7 @@ from pyproj.exceptions import CRSError
 
 from rezone.common import limits
 from rezone.common.labels import ID_NAME
-from rezone.common.phrases import counted
+from rezone.common.phrases import counted, listing
 from rezone.errors import InputError
 from rezone.inputs.drivers import gdal, markup
 from rezone.inputs.drivers.found import Found, assemble, typed, with_feature_ids
@@ -29,6 +30,12 @@ _DIMENSIONS = {
     **dict.fromkeys("LineString Curve CompositeCurve OrientableCurve MultiLineString MultiCurve".split(), 1),
     **dict.fromkeys("Polygon Surface CompositeSurface MultiPolygon MultiSurface MultiGeometry".split(), 2),
 }
+# Usual names of a field that holds a shape.
+_SHAPE_FIELD = re.compile(
+    r".*geom(etry|etrie)?(property)?|shape|position|extentOf|(multi)?(point|curve|surface|polygon)(property)?",
+    re.I,
+)
+_SIDE_FILES = (".xsd", ".gfs")
 _KEPT_ATTRIBUTES = ("srsDimension", "dimension", "decimal", "cs", "ts", "uom", "orientation")
 _ROOT = '<FeatureCollection xmlns:gml="http://www.opengis.net/gml">'
 _FEATURE = "<gml:featureMember><zone><row>{}</row><shape>{}</shape></zone></gml:featureMember>"
@@ -50,10 +57,13 @@ def is_gml(file: File) -> bool:
     return b"opengis.net/gml" in start and bool(re.search(rb"[<:](featureMembers?|member)[\s>]", start))
 
 
-def layers(file: File, _: list[File], folder: Path) -> Found:
+def layers(file: File, files: list[File], folder: Path) -> Found:
     """A layer for each type of feature that has shapes."""
     parsed = markup.parse(file, "GML")
     kinds = dict.fromkeys(each.tag for each in _features(parsed[0]) if _shape(each) is not None)
+    is_alone = sum(each.ending not in _SIDE_FILES for each in files) == 1
+    if not kinds and is_alone and (skipped := _skipped_links(parsed[0], file.name.name)):
+        raise InputError(f"{skipped[0]} No other shape is left. Export it as a GeoPackage.")
     return [(kind, partial(_read, file, folder / "layer.gml", kind, *parsed)) for kind in kinds]
 
 
@@ -68,7 +78,7 @@ def _read(
     usual = _system(root)
     systems = [usual if shape is None else _system(shape) or usual for shape in drawn]
     shapes, crs = _placed(_through_gdal(drawn, path, name), systems)
-    notices = [*notices, *_shortfall(root, name)]
+    notices = [*notices, *_shortfall(root, name), *_skipped_links(root, name)]
     if unread := sum(given is not None and got is None for given, got in zip(drawn, shapes, strict=True)):
         notices.append(f"The coordinates of {counted(unread, 'feature')} in {name} cannot be read.")
     fields = [
@@ -79,10 +89,13 @@ def _read(
 
 
 def _features(collection: Element) -> Iterator[Element]:
+    """The features. A member that only links to its feature stands in for it."""
     for member in collection:
         if member.tag.endswith("FeatureCollection"):
             yield from _features(member)
         elif member.tag in _MEMBERS or member.tag.endswith("Member"):
+            if _link(member):
+                yield member
             for feature in member:
                 if feature.tag.endswith("FeatureCollection"):
                     yield from _features(feature)
@@ -102,6 +115,33 @@ def _shape(feature: Element) -> Element | None:
 
 def _attribute(element: Element, name: str) -> str | None:
     return next((value for key, value in element.items() if key.rpartition("}")[2] == name), None)
+
+
+def _link(element: Element) -> str | None:
+    """The address that an element gives in place of its contents."""
+    return None if len(element) else _attribute(element, "href")
+
+
+def _skipped_links(root: Element, name: str) -> list[str]:
+    """A notice of the features whose shapes are links.
+
+    A link stands for a shape if it names one of the file's, or if its field holds shapes elsewhere or is so named.
+    """
+    linking = [(feature, field) for feature in _features(root) for field in feature.iter() if _link(field)]
+    if not linking:
+        return []
+    held = [(field.tag, shape) for field in root.iter() for shape in field if _is_shape(shape)]
+    fields, ids = {tag for tag, _ in held}, {f"#{_attribute(shape, 'id')}" for _, shape in held}
+    skipped = dict.fromkeys(
+        feature
+        for feature, field in linking
+        if field is feature or field.tag in fields or _link(field) in ids or _SHAPE_FIELD.fullmatch(field.tag)
+    )
+    if not skipped:
+        return []
+    kinds = Counter(feature.tag for feature in skipped)
+    which = listing(counted(count, f"'{kind}' feature") for kind, count in kinds.items())
+    return [f"In {name}, the linked shapes (xlink) of {which} were skipped, as links are not followed."]
 
 
 def _values(parent: Element, prefix: str = "") -> Iterator[tuple[str, str | None]]:
@@ -160,7 +200,7 @@ def _through_gdal(drawn: list[Element | None], path: Path, name: str) -> np.ndar
 
 def _bare(element: Element, name: str) -> Element:
     """A copy of a shape with only the attributes that say how to read its numbers."""
-    if not len(element) and _attribute(element, "href"):
+    if _link(element):
         raise InputError(
             f"{name} links to parts of its shapes, and links are not followed. Export it as a GeoPackage."
         )
