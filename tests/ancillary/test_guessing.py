@@ -8,7 +8,7 @@ from rezone.ancillary.measuring import measure_layer
 from rezone.ancillary.products import product_of
 from rezone.inputs.rasters.raster import Raster
 from rezone.words.advice import layer_advice
-from worlds import boxes, geotiff, lines, points, said, squares, strips, typed
+from worlds import boxes, geotiff, lines, overlay_of, points, said, squares, strips, typed
 
 HOUSES = (0, 0, 0.01, 0.01), (1, 0, 1.01, 0.01)
 
@@ -59,6 +59,41 @@ def test_a_renamed_population_grid_is_known_by_its_cells(tmp_path):
 
 def test_worldcovers_codes():
     assert kinds_of_land(["10", "50", "80"]) == [Land.OPEN, Land.HOMES, Land.WATER]
+
+
+@pytest.mark.parametrize(
+    ("name", "codes", "expected"),
+    [
+        ("GHS_SMOD_E2020", [11, 12, 21, 23], [0, 0, 4, 4]),
+        ("clipped", [11, 12, 21, 23, 13, 30], [0, 0, 4, 4]),  # the last two lie beyond the source
+        ("clipped", [11, 12, 21, 23], [0, 0, 0, 8]),
+        ("ESA_WorldCover_clip", [10, 10, 50, 50], [0, 0, 4, 4]),
+    ],
+)
+def test_a_known_product_uses_its_own_legend(tmp_path, name, codes, expected):
+    layer = rezone.Classes(geotiff(tmp_path / f"{name}.tif", np.array([codes], "uint8")))
+    result = rezone.interpolate(
+        strips(0, 4, pop=[8]), strips(*range(5)), counts=["pop"], method="binary", ancillary=[layer]
+    )
+    result.save(tmp_path / "a.rezone")
+    for each in (result, rezone.open_study(tmp_path / "a.rezone").run()):
+        assert list(each.estimates["pop"]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "total"),
+    [
+        ("GHS_BUILT_H_ANBH_E2018_GLOBE_R2023A_54009_100_V1_0", 255, 90),
+        ("GHS_BUILT_S_E2018_GLOBE_R2023A_54009_10_V1_0", 255, 90),
+        ("GHS_BUILT_S_E2020_GLOBE_R2023A_54009_100_V1_0", 255, 90 + 255),
+        ("GHS_BUILT_S_E2020_GLOBE_R2023A_54009_100_V1_0", 65_535, 90),
+        ("GHS_BUILT_V_E2020_GLOBE_R2023A_54009_100_V1_0", 2**32 - 1, 90),
+    ],
+)
+def test_the_undeclared_codes_of_ghs_built(tmp_path, name, code, total):
+    layer = rezone.Covariate(geotiff(tmp_path / f"{name}.tif", np.array([[90, code]], "float32")))
+    overlay = overlay_of(strips(0, 2, pop=[1]), strips(0, 1, 2))
+    assert measure_layer(overlay, layer).total.sum() == pytest.approx(total)
 
 
 def result_with(layer, method):

@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from rezone.ancillary.kinds import Ancillary, Indicator
+from rezone.ancillary.legends import Land
+from rezone.ancillary.products import lands_of
 from rezone.common.arrays import Floats, Ints, Shapes, divide, sum_by
 from rezone.geometry.intersections import Intersections
 
@@ -45,6 +47,11 @@ class Measure:
     @property
     def label(self) -> str:
         return self.layer.label
+
+    @cached_property
+    def lands(self) -> list[Land | None]:
+        """The kind of land that each class is; None where it gives no hint."""
+        return lands_of(self.layer, self.classes)
 
     @cached_property
     def total(self) -> Floats:

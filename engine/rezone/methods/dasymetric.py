@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rezone.ancillary.legends import Land, kinds_of_land
+from rezone.ancillary.legends import Land
 from rezone.common.arrays import Floats, divide, sum_by
 from rezone.common.phrases import counted, quoted
 from rezone.errors import MethodError
@@ -51,7 +51,7 @@ def _guess_inhabited(given: MethodInput, values: Floats) -> tuple[list[str], lis
     classes = given.measure.classes
     if len(classes) == 1:
         return classes, []
-    chosen = [name for name, land in zip(classes, kinds_of_land(classes), strict=True) if land is Land.HOMES]
+    chosen = [name for name, land in zip(classes, given.measure.lands, strict=True) if land is Land.HOMES]
     evidence = "their names or codes"
     if not chosen:
         land = given.intersections.by_source(given.measure.by_class)

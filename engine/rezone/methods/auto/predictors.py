@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rezone.ancillary import places
-from rezone.ancillary.legends import Land, kinds_of_land
+from rezone.ancillary.legends import Land
 from rezone.ancillary.measure import Measure
 from rezone.common.arrays import Floats, Ints, divide
 from rezone.geometry.intersections import Intersections
@@ -82,7 +82,7 @@ def _predictor(overlay: Overlay, measure: Measure) -> Predictor | None:
     if kind == "classes":
         areas = np.column_stack(list(class_terms(measure).values()))
         # Unmapped land, if there is any, comes last.
-        lands = [*kinds_of_land(measure.classes), None][: areas.shape[1]]
+        lands = [*measure.lands, None][: areas.shape[1]]
         log_density, present = np.log([_USUAL_DENSITY[land] for land in lands]), areas.any(axis=0)
         return Predictor(label, kind, classes=areas[:, present], class_prior=log_density[present])
     if kind == "indicator":
