@@ -31,6 +31,8 @@ def test_footprint_times_floors_times_use():
         ({"building:levels": ["3;4", None], "height": ["30", "12,0 m"]}, None, [3, 4]),
         ({"num_floors": [-1, 9999]}, None, [2, 2]),
         ({"height": ["100 ft", "2"]}, None, [10.16, 1]),
+        ({"roof_height": [9, 9], "height": [12, None]}, None, [4, 2]),
+        ({name: [9, 9] for name in ("min_height", "roof:levels", "num_floors_underground")}, None, [2, 2]),
         ({"z": [9, 12], "floors": [1, 1]}, "z", [3, 4]),
     ],
 )
@@ -52,6 +54,40 @@ def test_uses_in_words():
     words = {"semidetached_house": Use.HOUSE, "Warehouse": Use.INDUSTRY, "greenhouse": Use.OUTBUILDING}
     words |= {"Non-residential": Use.BUSINESS, "Multi-family": Use.FLATS, "yes": Use.UNKNOWN}
     assert {word: use_of(word) for word in words} == words
+
+
+@pytest.mark.parametrize(
+    ("use", "words"),
+    [
+        (Use.OUTBUILDING, "guardhouse guard_house allotment_house garages"),
+        (Use.INDUSTRY, "slaughterhouse workshop Industriel"),
+        (Use.HOUSE, "farmhouse houseboat Townhouses SingleFamily residencial house;garage"),
+        (Use.BUSINESS, "supermarket hospitality NonResidential"),
+        (Use.MIXED, "retail;residential Mixed_Use"),
+        (Use.UNKNOWN, "bishop republic stationery presidential powerhouse"),
+    ],
+)
+def test_only_whole_words_count(use, words):
+    assert [word for word in words.split() if use_of(word) != use] == []
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ({"amenity": "school"}, 2 * 5),
+        ({"amenity": "bank"}, 2 * 15),
+        ({"amenity": "nursing_home"}, 4 * 100),
+        ({"shop": "garage"}, 2 * 15),
+        ({"office": "yes"}, 2 * 15),
+        ({"shop": "no", "office": 0, "tourism": "attraction", "roof_type": "flat"}, 2 * 100),
+        ({"land_use": "residential", "amenity": "school"}, 2 * 5),
+        ({"building": "apartments", "shop": "bakery", "building:use": "residential"}, 4 * 100),
+        ({"building": "warehouse", "building_use": "residential"}, 2 * 100),
+    ],
+)
+def test_tags_tell_the_use(tags, expected):
+    columns = {tag: [value] for tag, value in ({"building": "yes"} | tags).items()}
+    assert space(footprints(100, **columns)) == pytest.approx([expected])
 
 
 def test_layers_that_differ_only_in_use_are_not_confused():

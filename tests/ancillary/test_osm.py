@@ -62,6 +62,18 @@ def test_a_building_of_no_use_takes_that_of_a_workplace_around_it(town):
     assert said(result, "has no roads")
 
 
+@pytest.mark.parametrize(
+    ("tag", "value", "share"),
+    [("amenity", "school", 0.05), ("shop", "bakery", 0.15), ("building:use", "office", 0.15)],
+)
+def test_a_building_takes_its_use_from_its_other_tags(town, tag, value, share):
+    plain, used = {"building": "yes"}, {"building": "yes", tag: value}
+    town.write_bytes(extracts.extract((plain, ring(1, 1, 1.1, 1.1)), (used, ring(11, 1, 11.1, 1.1))))
+    layers = rezone.osm_layers(town, SOURCE)
+    result = rezone.interpolate(SOURCE, TARGET, counts=["pop"], method="dasymetric", ancillary=layers)
+    assert list(result.estimates["pop"]) == pytest.approx([100 / (1 + share), 100 * share / (1 + share)])
+
+
 def test_roads_alone(town):
     town.write_bytes(extracts.extract(({"highway": "primary"}, [(10.001, 0.002), (10.019, 0.002)])))
     assert [each.label for each in rezone.osm_layers(town, SOURCE)] == ["OSM roads"]

@@ -16,8 +16,9 @@ _METRES_A_FOOT = 0.3048
 _MOST_FLOORS = 170  # no building has more, so a larger number is a code or a slip
 _MOST_USUAL_FLOORS = 5  # a column of no telling name whose median is higher holds metres
 
+# Whole names, so that those of a part do not fit: roof_height, min_height, roof:levels, num_floors_underground.
 _FLOORS = r"((building|bldg|num|no|n|nb)[ _:]?(of[ _])?)?(levels|floors|stor(ey|ie)s|etages)"
-_HEIGHT = r"((building|bldg|roof|mean)[ _:]?)?(height|hauteur|hoehe)([ _]?(m|ft|feet))?"
+_HEIGHT = r"((building|bldg|mean)[ _:]?)?(height|hauteur|hoehe)([ _]?(m|ft|feet))?"
 _FEET = r"(?i)(?<![a-z])(?:ft|feet)\b|'"
 _NUMBER = r"^\s*(-?\d+(?:[.,]\d+)?)"
 

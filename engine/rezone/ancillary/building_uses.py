@@ -39,38 +39,93 @@ _LIVED_IN = {
 _FOOTPRINTS, _LIVED_IN_BY_FOOTPRINT = (15, 35, 400, 4000), (0.05, 1.0, 1.0, 0.05)
 _TOO_TALL_FOR_A_WAREHOUSE = 4  # floors
 
-# OpenStreetMap's values of `building`, Overture's classes and subtypes, and plain words. The first fit wins.
+# OpenStreetMap's values, Overture's classes and subtypes, and plain words. The first fit wins.
+# Each is a pattern of whole words, which may take a plural ending. An underscore is a space or none.
 _WORDS = (
-    (Use.MIXED, r"mixed"),
-    (Use.BUSINESS, r"\b(non|not) ?resid|guest ?house"),
-    (Use.INDUSTRY, r"industr|warehouse|factory|manufactur|hangar|storage|silo|depot|utility|agricultur"),
+    (Use.MIXED, "mixed(use)? social_facility"),
+    (Use.BUSINESS, r"no[nt]_resid\w* (guest|public)_house funeral_home"),
+    (
+        Use.INDUSTRY,
+        r"industr\w* (ware|store|slaughter)_hous(e|ing) factor(y|ies) manufactur\w* workshop hangar storage silo tank "
+        r"digester depot utility substation agricultur\w*",
+    ),
     (
         Use.OUTBUILDING,
-        r"garage|carport|parking|outbuilding|auxiliary|accessory|(green|glass|boat|light) ?house|\bsheds?\b|cowshed"
-        r"|\b(roof|barn|stable|sty|hut|kiosk|shelter|service|toilets|ruins|bunker|container|construction)\b",
+        "(green|glass|boat|light|guard|gate|pump|hen|tree|out|allotment)_house garage carport parking "
+        "outbuilding auxiliary accessory (cow)?shed roof barn stable sty hut kiosk shelter service toilets "
+        "ruins bunker container construction transformer",
     ),
-    (Use.FLATS, r"apartment|\bflats?\b|dormitor|multi ?family|condo|tenement|nursing home|care home"),
+    (
+        Use.FLATS,
+        r"apartment flat dormitor\w* multi_family condo(minium)? tenement (nursing|care|retirement)_home "
+        "public_housing student_accommodation halls?_of_residence residence_hall",
+    ),
     (
         Use.PUBLIC,
-        r"school|kindergarten|college|universit|educat|hospital|medical|clinic|church|chapel|cathedral|mosque"
-        r"|temple|synagogue|religio|worship|civic|public|government|institut|station|transport|stadium|sport"
-        r"|grandstand|museum|library|militar|\bhall\b|court ?house",
+        r"(pre|high)?school(house)? kindergarten childcare college universit\w* educat\w* hospital medical "
+        r"clinic church chapel cathedral mosque temple synagogue shrine religio\w* worship civic public "
+        r"government\w* institut\w* station transport\w* stadium sport grandstand pavilion museum "
+        r"librar(y|ies) militar\w* (town)?hall (court|club|fire|meeting)_house community_cent(re|er) police",
     ),
-    (Use.BUSINESS, r"commerc|retail|office|shop|\bstores?\b|market|hotel|restaurant|entertain|business"),
-    (Use.HOUSE, r"hous|resid|detached|terrace|bungalow|dwelling|\bhomes?\b|family|duplex|\bfarm\b|caravan"),
+    (
+        Use.BUSINESS,
+        r"commerc\w* retail office (book)?shop(ping)? store (super)?market(place)? [hm]otel hospitality restaurant "
+        "entertainment business",
+    ),
+    (
+        Use.HOUSE,
+        r"(farm|town|row)?(house|home) housing houseboat resid(en\w*)? semi (semi)?detached terraced? bungalow "
+        "dwelling (single)?family duplex farm caravan",
+    ),
 )
+_PATTERNS = [
+    (use, re.compile(rf"\b({'|'.join(words.split()).replace('_', ' ?')})(e?s)?\b")) for use, words in _WORDS
+]
+_BETWEEN_WORDS = re.compile(r"[\W\d_]+|(?<=[a-z])(?=[A-Z])")
+_HOMES = {Use.HOUSE, Use.FLATS}
+
+# OpenStreetMap's tags for what occupies a building. Any value of these shows a business: shop=garage is a shop.
+_TRADES = ("shop", "office", "craft")
+# Any value of these shows that it is no home, unless its words say otherwise: amenity=nursing_home.
+_SERVICES = ("amenity", "healthcare")
+# And of these only the words tell: tourism=hotel, but not tourism=attraction.
+_HINTS = ("tourism", "leisure", "man_made")
+_PRESENT_USE = "building:use"  # `building` is what it was built as
+USE_TAGS = (_PRESENT_USE, *_SERVICES, *_TRADES, *_HINTS)
+_NO_OCCUPANT = re.compile(r"[\W\d]*|no?|none|null|n/?a|nan|false", re.I)
+
+_KIND = "(use|usage|type|function|category)"
 # The more exact come first: Overture's `class` says 'garage' where its `subtype` says 'residential'.
 _COLUMNS = (
-    r"building",
-    r"class",
-    r"subtype",
-    r"(.*[ _:]|building|bldg|land)?(use|usage|type|function|category)",
+    _PRESENT_USE.replace(":", "[ _:]"),
+    "building",
+    "class",
+    "subtype",
+    rf"(?!land|roof|facade|wall|construction)(.*[ _:]|building|bldg)?{_KIND}",  # a flat roof is no flat
+    *_SERVICES,
+    *_TRADES,
+    *_HINTS,
+    rf"land(.*[ _:])?{_KIND}",
 )
 
 
 def use_of(text: str) -> Use:
-    words = re.sub(r"[_-]", " ", text.casefold())
-    return next((use for use, pattern in _WORDS if re.search(pattern, words)), Use.UNKNOWN)
+    """The use that a cell names. Homes beside another use, as in 'retail;residential', are mixed."""
+    named = [use for part in text.split(";") if (use := _use_in_words(part))]
+    if _HOMES.intersection(named) and {Use.BUSINESS, Use.PUBLIC, Use.INDUSTRY}.intersection(named):
+        return Use.MIXED
+    return named[0] if named else Use.UNKNOWN
+
+
+def _use_in_words(text: str) -> Use:
+    words = _BETWEEN_WORDS.sub(" ", text).casefold()
+    return next((use for use, pattern in _PATTERNS if pattern.search(words)), Use.UNKNOWN)
+
+
+def _use_in_column(column: str, text: str) -> Use:
+    if column not in (*_TRADES, *_SERVICES) or _NO_OCCUPANT.fullmatch(text):
+        return use_of(text)
+    return Use.BUSINESS if column in _TRADES else use_of(text) or Use.BUSINESS
 
 
 def use_columns(table: Table) -> list[str]:
@@ -83,8 +138,10 @@ def uses_of(table: Table) -> tuple[Ints, list[str]]:
     uses, telling = np.full(len(table.frame), Use.UNKNOWN.value), []
     for name in use_columns(table):
         code, distinct = pd.factorize(table[name].astype(str))
-        found = np.array([*map(use_of, distinct), Use.UNKNOWN])[code]
+        found = np.array([*(_use_in_column(name.casefold(), text) for text in distinct), Use.UNKNOWN])[code]
         new = (uses == Use.UNKNOWN) & (found != Use.UNKNOWN)
+        if name.casefold() == "building":  # flats whose present use is 'residential' are still flats
+            new |= (uses == Use.HOUSE) & (found == Use.FLATS)
         if new.any():
             uses[new] = found[new]
             telling.append(name)

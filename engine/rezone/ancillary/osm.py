@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 from rezone.ancillary import osm_tags
-from rezone.ancillary.building_uses import Use, uses_of
+from rezone.ancillary.building_uses import USE_TAGS, Use, uses_of
 from rezone.ancillary.kinds import Ancillary, Buildings, Classes, Lines
 from rezone.common.arrays import Shapes
 from rezone.common.phrases import listing
@@ -21,6 +21,7 @@ from rezone.table import Layer, Table
 
 CREDIT = "© OpenStreetMap contributors, ODbL"
 LAYER_NAMES = ("buildings", "roads", "land use")
+_BUILDING_TAGS = ("building", "building:levels", "height", *USE_TAGS)
 _LEAST_COVERED = 0.95  # of a source; bounds that were rounded may shave off the rest
 
 
@@ -61,7 +62,7 @@ def read_extract(file: Files, source: Layer) -> dict[str, Ancillary]:
     sources, name = prepare(source, "source"), files[0].name.name
     shapes = _in_degrees(sources)
     with osm_file.opened(files[0]) as extract:
-        areas = extract.under(shapes, "multipolygons", ["building", *osm_tags.LAND_TAGS])
+        areas = extract.under(shapes, "multipolygons", ["building", *osm_tags.LAND_TAGS], _BUILDING_TAGS)
         ways = extract.under(shapes, "lines", ["highway"])
     built = areas["building"].notna() & (areas["building"] != "no")
     land = _land_use(areas[~built], shapes)
@@ -116,9 +117,9 @@ def _land_use(areas: gpd.GeoDataFrame, sources: Shapes) -> gpd.GeoDataFrame:
 
 
 def _buildings(areas: gpd.GeoDataFrame, land: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """Footprints with their tags. Where `building` tells no use, `land_use` has that of a workplace around it."""
+    """Footprints with their tags. Where those tell no use, `land_use` has that of a workplace around it."""
     shapes = valid_only(areas.geometry.to_numpy())
-    buildings = areas[["building", "building:levels", "height", "geometry"]].set_geometry(shapes, crs=DEGREES)
+    buildings = areas[[*_BUILDING_TAGS, "geometry"]].set_geometry(shapes, crs=DEGREES)
     workplaces = land[land["use"].isin(osm_tags.WORKPLACES)]
     site, building = shapely.STRtree(shapely.centroid(shapes)).query(
         workplaces.geometry.to_numpy(), "contains"

@@ -32,10 +32,10 @@ attribute_name_laundering=no
 [points]
 other_tags=no
 [lines]
-attributes=highway
+attributes={tags}
 other_tags=no
 [multipolygons]
-attributes=building,building:levels,height,landuse,natural,leisure,amenity,aeroway
+attributes={tags}
 other_tags=no
 [multilinestrings]
 other_tags=no
@@ -58,8 +58,14 @@ class Extract:
     settings: Path
     bounds: list[float] | None  # the bounds that its header states, in degrees
 
-    def under(self, shapes: Shapes, layer: str, tags: Sequence[str]) -> gpd.GeoDataFrame:
-        """The 'lines' or 'multipolygons' that have one of the tags and meet one of the shapes, in degrees."""
+    def under(
+        self, shapes: Shapes, layer: str, tags: Sequence[str], further: Sequence[str] = ()
+    ) -> gpd.GeoDataFrame:
+        """The 'lines' or 'multipolygons' that have one of the tags and meet one of the shapes, in degrees.
+
+        There is a column for each of the tags, and for each of the `further` ones.
+        """
+        self.settings.write_text(_SETTINGS.format(tags=",".join(dict.fromkeys([*tags, *further]))))
         try:
             with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
                 return self._under(shapes, layer, " OR ".join(f'"{tag}" IS NOT NULL' for tag in tags))
@@ -92,7 +98,6 @@ def opened(file: File) -> Iterator[Extract]:
         pyogrio.set_gdal_config_options({"CPL_TMPDIR": tempfile.gettempdir()})
     with tempfile.TemporaryDirectory(prefix="rezone-") as folder:
         path, settings = Path(folder, "extract.osm.pbf"), Path(folder, "osmconf.ini")
-        settings.write_text(_SETTINGS)
         with path.open("wb") as copy:
             bounds = copy_data(file, copy)
         yield Extract(file.name.name, path, settings, bounds)
