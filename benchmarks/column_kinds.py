@@ -29,7 +29,8 @@ def judged(path: Path) -> list[dict]:
         guess = guesses.get(names.get(" ".join(written.split()), ""))
         kind = guess.kind if guess else None
         is_right = kind == {"none": None, "margin": None}.get(label["kind"], label["kind"])
-        has_base = is_right and guess is not None and "base" in label
+        base = guess.base if guess else None
+        has_base = is_right and "base" in label
         rows.append(
             {
                 "office": about["office"],
@@ -39,7 +40,7 @@ def judged(path: Path) -> list[dict]:
                 "guess": guess,
                 "right": is_right,
                 "doubtful": guess is not None and not guess.is_sure,
-                "right base": guess.base in [names.get(" ".join(name.split())) for name in label["base"]]
+                "right base": base in [names.get(" ".join(name.split())) for name in label["base"]]
                 if has_base
                 else None,
             }

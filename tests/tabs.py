@@ -57,7 +57,7 @@ class Tab:
         return self._run((self.page.button(key=key) if key else labelled(self.page.button, label)).click())
 
     def field(self, label):
-        kinds = ("selectbox", "multiselect", "text_input", "number_input", "checkbox", "pills")
+        kinds = ("selectbox", "multiselect", "text_input", "number_input", "checkbox", "button_group")
         return next(each for kind in kinds for each in getattr(self.page, kind) if plain(each.label) == label)
 
     def fill(self, label, value):
@@ -87,8 +87,9 @@ class Tab:
         ]
 
     def results(self):
-        """The estimates that 'Show the results' leads to, by variable."""
-        self.press("Show the results")
+        """The estimates that the form leads to, by variable. Any doubtful guesses are confirmed."""
+        is_asked = labelled(self.page.button, "Show the results").disabled
+        self.press("Confirm, and show the results" if is_asked else "Show the results")
         assert any("Method: **" in each.value for each in self.page.caption), self.alerts
         return self.estimates
 

@@ -206,6 +206,7 @@ def test_distances_are_read_as_they_are_meant_or_asked_about(files, tmp_path):
     assert "end 500 m and 1,500 m from clinics.gpkg" in tab.fill("Distances, m", "500, 1,500").words
     assert "two ways" in tab.fill("Distances, m", "500,750").alerts
     assert labelled(tab.page.button, "Show the results").disabled
+    assert not any(each.label.startswith("Confirm") for each in tab.page.button)
     assert len(tab.fill("Distances, m", "500, 750").results()["pop"]) == 2
 
 

@@ -77,7 +77,7 @@ def test_a_controlled_estimate_has_no_margin(mark):
 def test_pairs_by_name():
     pairs = {"B19013_001E": "B19013_001M", "pop": "pop_moe", "Estimate!!Total": "Margin of Error!!Total"}
     names = [*pairs, *pairs.values(), "B19013_001EA", "B19013_001MA", "room", "rooe"]
-    assert pair_margins(typed(pd.DataFrame(columns=names))) == pairs
+    assert pair_margins(typed(pd.DataFrame(1, [0], names))) == pairs
 
 
 def test_bad_margins_are_named():

@@ -15,7 +15,7 @@ from rezone.specification import Kind
 from rezone.table import Table
 from rezone.variables import margins
 from rezone.variables.bins import quantile
-from rezone.variables.kinds.weighing import looks_like_a_mean, looks_like_a_quantile
+from rezone.variables.kinds.weighing import guesses_of, looks_like_a_mean, looks_like_a_quantile
 from rezone.variables.variable import Variable
 
 _KEPT_VARIABLES = 4096
@@ -139,7 +139,9 @@ def _doubts_about_a_mean(table: Table, column: str, variable: Variable) -> Itera
             f"'{column}' looks like a median or another quantile, which cannot be averaged. Its mean {how} is only an "
             f"approximation. Give its bins to have a true median{remedy}."
         )
-    elif variable.base is None and not variable.about_land and looks_like_a_mean(table, column):
+    elif variable.base is None and looks_like_a_mean(table, column):
+        if variable.about_land or guesses_of(table)[column].about_land:
+            return
         yield baseless(variable.name)
 
 

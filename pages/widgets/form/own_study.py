@@ -47,10 +47,12 @@ def form() -> None:
             section(filled)
     with action:
         pressed = _offer_to_open(filled)
-    if filled.is_ready and filled.variables is not None and filled.variables.doubtful:
+    if not filled.is_ready or visitor.notes["is-held-up"]:
+        return
+    if filled.variables is not None and filled.variables.doubtful:
         with questions:
             pressed = doubt_form.ask(filled.variables)
-    if filled.is_ready and not visitor.notes["is-held-up"] and (pressed or working.was_resumed()):
+    if pressed or working.was_resumed():
         with alerts, frame.explained():
             visitor.work.open()
             visitor.show()

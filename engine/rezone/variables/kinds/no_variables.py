@@ -34,7 +34,9 @@ class NoVariables:
     def what_is(self, column: Column) -> str | None:
         """What a column is in place of a variable, as a noun; None if it may be one."""
         name, says_what_it_holds = column.name, column.meanings & {"sum", *COUNTED, *OF_A_MEAN}
-        if guesses.is_about_the_row(name) or is_called(name, "shape"):
+        # 'n' and 'index' may number the rows, or hold a count and an index.
+        may_be_more = says_what_it_holds and not guesses.counts_rows(pd.Series(column.values))
+        if (guesses.is_about_the_row(name) and not may_be_more) or is_called(name, "shape"):
             return "a fact about the file's rows or shapes"
         if self._is_a_code(column):
             return "a code"
@@ -64,7 +66,9 @@ class NoVariables:
 
     def _is_a_coordinate(self, column: Column) -> bool:
         is_precise = not column.is_whole or not column.lies_within(-_SMALLEST_LONG_CODE, _SMALLEST_LONG_CODE)
-        if is_called(column.name, "coordinate") and (is_precise or len(str(column.name)) > 1):
+        if str(column.name).lower() in ("x", "y"):
+            return is_precise and {"x", "y"} <= {str(name).lower() for name in self._table.columns}
+        if is_called(column.name, "coordinate"):
             return True
         if not is_precise or not column.variation:
             return False

@@ -6,6 +6,7 @@ import numpy as np
 
 from rezone.common.arrays import Floats, are_whole, divide
 from rezone.variables.kinds.column import Column
+from rezone.variables.kinds.from_names import OF_A_MEAN
 from rezone.variables.sums import sums_among
 
 _HUNDRED = "\0"  # a name that no column has
@@ -52,7 +53,9 @@ class Quotients:
 
     def denominator_of(self, column: Column) -> Column | None:
         """That of the pair which fits best."""
-        if len(self._counts) < 2 or len(np.unique(column.known)) < _FEWEST_ZONES:
+        # In few zones a pair may fit by chance, so it is then trusted only for a column that is named as a mean.
+        fewest = 2 if column.meanings & OF_A_MEAN else _FEWEST_ZONES
+        if len(self._counts) < 2 or len(np.unique(column.known)) < fewest:
             return None
         # A numerator's sum must be that of the column times its denominator, which rules out nearly all pairs.
         sums, made = self._values @ np.isfinite(column.values), self._values @ np.nan_to_num(column.values)
@@ -74,7 +77,7 @@ class Quotients:
                     scale * divide(self._values[top], self._values[bottom], np.nan) - column.values
                 )
                 misses = misses[np.isfinite(misses)]
-                if len(misses) < _FEWEST_ZONES or (misses <= allowed).mean() < _AGREEING:
+                if len(misses) < fewest or (misses <= allowed).mean() < _AGREEING:
                     continue
                 # A column that hardly varies would fit by chance.
                 if misses.mean() < min(least, _CLOSER * spread):

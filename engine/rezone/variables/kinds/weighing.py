@@ -1,7 +1,7 @@
 """Weighing all the evidence on a table's columns, for a guess about each that knows how sure it is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -82,7 +82,10 @@ def _read(table: Table, sample: Table, name: str) -> Column | None:
         is_numeric = table[name].dtype.kind in "iuf" and not numerals.ambiguous_example(table[name])
         if is_numeric and not (table[name] >= 0).any():
             return None
-    return Column(name, table.about(name), values)
+    facts, cells = table.about(name), sample[name]
+    if cells.dtype.kind not in "iuf" and cells.astype(str).str.contains("%").any():
+        facts = replace(facts, sign="%")
+    return Column(name, facts, values)
 
 
 @dataclass
