@@ -61,7 +61,9 @@ class Column:
     @cached_property
     def is_an_amount(self) -> bool:
         """Whether it is named like money or a measure, and not like a number of people or things."""
-        return bool(meanings_of(self.levels[-1]) & {"level", "money"}) and not is_a_bin(self.levels[-1])
+        return bool(meanings_of(self.levels[-1]) & {"level", "money", "area"}) and not is_a_bin(
+            self.levels[-1]
+        )
 
     @cached_property
     def stem(self) -> str:

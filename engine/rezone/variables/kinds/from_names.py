@@ -43,6 +43,11 @@ def is_named_like_a_quantile(column: Column) -> bool:
     return "quantile" in column.meanings or _census_table(column) in _census_tables()["medians"].split()
 
 
+def is_an_area(column: Column) -> bool:
+    own = meanings_of(column.levels[-1])
+    return "area" in own and not column.meanings & {*OF_A_MEAN, *COUNTED, "maybe_average", "level"}
+
+
 def of_the_publisher(column: Column) -> Iterator[Evidence]:
     if column.facts.sign == "%":
         yield Evidence(DECISIVE, "its numbers carry a per cent sign")
@@ -68,6 +73,8 @@ def of_the_words(column: Column) -> Iterator[Evidence]:
             begins_or_ends_with(heading, meaning) for heading in headings for meaning in meanings & OF_A_MEAN
         )
         yield Evidence(STRONG + WEAK if is_own else WEAK, "it is named like a mean, a rate or a percentage")
+    elif is_an_area(column):
+        yield Evidence(-STRONG - FAIR, "it is named like an area")
     elif "maybe_average" in meanings:
         yield Evidence(WEAK if column.is_whole else FAIR, "its name may be that of a mean or a rate")
     elif is_a_bin(own):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rezone.variables.kinds.column import FAIR, STRONG, WEAK, Column, Evidence
-from rezone.variables.kinds.from_names import COUNTED, OF_A_MEAN
+from rezone.variables.kinds.from_names import COUNTED, OF_A_MEAN, is_an_area
 
 FEWEST_ZONES = 8  # for evidence that rests on how values vary
 _UNEVEN = 0.8  # a coefficient of variation that few means reach, and most counts
@@ -63,6 +63,8 @@ def beside_the_main_count(column: Column, main: Column) -> Iterator[Evidence]:
     if column is main:
         yield Evidence(-FAIR, "it is the zones' main count")
         return
+    if is_an_area(column):
+        return
     both = np.isfinite(column.values) & (main.values > 0)
     own, size = np.abs(column.values[both]), main.values[both]
     if not own.any():
@@ -75,7 +77,9 @@ def beside_the_main_count(column: Column, main: Column) -> Iterator[Evidence]:
     if (own > size).mean() > 0.5 and column.variation < _UNEVEN and "people" in main.meanings:
         yield Evidence(WEAK, f"it exceeds '{main.name}'")
     if own.std() / own.mean() < _STEADY * min(size.std() / size.mean(), 1):
-        yield Evidence(FAIR, f"it varies far less than '{main.name}'")
+        # A main count that no name vouches for may be of something uneven.
+        weight = FAIR if main.meanings & {"sum", *COUNTED} else WEAK
+        yield Evidence(weight, f"it varies far less than '{main.name}'")
     weight = _weight_of_the_slope(own, size)
     if weight < 0:
         yield Evidence(max(weight, -STRONG), f"it grows with '{main.name}'")
