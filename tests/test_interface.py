@@ -46,9 +46,10 @@ SIGNATURES = {
     "Imbalance.explore": "self",
     **dict.fromkeys(["Classes", "Lines", "Points", "Covariate", "Indicator", "Buildings"], LAYER),
     "osm_layers": "file, source",
-    "read_layer": "file, *, layer=None, crs=None, encoding=None, decimal=None, missing_codes=None, dash_is_zero=False",
+    "read_layer": "file, *, layer=None, crs=None, encoding=None, decimal=None, missing_codes=None, "
+    "dash_is_zero=False, real_values=None",
     "read_table": "file, *, sheet=None, encoding=None, decimal=None, header_rows=None, missing_codes=None, "
-    "dash_is_zero=False",
+    "dash_is_zero=False, real_values=None",
     "join_table": "zones, table, *, on=None, table_on=None, where=None, spread=None, suffix=''",
     "square_grid": "source, size, *, crs=None",
     "hexagon_grid": "source, size, *, crs=None",

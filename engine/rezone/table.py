@@ -22,6 +22,9 @@ class ColumnFacts:
     sign: str = ""  # the currency or per cent sign that its numbers carried
     file: str = ""  # the table that it was joined from
     spread_from: str = ""  # the column of a long table that it was made from
+    group: str = ""  # the id of the publisher's table that it belongs to, such as 'B19013'
+    universe: str = ""  # what that table is about, such as 'Households'
+    real_values: tuple[float, ...] = ()  # numbers that the user says are no codes for 'missing'
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -79,7 +82,7 @@ class Table(Schema):
         """The frame for a program, which may hand it back to `from_frame`.
 
         These two are the only users of `attrs`. pandas drops those at a merge, so a schema holds names,
-        labels and notices, and nothing that decides how a cell is read.
+        labels and notices, and nothing whose loss would change a number in silence.
         """
         frame = self.frame.copy(deep=False)
         frame.attrs = {"rezone": _Shared(msgspec.to_builtins(self.schema(), enc_hook=str))}

@@ -53,7 +53,8 @@ def _path(analysis: Analysis, given: Input) -> str:
 
 
 def _read(analysis: Analysis, given: Input) -> str:
-    how = asdict(given.reading) | {"missing_codes": list(given.reading.missing_codes) or None}
+    how = asdict(given.reading)
+    how |= {name: list(how[name]) or None for name in ("missing_codes", "real_values")}
     if given.role not in TABLES_OF.values():
         return _call("read_layer", _path(analysis, given), **how)
     return _call("read_table", _path(analysis, given), sheet=how.pop("layer"), **how | {"crs": None})

@@ -73,6 +73,7 @@ def read_layer(
     decimal: str | None = None,
     missing_codes: Codes | None = None,
     dash_is_zero: bool = False,
+    real_values: Codes | None = None,
 ) -> gpd.GeoDataFrame:
     """Read zones, lines or points as a GeoDataFrame. docs/formats.md lists the formats.
 
@@ -88,7 +89,7 @@ def read_layer(
         A legacy code page, such as "cp1250".
     decimal : "." or ",", optional
         The decimal mark, for numbers such as 1.234 that could be read either way.
-    missing_codes, dash_is_zero
+    missing_codes, dash_is_zero, real_values
         As for `read_table`.
 
     Examples
@@ -96,7 +97,8 @@ def read_layer(
     >>> len(rezone.read_layer(rezone.DEMO_DATA / "nyc_homes" / "source.gpkg"))
     77
     """
-    reading = Reading(layer, None, encoding, decimal, None, listed_texts(missing_codes), dash_is_zero)
+    signs = listed_texts(missing_codes), dash_is_zero, listed_texts(real_values)
+    reading = Reading(layer, None, encoding, decimal, None, *signs)
     return with_crs(adjusted(open_layer(file, reading), reading), crs).to_frame()
 
 

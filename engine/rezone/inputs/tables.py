@@ -34,6 +34,7 @@ def read_table(
     header_rows: int | Iterable[int] | None = None,
     missing_codes: Codes | None = None,
     dash_is_zero: bool = False,
+    real_values: Codes | None = None,
 ) -> pd.DataFrame:
     """Read a table of values as a DataFrame, leaving out its titles, footnotes and total.
 
@@ -53,6 +54,8 @@ def read_table(
         Further numbers or words that mean 'missing'.
     dash_is_zero : bool
         Whether a dash means zero, as it does in Brazil's and Germany's tables. By default it is missing.
+    real_values : list, optional
+        Numbers such as -9999 that are values in this file, and not codes for 'missing'.
 
     Examples
     --------
@@ -61,9 +64,8 @@ def read_table(
     >>> rezone.read_table("t.csv", decimal=",")["people"].tolist()
     [1200, 950]
     """
-    reading = Reading(
-        sheet, None, encoding, decimal, _checked_rows(header_rows), listed_texts(missing_codes), dash_is_zero
-    )
+    signs = listed_texts(missing_codes), dash_is_zero, listed_texts(real_values)
+    reading = Reading(sheet, None, encoding, decimal, _checked_rows(header_rows), *signs)
     return open_table(file, reading).to_frame()
 
 

@@ -50,7 +50,7 @@ class InputFile:
         """The layer, before the choices that can be taken back without reading the file again."""
         if isinstance(stored := self._stored(reading), Layer):
             return stored
-        opening = replace(reading, crs=None, missing_codes=(), dash_is_zero=False)
+        opening = replace(reading, crs=None, missing_codes=(), dash_is_zero=False, real_values=())
         return self.cache.get(("written", opening), lambda: open_layer(self.files or (), opening))
 
     def layer(self, reading: Reading) -> Layer:

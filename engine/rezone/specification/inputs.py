@@ -18,6 +18,7 @@ class Reading:
     header_rows: tuple[int, ...] | None = None
     missing_codes: tuple[str, ...] = ()
     dash_is_zero: bool = False
+    real_values: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

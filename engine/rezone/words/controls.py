@@ -6,6 +6,7 @@ _CONTROLS = {
     "--crs": "under Coordinate system on the Data page",
     "--dash-is-zero": "under Codes for missing on the Data page",
     "--missing-code": "under Codes for missing on the Data page",
+    "--real-value": "under Codes for missing on the Data page",
     "--decimal": "under Decimal mark on the Data page",
     "--header-rows": "under The headings are wrong on the Data page",
     "--on": "as the keys on the Data page",

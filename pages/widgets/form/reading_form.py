@@ -4,9 +4,10 @@ import streamlit as st
 
 from pages.widgets import text
 from pages.widgets.form import fields
+from rezone.common.labels import listed_texts
 from rezone.drafting import Table, contents
 from rezone.drafting.completion import Completion
-from rezone.drafting.typed import typed_codes
+from rezone.drafting.typed import typed_codes, typed_numbers
 from rezone.specification import Input
 
 _DECIMAL_MARKS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
@@ -40,6 +41,10 @@ def ask_which(form: Completion, given: Input, label: str) -> None:
         )
 
 
+def _real_values(typed: str) -> tuple[str, ...]:
+    return listed_texts(typed_numbers(typed, "Real values")) if typed.strip() else ()
+
+
 def ask_signs(form: Completion, given: Input, table: Table) -> None:
     """Asks what the signs among a file's numbers mean."""
     reading = given.reading
@@ -51,6 +56,14 @@ def ask_signs(form: Completion, given: Input, table: Table) -> None:
             fields.of_reading(given, "missing_codes", typed_codes),
             "Usual ones, such as N/A and −9999, are known already.",
             placeholder="−1; k.A.",
+        )
+        fields.typed(
+            "Codes that are real values",
+            f"real-{given.name}",
+            "; ".join(reading.real_values),
+            fields.of_reading(given, "real_values", _real_values),
+            "Numbers that look like codes for missing, but are values in this file.",
+            placeholder="−9999; 999",
         )
         st.checkbox(
             "A dash means zero",

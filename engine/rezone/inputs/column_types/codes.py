@@ -36,6 +36,12 @@ def missing_codes(values: Floats) -> Flags:
     return coded
 
 
+def among(values: Floats, numbers: tuple[float, ...]) -> Flags:
+    """The values that are one of some numbers, also as single precision rounds them."""
+    with np.errstate(over="ignore"):
+        return np.isin(values, np.r_[numbers, np.array(numbers, "float32")])
+
+
 def _looks_like_a_code(value: float) -> bool:
     if abs(value) < _LEAST_NINES:
         return False

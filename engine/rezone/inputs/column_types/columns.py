@@ -106,12 +106,12 @@ def numbers(table: Table, column: str) -> tuple[Floats, list[str]]:
     """The column's values, NaN where missing, and notices of how they were read."""
     column = name_of(table, column)
     try:
-        return _numbers(table[column], _subject(table, column))
+        return _numbers(table[column], _subject(table, column), table.about(column).real_values)
     except InputError as error:
         raise InputError(str(error), notices=table.notices) from None
 
 
-def _numbers(cells: pd.Series, subject: str) -> tuple[Floats, list[str]]:
+def _numbers(cells: pd.Series, subject: str, real_values: tuple[float, ...]) -> tuple[Floats, list[str]]:
     if example := numerals.ambiguous_example(cells):
         raise InputError(
             f"{subject} is ambiguous: '{example}' could have a decimal mark or a thousands separator. "
@@ -124,13 +124,20 @@ def _numbers(cells: pd.Series, subject: str) -> tuple[Floats, list[str]]:
         notices = [f"{subject} is stored as text and was read as numbers{assumed}."]
         notices += _annotations(subject, written)
         gaps = [*written[Form.MISSING], *written[Form.RANGE]]
-    coded = codes.missing_codes(values)
+    real = codes.among(values, real_values)
+    coded = codes.missing_codes(values) & ~real
     gaps += map(as_text, values[coded].tolist())
+    if_real = " If such a number is a real value there, say so (--real-value)." if coded.any() else ""
     values[coded] = np.nan
     if np.isnan(values).all():
         only = f", only {quoted(sorted(set(gaps)), _EXAMPLES)}" if gaps else ""
-        raise InputError(f"{subject} has no numbers in it{only}. Choose another column.")
-    for value in codes.far_repeats(values):
+        raise InputError(f"{subject} has no numbers in it{only}. Choose another column.{if_real}")
+    if real.any():
+        kept = quoted(map(as_text, np.unique(values[real]).tolist()))
+        notices.append(
+            f"{subject} has {kept} in {counted(int(real.sum()), 'row')}, read as a value, as asked."
+        )
+    for value in codes.far_repeats(values[~real]):
         notices.append(
             f"{subject} has {as_text(value)} in {(values == value).sum():,} rows, far from its other values. It was "
             "read as a value; if it means 'missing', name it as a missing code (--missing-code)."
@@ -139,7 +146,7 @@ def _numbers(cells: pd.Series, subject: str) -> tuple[Floats, list[str]]:
         said = f"{subject} has {counted(len(gaps), 'value')} taken as missing: {quoted(sorted(set(gaps)))}."
         if numerals.DASHES.intersection(gaps):
             said += " If a dash means zero there, say so (--dash-is-zero)."
-        notices.append(said)
+        notices.append(said + if_real)
     return values, notices
 
 

@@ -1,10 +1,12 @@
-"""What the user says that a file's signs mean: further codes for 'missing', and a dash for zero."""
+"""What the user says that a file's signs mean: codes for 'missing', numbers that are none, and a dash for zero."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
 from rezone.common.phrases import counted, quoted
+from rezone.errors import InputError
 from rezone.inputs.column_types import columns, numerals
 from rezone.inputs.column_types.guesses import is_surely_a_code
 from rezone.specification import Reading
@@ -17,6 +19,7 @@ Codes = Iterable[str | float] | str | float
 
 def recoded(table: AnyTable, reading: Reading) -> AnyTable:
     """The table with its columns of numbers recoded, and a notice. Codes and names are left alone."""
+    table = _with_real_values(table, reading.real_values)
     missing_codes, dash_is_zero = reading.missing_codes, reading.dash_is_zero
     if not missing_codes and not dash_is_zero:
         return table
@@ -43,6 +46,20 @@ def recoded(table: AnyTable, reading: Reading) -> AnyTable:
         if counts
     ]
     return table.with_frame(frame).with_notices(*notices)
+
+
+def _with_real_values(table: AnyTable, texts: tuple[str, ...]) -> AnyTable:
+    """The table, each of whose columns knows the numbers that are not to be taken for codes."""
+    if not texts:
+        return table
+    try:
+        values = tuple(float(text.replace("−", "-")) for text in texts)
+    except ValueError:
+        raise InputError(
+            f"The real values of {table.name} cannot be {quoted(texts)}. Give plain numbers, such as -9999."
+        ) from None
+    facts = {str(name): replace(table.about(name), real_values=values) for name in table.columns}
+    return replace(table, facts={**table.facts, **facts})
 
 
 def _as_numbers_if_plain(cells: pd.Series) -> pd.Series:
