@@ -231,7 +231,7 @@ def test_other_containers(tmp_path):
         (lambda: zipped("t.zip", {"a.png": ""}), "holds no table"),
         (lambda: Upload("t.csv.gz", b"id,pop"), "not a gzip file"),
         (lambda: Upload("t.dbf", b"id,pop"), "t.dbf is"),
-        (lambda: Upload("t.px", b""), "a PC-Axis file"),
+        (lambda: Upload("t.sas7bdat", b""), "a SAS file"),
         (lambda: workbook(lambda sheet: [sheet.write(at, 1) for at in ("A1", "XFD1048576")]), "stray cells"),
         (lambda: opendocument(ods_row(*range(100), repeated=1_000_000)), "stray cells"),
     ],

@@ -10,6 +10,7 @@ from rezone.geometry.crs import lacks_crs, on_earth, settle_crs
 from rezone.inputs.column_types.columns import ambiguous_columns
 from rezone.inputs.drivers.osm_file import is_extract
 from rezone.inputs.layers import holds_a_map_layer, layer_names
+from rezone.inputs.opening import codebooks
 from rezone.inputs.opening.files import gather
 from rezone.inputs.opening.text import assumed_code_page
 from rezone.inputs.tables import sheet_names
@@ -79,7 +80,10 @@ def content_of(given: Input, file: InputFile) -> Content | RezoneError:
 
 
 def _require_columns(given: Input, file: InputFile) -> None:
-    endings = {each.ending for each in gather(file.files)} if file.files else set()
+    files = gather(file.files) if file.files else []
+    endings = {each.ending for each in files}
+    if files and all(map(codebooks.kind_of, files)):
+        raise InputError(f"{given.file} only describes the columns of a table. Drop that table too.")
     if ".shp" in endings and ".dbf" not in endings:
         raise InputError(
             f"{given.file} is only one part of a shapefile. Drop its .dbf, .shx and .prj files too."

@@ -12,7 +12,8 @@ from rezone.drafting.contents import content_of, is_map, layers_in
 from rezone.drafting.draft import Draft
 from rezone.errors import RezoneError
 from rezone.inputs.drivers.osm_file import is_extract
-from rezone.inputs.opening.bundles import bundles
+from rezone.inputs.opening import codebooks
+from rezone.inputs.opening.bundles import as_file, bundles
 from rezone.inputs.opening.files import Upload
 from rezone.loading.input_file import InputFile
 from rezone.specification import Input, Join, Reading
@@ -24,13 +25,16 @@ _ALIKE = 0.6  # tables with this share of all their columns in common may be ver
 
 
 def with_uploads(draft: Draft, uploads: Sequence[Upload]) -> Draft:
-    """The draft with these files. A layer's parts may come in several drops."""
+    """The draft with these files. A layer's parts, or a table and its codebooks, may come in several drops."""
     before, new = draft.spec.inputs, {each.name.lower(): each for each in uploads}
     held = {each.name.lower(): each for file in draft.files.values() for each in _uploads(file)}
     for bundle in bundles((held | new).values()):
         names = {each.name.lower() for each in bundle}
         if not names & new.keys():
             continue
+        # A codebook that came before its table was listed by itself.
+        books = [each.name for each in bundle[1:] if codebooks.kind_of(as_file(each))]
+        draft = draft.without(*(each for each in draft.spec.inputs if each.file in books))
         old = [each for each in draft.spec.inputs if each.file.lower() in names]
         draft = _with_file(draft, bundle[0].name, InputFile(bundle), old)
         added = next(each for each in draft.spec.inputs if each.file == bundle[0].name)

@@ -6,7 +6,7 @@ import operator
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import msgspec
@@ -24,6 +24,7 @@ from rezone.inputs.drivers.osm_file import is_extract
 from rezone.inputs.layers import open_layer
 from rezone.inputs.opening.files import File, Files, Upload, gather, unzipped
 from rezone.inputs.rasters.raster import Raster
+from rezone.inputs.tables import table_files
 from rezone.loading.input_file import InputFile
 from rezone.loading.load import TABLES_OF, layer_data, used_inputs
 from rezone.methods.catalog import method_named
@@ -42,6 +43,7 @@ class Stored:
     schema: Schema
     ambiguous: tuple[str, ...] = ()  # the columns that could be read by either decimal mark
     original: str | None = None  # for a table, the member that holds its file as it was given
+    codebooks: Mapping[str, str] = field(default_factory=dict)  # and those of its codebooks, by their names
 
 
 @dataclass(frozen=True)
@@ -78,11 +80,17 @@ def saved_bytes(analysis: Analysis) -> bytes:
             stored[given.name] = Stored(f"{stem}.tif", Schema(name=content.name))
             members[f"{stem}.tif"] = self_contained(content)
             continue
-        members[f"{stem}.parquet"], original = geoparquet_bytes(content.frame), None
+        members[f"{stem}.parquet"], original, codebooks = geoparquet_bytes(content.frame), None, {}
         if not isinstance(content, Layer) and (files := analysis.files[given.name].files):
-            members[original := f"{stem}.original"] = gather(files)[0].read()
+            main, *books = table_files(files)
+            members[original := f"{stem}.original"] = main.read()
+            for number, book in enumerate(books, 1):
+                codebooks[book.name.name] = f"{stem}.codebook-{number}"
+                members[codebooks[book.name.name]] = book.read()
         schema, ambiguous = replace(Schema(**content.schema()), paths=()), ambiguous_columns(content)
-        stored[given.name] = Stored(f"{stem}.parquet", schema, tuple(map(str, ambiguous)), original)
+        stored[given.name] = Stored(
+            f"{stem}.parquet", schema, tuple(map(str, ambiguous)), original, codebooks
+        )
     manifest = Manifest(FORMAT, VERSION, analysis.title, _as_saved(analysis), stored)
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -171,5 +179,6 @@ def _file(given: Input, stored: Stored, members: Mapping[str, File]) -> InputFil
     else:
         table = Layer(open_layer(Upload(stored.member, member.read()), Reading()).frame, **schema)
     marked = {name: as_ambiguous(table[name]) for name in stored.ambiguous if name in table.columns}
-    original = None if stored.original is None else Upload(given.file, members[stored.original].read())
-    return InputFile(original, table.with_frame(table.frame.assign(**marked)), given.reading)
+    originals = {given.file: stored.original, **stored.codebooks} if stored.original else {}
+    uploads = [Upload(name, members[member].read()) for name, member in originals.items()]
+    return InputFile(uploads or None, table.with_frame(table.frame.assign(**marked)), given.reading)

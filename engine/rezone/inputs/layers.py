@@ -26,7 +26,7 @@ from rezone.inputs.column_types.recoding import Codes, recoded
 from rezone.inputs.drivers import unread
 from rezone.inputs.drivers.found import Reader
 from rezone.inputs.drivers.table_shapes import with_shapes
-from rezone.inputs.opening import sheets
+from rezone.inputs.opening import codebooks, sheets
 from rezone.inputs.opening.files import File, Files, gather, gunzipped, paths_of, title_of, unzipped
 from rezone.inputs.opening.sheets import read_sheets
 from rezone.inputs.opening.workbooks import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE
@@ -186,7 +186,11 @@ def _opened(file: Files) -> Iterator[tuple[str, list[File], Path]]:
 
 def _map_layers(files: list[File], folder: Path) -> dict[str, Reader]:
     found: dict[str, Reader] = {}
-    readable = [(file, driver) for file in files if (driver := drivers.driver_for(file))]
+    readable = [
+        (file, driver)
+        for file in files
+        if (driver := drivers.driver_for(file)) and not sheets.is_labelled(file)
+    ]
     # Archives often carry their metadata as .json or .xml, which is then no layer.
     sure = [(file, driver) for file, driver in readable if file.ending not in (".json", ".xml")]
     for number, (file, driver) in enumerate(sure or readable):
@@ -206,6 +210,8 @@ def _tables(files: list[File], title: str) -> list[File]:
                 f"{title} holds no map layer. {kind} needs its {main} file too: give all of its parts together."
             )
     tables = [file for file in files if file.ending in sheets.ENDINGS]
+    tables = [file for file in tables if not codebooks.kind_of(file)] or tables
+    tables = tables or list(filter(sheets.is_labelled, files))
     # Beside a format that is not read, these are its notes and its side files.
     if not tables or (reason and all(table.ending in (".txt", ".dbf") for table in tables)):
         raise InputError(f"{title} holds no map layer. {reason or f'Give {FORMATS}.'}")

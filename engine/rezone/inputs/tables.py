@@ -1,7 +1,7 @@
 """A text table or a workbook as a DataFrame, however it was saved."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -11,10 +11,13 @@ from rezone.common.phrases import quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types.cells import typed_columns
 from rezone.inputs.column_types.recoding import Codes, recoded
+from rezone.inputs.header.described import described
 from rezone.inputs.header.layout import find_table
 from rezone.inputs.header.rows import filled, is_number
+from rezone.inputs.opening import codebooks
 from rezone.inputs.opening.files import File, Files, gather, paths_of
-from rezone.inputs.opening.sheets import Cell, Sheet, read_sheets
+from rezone.inputs.opening.raw_table import Cell, RawTable
+from rezone.inputs.opening.sheets import FORMATS, Sheet, Sheets, read_sheets
 from rezone.specification import Reading
 from rezone.table import Table
 
@@ -41,7 +44,8 @@ def read_table(
     Parameters
     ----------
     file : path
-        CSV, TSV, Excel, OpenDocument or dBase, which may be zipped or gzipped.
+        CSV, TSV, Excel, OpenDocument, dBase, Stata, SPSS, PC-Axis or JSON-stat, which may be zipped or gzipped.
+        A codebook of NHGIS or data.census.gov that lies beside it gives its columns' labels.
     sheet : str, optional
         Chooses among the tables of a workbook or an archive.
     encoding : str, optional
@@ -71,10 +75,17 @@ def read_table(
 
 def open_table(file: Files, reading: Reading) -> Table:
     """What `read_table` reads, as a typed table."""
-    first, *others = gather(file)
+    main, *books = files = table_files(file)
+    return replace(recoded(table_of(main, reading, books), reading), paths=paths_of(files))
+
+
+def table_files(file: Files) -> list[File]:
+    """A table's own file, and then its codebooks, whether they were given with it or lie beside it."""
+    given = gather(file)
+    main, *others = [each for each in given if not codebooks.kind_of(each)] or given
     if others:
         raise InputError("Several files were given as one table. Give one CSV, TSV or Excel file.")
-    return replace(recoded(table_of(first, reading), reading), paths=paths_of([first]))
+    return [main, *codebooks.of_table(main, given if given[1:] else codebooks.beside(main))]
 
 
 def _checked_rows(header_rows: int | Iterable[int] | None) -> tuple[int, ...] | None:
@@ -97,13 +108,15 @@ def row_numbers(text: str) -> tuple[int, ...]:
 
 
 def sheet_names(file: Files) -> list[str]:
-    return tables_in(read_sheets(gather(file)[0], None))
+    return tables_in(read_sheets(table_files(file)[0], None))
 
 
-def tables_in(sheets: dict[str, Sheet]) -> list[str]:
+def tables_in(sheets: Sheets) -> list[str]:
     """The sheets that hold tables, and are neither empty nor notes."""
 
-    def has_values(sheet: Sheet) -> bool:
+    def has_values(sheet: Sheet | RawTable) -> bool:
+        if isinstance(sheet, RawTable):
+            return True
         rows = list(sheet.rows.values())[:_JUDGED_ROWS]
         return sum(len(filled(row)) > 1 and any(map(is_number, row)) for row in rows) > 1
 
@@ -111,38 +124,40 @@ def tables_in(sheets: dict[str, Sheet]) -> list[str]:
     return [name for name in tables if not _ABOUT_THE_TABLE.search(name)] or tables or list(sheets)[:1]
 
 
-def table_of(file: File, reading: Reading) -> Table:
+def table_of(file: File, reading: Reading, books: Sequence[File] = ()) -> Table:
     """The three steps for one file: open it, find its header, and type its columns."""
     if reading.decimal not in (None, ".", ","):
         raise InputError(f"The decimal mark cannot be {reading.decimal!r}. Give '.' or ','.")
     name = file.name.name
     sheet = _chosen(read_sheets(file, reading.encoding), reading.layer, name)
-    layout = find_table(
-        sheet, name, sheet.header_rows if reading.header_rows is None else list(reading.header_rows)
-    )
-    cells = _unpacked(layout.columns)
-    table = typed_columns(cells, name, reading.decimal, sheet.delimiter, reading.missing_codes)
-    # A header of several rows says more than the columns' names do.
-    labelled = {
-        column: replace(table.about(column), label=heading.label, headings=tuple(heading.levels))
-        for column, heading in layout.headings.items()
-        if len(heading.levels) > 1
-    }
-    return replace(
-        table, facts={**table.facts, **labelled}, notices=(*sheet.notices, *layout.notices, *table.notices)
-    )
+    about, delimiter = list(map(codebooks.read, books)), ""
+    if isinstance(sheet, Sheet):
+        about, delimiter = [*sheet.codebooks, *about], sheet.delimiter
+        sheet = find_table(
+            sheet, name, sheet.header_rows if reading.header_rows is None else reading.header_rows
+        )
+    elif not any(sheet.columns.values()):
+        raise InputError(f"{name} has no rows of data. Check the file.")
+    raw = described(sheet, about, name)
+    table = typed_columns(_unpacked(raw.columns), name, reading.decimal, delimiter, reading.missing_codes)
+    facts = {column: replace(said, sign=table.about(column).sign) for column, said in raw.facts.items()}
+    return replace(table, facts={**table.facts, **facts}, notices=(*raw.notices, *table.notices))
 
 
-def _chosen(sheets: dict[str, Sheet], sheet: str | None, name: str) -> Sheet:
+def _chosen(sheets: Sheets, sheet: str | None, name: str) -> Sheet | RawTable:
     if sheet is None:
         tables = tables_in(sheets)
         if not tables:
-            raise InputError(f"{name} holds no table. Give a CSV, TSV, Excel, OpenDocument or dBase file.")
-        if len(tables) > 1:
+            raise InputError(f"{name} holds no table. Give a {FORMATS} file.")
+        if len(tables) == 1:
+            return sheets[tables[0]]
+        # An archive may hold its one table again for Stata or SPSS.
+        if len(plain := [each for each in tables if isinstance(sheets[each], Sheet)]) != 1:
             raise InputError(
                 f"{name} holds several tables, in the sheets {quoted(tables)}. Choose one of them."
             )
-        return sheets[tables[0]]
+        notice = f"Of the tables in {name}, {quoted(tables)}, only '{plain[0]}' was read."
+        return replace(sheets[plain[0]], notices=[notice, *sheets[plain[0]].notices])
     if sheet not in sheets:
         raise InputError(f"{name} has no sheet '{sheet}'. It has {quoted(sheets)}.")
     return sheets[sheet]

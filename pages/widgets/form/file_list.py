@@ -23,8 +23,9 @@ ROLES: dict[Role, str] = {
     "unused": "Not used",
 }
 HELP = (
-    f"{MAP_FORMATS}. Drop a layer's files together, or zipped. Tables may be CSV, Excel, OpenDocument or dBase, "
-    "as they were downloaded. A file replaces one of the same name."
+    f"{MAP_FORMATS}. Drop a layer's files together, or zipped. Tables may be CSV, Excel, OpenDocument, dBase, "
+    "Stata, SPSS, PC-Axis or JSON-stat, as they were downloaded, and with their codebooks. A file replaces "
+    "one of the same name."
 )
 
 

@@ -9,7 +9,7 @@ from rezone.common.labels import as_text
 from rezone.inputs.column_types import numerals
 from rezone.inputs.column_types.guesses import is_surely_a_code, looks_like_a_code
 from rezone.inputs.column_types.numerals import Form, Numeral
-from rezone.inputs.opening.sheets import Cell
+from rezone.inputs.opening.raw_table import Cell
 from rezone.table import ColumnFacts, Table
 
 # A leading zero, or more digits than a float holds, marks a code.

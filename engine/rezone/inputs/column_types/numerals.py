@@ -24,7 +24,7 @@ _MISSING = {
     *DASHES,
 }
 _MISSING_PATTERN = re.compile(
-    r"\*+|#+|[(\[][a-z][)\]]|:\s*@?[a-z]{0,3}"  # Eurostat's colon may bear a flag
+    r"\*+|#+|\.{4,6}|[(\[][a-z][)\]]|:\s*@?[a-z]{0,3}"  # Eurostat's colon may bear a flag
     r"|#(n/a|div/0!|value!|ref!|name\?|num!|null!|spill!|calc!|nv|wert!|bezug!|valeur!)|err:\d{3}"
 )
 

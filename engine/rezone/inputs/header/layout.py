@@ -1,11 +1,13 @@
 """Finding the table among a sheet's titles, headings, footnotes and totals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
-from rezone.common.phrases import listing, quoted
+from rezone.common.phrases import listing
 from rezone.errors import InputError
-from rezone.inputs.header.headings import Heading, headings_of
+from rezone.inputs.header.blocks import blocks_of, have_the_same_zones, with_block_columns
+from rezone.inputs.header.headings import headings_of
+from rezone.inputs.header.hxl import tag_rows
 from rezone.inputs.header.rows import (
     Body,
     Row,
@@ -16,25 +18,23 @@ from rezone.inputs.header.rows import (
     is_number,
     is_spaced,
     is_total,
+    left_out,
 )
-from rezone.inputs.opening.sheets import Cell, Sheet, is_filled
+from rezone.inputs.header.turning import turned
+from rezone.inputs.opening.raw_table import RawTable
+from rezone.inputs.opening.sheets import Sheet, is_filled
+from rezone.table import ColumnFacts
 
 _LEADING_ROWS = 60  # the header is among these
 _NUMBERED_NOTES = 2  # so many notes above a table may hold a number; more such rows are the table
 
 
-@dataclass(frozen=True)
-class Layout:
-    """The table of a sheet: its columns by name, and how they were found."""
-
-    columns: dict[str, list[Cell]]
-    headings: dict[str, Heading]
-    notices: list[str]
-
-
-def find_table(sheet: Sheet, name: str, header_rows: Sequence[int] | None) -> Layout:
+def find_table(sheet: Sheet, name: str, header_rows: Sequence[int] | None) -> RawTable:
     """The table under `header_rows`, which are found if they are not given. With none, all rows are data."""
-    rows = sheet.rows
+    if header_rows is None and (table := turned(sheet.rows, name)):
+        return replace(table, notices=[*sheet.notices, *table.notices])
+    tags = tag_rows(sheet.rows, header_rows or ())
+    rows = {number: row for number, row in sheet.rows.items() if number not in tags}
     if len(rows) < (2 if header_rows is None else 1):
         raise InputError(
             f"{name} has no rows of data. Give a table with a header row and a row for each zone."
@@ -42,15 +42,23 @@ def find_table(sheet: Sheet, name: str, header_rows: Sequence[int] | None) -> La
     body = Body(list(rows.values()))
     header = _header_rows(rows, body) if header_rows is None else _given_rows(rows, header_rows, name)
     start = header[-1] + 1 if header else _first_record(rows, body, header_rows is None)
-    # A printed table repeats its header on every page.
-    records = {n: row for n, row in rows.items() if n >= start and all(row != rows[each] for each in header)}
+    blocks = blocks_of(rows, header, start, body)
+    if are_stacked := have_the_same_zones(blocks, body):
+        # A row of headings that does not come again is about the first block alone.
+        later = [row for number, row in rows.items() if number >= start]
+        header = [number for number in header if rows[number] in later]
+        blocks = blocks_of(rows, header, start, body)
     skipped = {
-        "a title": [number for number in rows if number < start and number not in header],
-        "notes": _take_footnotes(records, body),
-        "a total": _take_totals(records),
+        "a title": [number for block in blocks for number in block.titles],
+        "HXL tags": tags,
+        "notes": _take_footnotes(blocks[-1].records, body),
+        "a total": [number for block in blocks for number in _take_totals(block.records)],
     }
-    notices = [_left_out(name, rows, numbers, kind) for kind, numbers in skipped.items() if numbers]
-    if not records:
+    notices = [
+        *sheet.notices,
+        *(left_out(name, sheet.rows, each, kind) for kind, each in skipped.items() if each),
+    ]
+    if not (records := {number: row for block in blocks for number, row in block.records.items()}):
         raise InputError(f"{name} has no rows of data below its header. Check the file.", notices=notices)
     if header_rows is None:
         notices += _header_notices(name, rows, header)
@@ -60,11 +68,17 @@ def find_table(sheet: Sheet, name: str, header_rows: Sequence[int] | None) -> La
     cells = {position: [cell_at(row, position) for row in records.values()] for position in range(width)}
     with_data = {position for position, column in cells.items() if any(map(is_filled, column))}
     headings = headings_of(sheet, header, width, with_data, body, name, notices)
-    return Layout(
+    table = RawTable(
         {heading.name: cells[position] for position, heading in headings.items()},
-        {heading.name: heading for heading in headings.values()},
+        # A header of several rows says more than the columns' names do.
+        {
+            each.name: ColumnFacts(each.label, tuple(each.levels))
+            for each in headings.values()
+            if each.levels[1:]
+        },
         notices,
     )
+    return with_block_columns(table, blocks, rows, name) if are_stacked else table
 
 
 def _given_rows(rows: dict[int, Row], header_rows: Sequence[int], name: str) -> list[int]:
@@ -136,13 +150,6 @@ def _header_notices(name: str, rows: dict[int, Row], header: list[int]) -> list[
     if any(map(is_number, rows[header[0]])):
         return [f"In {name}, row {header[0]} was taken as the header, although it holds numbers. {remedy}"]
     return []
-
-
-def _left_out(name: str, rows: dict[int, Row], numbers: list[int], kind: str) -> str:
-    words = quoted((first_words(rows[number])[:40] for number in numbers), 2)
-    if len(numbers) == 1:
-        return f"In {name}, row {numbers[0]} ({words}) was left out as {kind}."
-    return f"In {name}, rows {listing(numbers)} ({words}) were left out as {kind}."
 
 
 def _take_footnotes(records: dict[int, Row], body: Body) -> list[int]:

@@ -5,16 +5,18 @@ from collections import Counter
 from itertools import pairwise
 
 from rezone.common.labels import ID_NAME, as_text
+from rezone.common.phrases import listing, quoted
 from rezone.inputs.column_types import numerals
 from rezone.inputs.column_types.numerals import Form
-from rezone.inputs.opening.sheets import Cell, is_filled
+from rezone.inputs.opening.raw_table import Cell
+from rezone.inputs.opening.sheets import is_filled
 
 Row = list[Cell]
 
 _SAMPLED_ROWS = 1000
 _YEARS = range(1800, 2101)
 _TOTAL = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|totalt|sum|summe|gesamt|insgesamt|ensemble):?", re.I
+    r"((grand|sub|column) ?)?(totals?|totale|totaal|totalt|sum|summe|gesamt|insgesamt|ensemble):?", re.I
 )
 _CREDIT = re.compile(r"((data )?sources?|(foot)?notes?|quelle|fuente|generated|copyright)\b.*:|©", re.I)
 _FOOTNOTE_MARK = re.compile(r"[*†#]|[(\[]\w[)\]]")
@@ -66,6 +68,14 @@ def is_note(row: Row) -> bool:
 
 def is_total(row: Row) -> bool:
     return bool(_TOTAL.fullmatch(first_words(row)))
+
+
+def left_out(name: str, rows: dict[int, Row], numbers: list[int], kind: str) -> str:
+    """The notice that some rows were set aside."""
+    words = quoted((first_words(rows[number])[:40] for number in numbers), 2)
+    if len(numbers) == 1:
+        return f"In {name}, row {numbers[0]} ({words}) was left out as {kind}."
+    return f"In {name}, rows {listing(numbers)} ({words}) were left out as {kind}."
 
 
 def _is_prose(row: Row) -> bool:

@@ -1,10 +1,14 @@
 """Files that were dropped together, sorted into those that belong to one layer or table."""
 
+import io
 import re
 from collections.abc import Iterable
-from pathlib import PurePath
+from functools import partial
+from pathlib import PurePath, PurePosixPath
 
-from rezone.inputs.opening.files import PARTS, Upload
+from rezone.inputs.opening import codebooks
+from rezone.inputs.opening.files import PARTS, File, Upload
+from rezone.inputs.opening.sheets import ENDINGS
 from rezone.inputs.rasters.raster_files import SIDE_FILES
 
 # Indexes and styles that a GIS leaves beside a layer. They go with it, and are not read.
@@ -16,15 +20,33 @@ _OF_A_GEODATABASE = re.compile(r"a[0-9a-f]{8}\..*|gdb|timestamps", re.I)
 
 
 def bundles(uploads: Iterable[Upload]) -> list[list[Upload]]:
-    """Each main file with its side files after it, in the order in which they came."""
+    """Each main file with its side files or its codebooks after it, in the order in which they came."""
     found: dict[str, list[Upload]] = {}
     for upload in uploads:
         found.setdefault(_bundle_of(upload.name.lower()), []).append(upload)
-    return [
+    sorted_out = [
         bundle
         for common, files in found.items()
         for bundle in ([files] if common == _GEODATABASE else _by_main_file(files))
     ]
+    return _with_codebooks(sorted_out)
+
+
+def as_file(upload: Upload) -> File:
+    """An upload of any size. One that is too large is refused when it is read, in its own row of the list."""
+    return File(PurePosixPath(upload.name), partial(io.BytesIO, upload.content))
+
+
+def _with_codebooks(found: list[list[Upload]]) -> list[list[Upload]]:
+    """The bundles, with each codebook behind the tables that it describes. One with no table stays by itself."""
+    alone = {as_file(main): main for main, *sides in found if not sides}
+    books = {
+        upload.name: [alone[book] for book in codebooks.of_table(file, list(alone))]
+        for file, upload in alone.items()
+        if file.ending in (*ENDINGS, ".gz")
+    }
+    placed = {book.name for each in books.values() for book in each}
+    return [[*bundle, *books.get(bundle[0].name, ())] for bundle in found if bundle[0].name not in placed]
 
 
 def _by_main_file(files: list[Upload]) -> list[list[Upload]]:

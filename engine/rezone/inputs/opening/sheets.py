@@ -1,14 +1,12 @@
 """The cells of a table's file, before any is taken for a heading or a value."""
 
 import csv
-import datetime
 import io
 import re
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from numbers import Real
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,23 +15,29 @@ from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.inputs.drivers import dbase
 from rezone.inputs.drivers.found import parts_of
-from rezone.inputs.opening import workbooks
+from rezone.inputs.opening import codebooks, workbooks
+from rezone.inputs.opening.codebooks import Codebook
 from rezone.inputs.opening.files import File, gunzipped, unzipped
+from rezone.inputs.opening.labelled import json_stat, pc_axis, stata_spss
+from rezone.inputs.opening.raw_table import Cell, RawTable, as_cell, check_cells
 from rezone.inputs.opening.text import decode
 
 TEXT_ENDINGS = (".csv", ".tsv", ".tab", ".txt")
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
 ENDINGS = TEXT_ENDINGS + WORKBOOK_ENDINGS
+_LABELLED: dict[str, Callable[[bytes, str, str | None], dict[str, RawTable]]] = {
+    ".dta": stata_spss.stata,
+    **dict.fromkeys((".sav", ".zsav"), stata_spss.spss),
+    ".px": pc_axis.tables,
+    **dict.fromkeys((".json", ".jsonstat", ".json-stat"), json_stat.tables),
+}
+FORMATS = "CSV, TSV, Excel, OpenDocument, dBase, Stata, SPSS, PC-Axis or JSON-stat"
 _UNREAD = {
     ".xlsb": "a binary workbook",
     ".numbers": "an Apple Numbers file",
-    ".px": "a PC-Axis file",
-    ".sav": "an SPSS file",
-    ".dta": "a Stata file",
+    ".sas7bdat": "a SAS file",
     ".pdf": "a PDF",
 }
-
-Cell = str | float
 
 # A polygon written as text is one long cell.
 csv.field_size_limit(max(csv.field_size_limit(), 2**30))
@@ -49,9 +53,18 @@ class Sheet:
     # For a row, the columns that a merged cell reaches into, each with the column where that begins.
     spans: dict[int, dict[int, int]] = field(default_factory=dict)
     header_rows: list[int] | None = None  # if the format says which they are
+    codebooks: Sequence[Codebook] = ()  # those in the same archive
 
 
-def read_sheets(file: File, encoding: str | None, members: list[File] | None = None) -> dict[str, Sheet]:
+Sheets = dict[str, Sheet | RawTable]
+
+
+def is_labelled(file: File) -> bool:
+    """Whether a file is a table in a format that names its own columns."""
+    return json_stat.is_json_stat(file) if file.ending == ".json" else file.ending in _LABELLED
+
+
+def read_sheets(file: File, encoding: str | None, members: list[File] | None = None) -> Sheets:
     """A workbook's sheets, an archive's tables, or a file's one table; each by its name."""
     if file.ending == ".zip":
         return _archive(file, encoding)
@@ -61,28 +74,34 @@ def read_sheets(file: File, encoding: str | None, members: list[File] | None = N
     name = file.name.name
     if file.ending == ".dbf":
         return {file.name.stem: _dbase(file, members or [file], encoding)}
-    if file.ending not in ENDINGS:
+    if file.ending not in (*ENDINGS, *_LABELLED):
         what = (
             f"{_UNREAD[file.ending]}, which Rezone does not read" if file.ending in _UNREAD else "not a table"
         )
-        raise InputError(f"{name} is {what}. Give CSV, TSV, Excel, OpenDocument or dBase, zipped or not.")
+        raise InputError(f"{name} is {what}. Give {FORMATS}, zipped or not.")
     content = file.read(limits.UPLOAD_BYTES + 1)
     limits.check_bytes(len(content), limits.UPLOAD_BYTES, name)
+    if file.ending in _LABELLED:
+        return {**_LABELLED[file.ending](content, name, encoding)}
     if content.startswith((workbooks.ZIP_SIGNATURE, workbooks.OLD_EXCEL_SIGNATURE)):
         return {grid.title: _workbook_sheet(grid, name) for grid in workbooks.grids(file, content)}
     return {file.name.stem: _text_sheet(content, name, encoding)}
 
 
-def _archive(file: File, encoding: str | None) -> dict[str, Sheet]:
+def _archive(file: File, encoding: str | None) -> Sheets:
     """An archive's tables, by the names of their files. A .txt file is read only if there is no other table."""
-    sheets: dict[str, Sheet] = {}
+    sheets: Sheets = {}
     with unzipped(file) as members:
-        tables = [member for member in members if member.ending in (*ENDINGS, ".dbf")]
+        tables = [each for each in members if each.ending in (*ENDINGS, ".dbf") or is_labelled(each)]
+        tables = [each for each in tables if not codebooks.kind_of(each)] or tables
         for member in [each for each in tables if each.ending != ".txt"] or tables:
             found = read_sheets(member, encoding, members)
+            books = list(map(codebooks.read, codebooks.of_table(member, members)))
             for title, sheet in found.items():
                 title = member.name.name if len(found) == 1 else f"{member.name.name}: {title}"
-                sheets[unused(title, sheets)] = sheet
+                sheets[unused(title, sheets)] = (
+                    replace(sheet, codebooks=books) if isinstance(sheet, Sheet) else sheet
+                )
     return sheets
 
 
@@ -111,21 +130,11 @@ def _kept(rows: Iterable[Sequence[Any]], name: str) -> dict[int, list[Cell]]:
     for number, row in enumerate(rows, 1):
         cells += len(row) or 1
         if cells > limits.TABLE_CELLS:
-            limits.check(
-                cells, limits.TABLE_CELLS, name, "cells or more", "Keep only the columns that you need."
-            )
-        values = [cell if isinstance(cell, str) else _cell(cell) for cell in row]
+            check_cells(cells, name)
+        values = [cell if isinstance(cell, str) else as_cell(cell) for cell in row]
         if any(map(is_filled, values)):
             kept[number] = values
     return kept
-
-
-def _cell(value: Any) -> Cell:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return float(value)
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        return str(value.date())
-    return "" if value is None else str(value)
 
 
 def is_filled(cell: Cell) -> bool:
