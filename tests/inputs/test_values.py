@@ -7,6 +7,7 @@ from pytest import approx
 
 import rezone
 from rezone.cli import main
+from rezone.errors import InputError
 from rezone.inputs.column_types import columns
 from rezone.inputs.opening.files import Upload
 from worlds import said, strips, typed
@@ -103,3 +104,21 @@ def test_codes_stay_as_typed():
     )
     written = rezone.read_table(Upload("t.csv", content)).to_csv(index=False, lineterminator="\n")
     assert written.strip() == content.decode()
+
+
+def test_a_code_that_the_user_calls_a_real_value():
+    assert "(--real-value)" in read(10, -9999, 20)[1]
+    values, notices = read(10, -9999, -9999, 20, -999, real_values=-9999)
+    assert values == approx([10, -9999, -9999, 20, NAN], nan_ok=True)
+    assert "'-9999' in 2 rows, read as a value" in notices and "far from" not in notices
+    with pytest.raises(InputError, match="plain numbers"):
+        read(1, 2, real_values="n/a")
+
+
+def test_a_real_value_of_a_layer_outlives_saving_and_is_never_lost_in_silence(tmp_path):
+    strips(0, 1, 2, code=["A", "B"], n=np.array([-9999.9, 10], "float32")).to_file(tmp_path / "z.gpkg")
+    source = rezone.read_layer(tmp_path / "z.gpkg", real_values=[-9999.9])
+    rezone.interpolate(source, strips(0, 2), counts=["n"], method="area").save(tmp_path / "s.rezone")
+    assert rezone.open_study(tmp_path / "s.rezone").run().estimates["n"].tolist() == approx([-9989.9])
+    merged = source.merge(pd.DataFrame({"code": ["A", "B"]}))
+    assert said(rezone.interpolate(merged, strips(0, 2), counts=["n"], method="area"), "(--real-value)")

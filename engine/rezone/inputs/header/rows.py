@@ -20,6 +20,7 @@ _TOTAL = re.compile(
 )
 _CREDIT = re.compile(r"((data )?sources?|(foot)?notes?|quelle|fuente|generated|copyright)\b.*:|©", re.I)
 _FOOTNOTE_MARK = re.compile(r"[*†#]|[(\[]\w[)\]]")
+_HXL_TAG = re.compile(r"\s*#[a-z]\w*(\s*\+\s*[a-z]\w*)*\s*", re.I)
 # What the column of zones is called, as opposed to what a zone is called.
 _HEADING_WORDS = re.compile(
     r"(.* )?(names?|codes?|ids?|label|geography|identifier|mnemonic|nom|nombre|naam|schlüssel)"
@@ -66,6 +67,10 @@ def is_note(row: Row) -> bool:
     return bool(_FOOTNOTE_MARK.match(first_words(row))) and not has_numbers
 
 
+def is_tags(row: Row) -> bool:
+    return all(_HXL_TAG.fullmatch(str(row[position])) and is_words(row[position]) for position in filled(row))
+
+
 def is_total(row: Row) -> bool:
     return bool(_TOTAL.fullmatch(first_words(row)))
 
@@ -80,7 +85,7 @@ def left_out(name: str, rows: dict[int, Row], numbers: list[int], kind: str) -> 
 
 def _is_prose(row: Row) -> bool:
     words = first_words(row)
-    return words.endswith(":") or (is_note(row) and words != "#")
+    return words.endswith(":") or (is_note(row) and words != "#" and not is_tags(row))
 
 
 def _pattern(cell: Cell) -> str:
