@@ -108,6 +108,14 @@ def test_a_file_that_is_cut_short(file):
             rezone.read_table(Upload(file.name, file.content[:length]))
 
 
+def test_damage_that_crashes_the_library(tmp_path):
+    # The first set of value labels is given to a variable that is not there.
+    content = spss(tmp_path).content
+    at = content.index(b"\4\0\0\0\1\0\0\0\1\0\0\0") + 9
+    with pytest.raises(InputError, match="damaged"):
+        rezone.read_table(Upload("t.sav", content[:at] + b"\x31" + content[at + 1 :]))
+
+
 def test_the_limit_on_cells(file, monkeypatch):
     monkeypatch.setattr(limits, "TABLE_CELLS", 11)
     with pytest.raises(LimitError):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 from rezone.common.labels import as_text
@@ -35,7 +36,7 @@ def blocks_of(rows: dict[int, Row], header: Sequence[int], start: int, body: Bod
 
     for number, row in rows.items():
         records = blocks[-1].records
-        if number >= start and all(row != rows[each] for each in header):
+        if number >= start and not any(repeats(row, rows[each]) for each in header):
             records[number] = row
         elif records:
             titles: list[int] = []
@@ -43,6 +44,12 @@ def blocks_of(rows: dict[int, Row], header: Sequence[int], start: int, body: Bod
                 titles.insert(0, records.popitem()[0])
             blocks.append(Block(titles, {}))
     return blocks
+
+
+def repeats(row: Row, heading: Row) -> bool:
+    """Whether a row says what a row of headings does, apart from letter case, spaces and empty cells at the end."""
+    pairs = zip_longest(row, heading, fillvalue="")
+    return all(as_text(one).casefold().split() == as_text(other).casefold().split() for one, other in pairs)
 
 
 def _shape(row: Row) -> tuple[str, int]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rezone.common.phrases import listing
 from rezone.errors import InputError
-from rezone.inputs.header.blocks import blocks_of, have_the_same_zones, with_block_columns
+from rezone.inputs.header.blocks import blocks_of, have_the_same_zones, repeats, with_block_columns
 from rezone.inputs.header.headings import headings_of
 from rezone.inputs.header.hxl import tag_rows
 from rezone.inputs.header.rows import (
@@ -46,7 +46,7 @@ def find_table(sheet: Sheet, name: str, header_rows: Sequence[int] | None) -> Ra
     if are_stacked := have_the_same_zones(blocks, body):
         # A row of headings that does not come again is about the first block alone.
         later = [row for number, row in rows.items() if number >= start]
-        header = [number for number in header if rows[number] in later]
+        header = [number for number in header if any(repeats(row, rows[number]) for row in later)]
         blocks = blocks_of(rows, header, start, body)
     skipped = {
         "a title": [number for block in blocks for number in block.titles],

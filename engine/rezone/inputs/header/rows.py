@@ -68,7 +68,9 @@ def is_note(row: Row) -> bool:
 
 
 def is_tags(row: Row) -> bool:
-    return all(_HXL_TAG.fullmatch(str(row[position])) and is_words(row[position]) for position in filled(row))
+    """Whether a row is one of HXL tags. A few other words may stand among them, but no number."""
+    tags = [cell for cell in row if _HXL_TAG.fullmatch(str(cell)) and is_words(cell)]
+    return len(tags) > len(filled(row)) / 2 and not any(map(is_number, row))
 
 
 def is_total(row: Row) -> bool:
