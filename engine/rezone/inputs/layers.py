@@ -26,7 +26,7 @@ from rezone.inputs.column_types.recoding import Codes, recoded
 from rezone.inputs.drivers import unread
 from rezone.inputs.drivers.found import Reader
 from rezone.inputs.drivers.table_shapes import with_shapes
-from rezone.inputs.opening import sheets
+from rezone.inputs.opening import codebooks, sheets
 from rezone.inputs.opening.files import File, Files, gather, gunzipped, paths_of, title_of, unzipped
 from rezone.inputs.opening.sheets import read_sheets
 from rezone.inputs.opening.workbooks import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE
@@ -73,6 +73,7 @@ def read_layer(
     decimal: str | None = None,
     missing_codes: Codes | None = None,
     dash_is_zero: bool = False,
+    real_values: Codes | None = None,
 ) -> gpd.GeoDataFrame:
     """Read zones, lines or points as a GeoDataFrame. docs/formats.md lists the formats.
 
@@ -88,7 +89,7 @@ def read_layer(
         A legacy code page, such as "cp1250".
     decimal : "." or ",", optional
         The decimal mark, for numbers such as 1.234 that could be read either way.
-    missing_codes, dash_is_zero
+    missing_codes, dash_is_zero, real_values
         As for `read_table`.
 
     Examples
@@ -96,7 +97,8 @@ def read_layer(
     >>> len(rezone.read_layer(rezone.DEMO_DATA / "nyc_homes" / "source.gpkg"))
     77
     """
-    reading = Reading(layer, None, encoding, decimal, None, listed_texts(missing_codes), dash_is_zero)
+    signs = listed_texts(missing_codes), dash_is_zero, listed_texts(real_values)
+    reading = Reading(layer, None, encoding, decimal, None, *signs)
     return with_crs(adjusted(open_layer(file, reading), reading), crs).to_frame()
 
 
@@ -184,7 +186,11 @@ def _opened(file: Files) -> Iterator[tuple[str, list[File], Path]]:
 
 def _map_layers(files: list[File], folder: Path) -> dict[str, Reader]:
     found: dict[str, Reader] = {}
-    readable = [(file, driver) for file in files if (driver := drivers.driver_for(file))]
+    readable = [
+        (file, driver)
+        for file in files
+        if (driver := drivers.driver_for(file)) and not sheets.is_labelled(file)
+    ]
     # Archives often carry their metadata as .json or .xml, which is then no layer.
     sure = [(file, driver) for file, driver in readable if file.ending not in (".json", ".xml")]
     for number, (file, driver) in enumerate(sure or readable):
@@ -204,6 +210,8 @@ def _tables(files: list[File], title: str) -> list[File]:
                 f"{title} holds no map layer. {kind} needs its {main} file too: give all of its parts together."
             )
     tables = [file for file in files if file.ending in sheets.ENDINGS]
+    tables = [file for file in tables if not codebooks.kind_of(file)] or tables
+    tables = tables or list(filter(sheets.is_labelled, files))
     # Beside a format that is not read, these are its notes and its side files.
     if not tables or (reason and all(table.ending in (".txt", ".dbf") for table in tables)):
         raise InputError(f"{title} holds no map layer. {reason or f'Give {FORMATS}.'}")

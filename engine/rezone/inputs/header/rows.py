@@ -5,19 +5,22 @@ from collections import Counter
 from itertools import pairwise
 
 from rezone.common.labels import ID_NAME, as_text
+from rezone.common.phrases import listing, quoted
 from rezone.inputs.column_types import numerals
 from rezone.inputs.column_types.numerals import Form
-from rezone.inputs.opening.sheets import Cell, is_filled
+from rezone.inputs.opening.raw_table import Cell
+from rezone.inputs.opening.sheets import is_filled
 
 Row = list[Cell]
 
 _SAMPLED_ROWS = 1000
 _YEARS = range(1800, 2101)
 _TOTAL = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|totalt|sum|summe|gesamt|insgesamt|ensemble):?", re.I
+    r"((grand|sub|column) ?)?(totals?|totale|totaal|totalt|sum|summe|gesamt|insgesamt|ensemble):?", re.I
 )
 _CREDIT = re.compile(r"((data )?sources?|(foot)?notes?|quelle|fuente|generated|copyright)\b.*:|©", re.I)
 _FOOTNOTE_MARK = re.compile(r"[*†#]|[(\[]\w[)\]]")
+_HXL_TAG = re.compile(r"\s*#[a-z]\w*(\s*\+\s*[a-z]\w*)*\s*", re.I)
 # What the column of zones is called, as opposed to what a zone is called.
 _HEADING_WORDS = re.compile(
     r"(.* )?(names?|codes?|ids?|label|geography|identifier|mnemonic|nom|nombre|naam|schlüssel)"
@@ -64,13 +67,27 @@ def is_note(row: Row) -> bool:
     return bool(_FOOTNOTE_MARK.match(first_words(row))) and not has_numbers
 
 
+def is_tags(row: Row) -> bool:
+    """Whether a row is one of HXL tags. A few other words may stand among them, but no number."""
+    tags = [cell for cell in row if _HXL_TAG.fullmatch(str(cell)) and is_words(cell)]
+    return len(tags) > len(filled(row)) / 2 and not any(map(is_number, row))
+
+
 def is_total(row: Row) -> bool:
     return bool(_TOTAL.fullmatch(first_words(row)))
 
 
+def left_out(name: str, rows: dict[int, Row], numbers: list[int], kind: str) -> str:
+    """The notice that some rows were set aside."""
+    words = quoted((first_words(rows[number])[:40] for number in numbers), 2)
+    if len(numbers) == 1:
+        return f"In {name}, row {numbers[0]} ({words}) was left out as {kind}."
+    return f"In {name}, rows {listing(numbers)} ({words}) were left out as {kind}."
+
+
 def _is_prose(row: Row) -> bool:
     words = first_words(row)
-    return words.endswith(":") or (is_note(row) and words != "#")
+    return words.endswith(":") or (is_note(row) and words != "#" and not is_tags(row))
 
 
 def _pattern(cell: Cell) -> str:
