@@ -28,8 +28,8 @@ def _census_tables() -> dict[str, Any]:
 
 
 def _census_table(column: Column) -> str:
-    """The number of the detailed table that a column is named after, if any."""
-    found = _DETAILED.fullmatch(str(column.name))
+    """The number of the detailed table that a column is from, if any."""
+    found = _DETAILED.fullmatch(str(column.name)) or _DETAILED.fullmatch(column.facts.group)
     return found[1] if found else ""
 
 
