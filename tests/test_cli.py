@@ -58,6 +58,14 @@ def test_ancillary_layers_and_options(folder):
         ("s.gpkg t.geojson --count pop --out no/o.csv", "folder that exists"),
         ("s.gpkg t.geojson --count pop --out s.gpkg", "one of the inputs"),
         ("s.gpkg t.geojson --count pop --out", "--out"),
+        ("s.gpkg t.geojson --count pop --crs 4326 --crs 27700", "--crs is given as '4326' and '27700'"),
+        ("s.gpkg t.geojson --count pop --label pop=A --label pop=B", "'pop=A' and 'pop=B'"),
+        ("s.gpkg t.geojson --ratio r=young/pop --ratio r=pop/young", "only one can hold"),
+        ("s.gpkg t.geojson --count pop --margin none --margin pop=young", "only one can hold"),
+        ("s.gpkg t.geojson --count pop --method point_based --option q=1 --option q=2", "'q=1' and 'q=2'"),
+        ("s.gpkg t.geojson --count pop --target-on ward", "Add --target-table"),
+        ("s.gpkg t.geojson --all --on a --table a.csv --table b.csv", "before all of several tables"),
+        ("s.gpkg t.geojson --all --table a.csv --table b.csv --on a --on b", "after the --table"),
     ],
 )
 def test_a_mistake_is_one_line_and_no_file(folder, capsys, arguments, cause):
@@ -90,6 +98,36 @@ def test_tables_are_joined_to_both_sides(folder, capsys):
     assert main(f"run s.gpkg t.geojson {joins} --count people --method dasymetric --out o.csv".split()) == 0
     assert list(pd.read_csv("o.csv")["people"]) == approx([250, 3750], rel=1e-5)
     assert "No zone matches 1 row" in capsys.readouterr().err
+
+
+def test_each_of_several_tables_has_its_own_flags(folder, capsys):
+    (folder / "a.csv").write_text("party,n\na,10\nb,20")
+    (folder / "b.csv").write_text("side,year,n\na,2011,1\nb,2011,1\na,2021,4\nb,2021,8")
+    (folder / "c.csv").write_text("ward,c\nx,1\ny,2")
+    (folder / "d.csv").write_text("x,3\ny,4")
+    tables = "--table a.csv --target-table c.csv --table b.csv --target-table d.csv --target-header-rows 0"
+    command = (
+        f"run s.gpkg t.geojson {tables} --on party=side --where year=2021 --method area --count n".split()
+    )
+    assert main([*command, "--count", "n (b)", "--out", "o.csv", "--out", "o.py"]) == 0
+    # Ward x has half of a, and ward y half of each.
+    assert pd.read_csv("o.csv")[["n", "n (b)", "c", "column 2"]].to_numpy().tolist() == [
+        [5, 2, 1, 3],
+        [15, 6, 2, 4],
+    ]
+    assert "b.csv gave 'n (b)'" in capsys.readouterr().err
+    exec((folder / "o.py").read_text(), names := {})
+    assert list(names["result"].estimates["n (b)"]) == approx([2, 6])
+    assert main([*command, "--out", "a.csv"]) == 2
+
+
+def test_one_tables_flags_stand_anywhere_and_a_later_setting_overrides(folder, capsys):
+    (folder / "b.csv").write_text("side,year,n\na,2011,1\nb,2011,1\na,2021,4\nb,2021,8")
+    flags = "--where year=2021 --method auto --table b.csv --on party=side --seed 1 --seed 1 --method area"
+    assert main(f"run s.gpkg t.geojson {flags} --count n --out o.csv".split()) == 0
+    assert list(pd.read_csv("o.csv")["n"]) == approx([2, 6])
+    notices = capsys.readouterr().err
+    assert "'area', was used, and not 'auto'" in notices and "--seed" not in notices
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_litter(folder, monkeypatch, capsys):

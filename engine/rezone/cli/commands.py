@@ -9,6 +9,7 @@ from rezone.assessment.scores import score, with_main_run
 from rezone.cli import terminal
 from rezone.cli.parser import COMMANDS, parser_of
 from rezone.cli.reading import analysis_from, named_files
+from rezone.cli.repeats import overridden
 from rezone.common.phrases import quoted
 from rezone.comparison import Comparison
 from rezone.errors import InputError, RezoneError
@@ -24,6 +25,7 @@ def perform(command: str, words: Sequence[str]) -> None:
     if command not in COMMANDS:
         raise InputError(f"there is no command '{command}'. Use {quoted(COMMANDS, last='or')}, or none.")
     given = parser_of(command).parse_intermixed_args(words)
+    replaced = overridden(given)
     # The outputs are checked before any work is done.
     for path in given.out:
         check_output(path, named_files(given))
@@ -37,7 +39,7 @@ def perform(command: str, words: Sequence[str]) -> None:
     except RezoneError as error:
         terminal.show([], error.notices)  # how the input was read may explain the error
         raise
-    terminal.show(printed, notices)
+    terminal.show(printed, [*replaced, *notices])
 
 
 def _run(export: Export, given: argparse.Namespace) -> tuple[list[str], list[str]]:

@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 from rezone.ancillary.kinds import KINDS
 from rezone.assessment.intervals import LEVEL
+from rezone.cli.repeats import Recorded
 from rezone.errors import InputError
 from rezone.exports.formats import FORMATS
 from rezone.methods.catalog import DEFAULT_METHOD, METHODS
@@ -27,6 +28,12 @@ _WHAT_TO_MOVE = {
     "--label": ("VARIABLE=TEXT", "what maps and reports call it"),
     "--format": ("VARIABLE=FORMAT", "number, whole, share, percent, year, or a currency's sign"),
 }
+_OF_A_TABLE = {
+    "on": ("COLUMN", "its key; or ZONE_COLUMN=TABLE_COLUMN; A+B is a code in two columns"),
+    "header-rows": ("ROWS", "its rows of headings, such as 3,4; 0 if it has none"),
+    "where": ("COLUMN=VALUE", "keep only such rows of it"),
+    "spread": ("COLUMN", "make a column for each class of this one"),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -44,7 +51,7 @@ def parser_of(command: str) -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.set_defaults(command=command)
+    parser.set_defaults(command=command, typed=())
     parser.add_argument("source", metavar="SOURCE", help="the zones whose values are known")
     parser.add_argument(
         "target",
@@ -56,6 +63,9 @@ def parser_of(command: str) -> argparse.ArgumentParser:
 
     def repeated(group: Any, flag: str, metavar: str, purpose: str) -> None:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=purpose)
+
+    def recorded(group: Any, flag: str, purpose: str, **more: Any) -> None:
+        group.add_argument(flag, action=Recorded, help=purpose, **more)
 
     what = parser.add_argument_group("what to move (each may be repeated)")
     purpose = (
@@ -70,7 +80,7 @@ def parser_of(command: str) -> argparse.ArgumentParser:
         how.add_argument("--method", "--methods", action="append", default=[], metavar="NAME", help=purpose)
     else:
         purpose = "listed below (default: %(default)s)"
-        how.add_argument("--method", default=DEFAULT_METHOD, metavar="NAME", help=purpose)
+        recorded(how, "--method", purpose, default=DEFAULT_METHOD, metavar="NAME")
     repeated(
         how, "--option", "NAME=VALUE", "an option of the method: q=3, inhabited=a,b or class_weights=a:2,b:1"
     )
@@ -79,36 +89,31 @@ def parser_of(command: str) -> argparse.ArgumentParser:
     repeated(
         how, "--osm", "FILE", "an OpenStreetMap extract (.osm.pbf), for its buildings, roads and land use"
     )
-    how.add_argument(
-        "--uncovered", choices=("report", "reallocate"), default="report", help="what no target covers"
-    )
-    how.add_argument("--missing", choices=("blank", "skip"), default="blank", help="skip sums the known part")
-    how.add_argument("--seed", type=int, default=0, help="for the random merging of sources in validation")
+    recorded(how, "--uncovered", "what no target covers", choices=("report", "reallocate"), default="report")
+    recorded(how, "--missing", "skip sums the known part", choices=("blank", "skip"), default="blank")
+    recorded(how, "--seed", "for the random merging of sources in validation", type=int, default=0)
 
     reading = parser.add_argument_group("reading")
-    reading.add_argument("--crs", metavar="CODE", help="the coordinate system of layers that have none")
-    reading.add_argument("--encoding", metavar="NAME", help="of tables and shapefiles, such as cp1250")
-    reading.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="of tables: . or ,")
+    recorded(reading, "--crs", "the coordinate system of layers that have none", metavar="CODE")
+    recorded(reading, "--encoding", "of tables and shapefiles, such as cp1250", metavar="NAME")
+    recorded(reading, "--decimal", "of tables: . or ,", choices=(".", ","), metavar="MARK")
     repeated(
         reading, "--missing-code", "CODE", "a further number or word that means 'missing'; may be repeated"
     )
     reading.add_argument("--dash-is-zero", action="store_true", help="read a dash as zero, not as missing")
     for role, prefix in (("source", "--"), ("target", "--target-")):
-        reading.add_argument(f"{prefix}table", metavar="FILE", help=f"a table to join to the {role}s")
-        purpose = "its key; or ZONE_COLUMN=TABLE_COLUMN; A+B is a code in two columns"
-        reading.add_argument(f"{prefix}on", metavar="COLUMN", help=purpose)
-        purpose = "its rows of headings, such as 3,4; 0 if it has none"
-        reading.add_argument(f"{prefix}header-rows", metavar="ROWS", help=purpose)
-        repeated(reading, f"{prefix}where", "COLUMN=VALUE", "keep only such rows of it")
-        repeated(reading, f"{prefix}spread", "COLUMN", "make a column for each class of this one")
+        purpose = f"a table to join to the {role}s; may be repeated, each followed by its own next four flags"
+        recorded(reading, f"{prefix}table", purpose, metavar="FILE")
+        for name, (metavar, purpose) in _OF_A_TABLE.items():
+            recorded(reading, prefix + name, purpose, metavar=metavar)
         purpose = f"the column that identifies {role}s; rows that share it are one zone"
-        reading.add_argument(f"--{role}-id", metavar="COLUMN", help=purpose)
+        recorded(reading, f"--{role}-id", purpose, metavar="COLUMN")
 
     writing = parser.add_argument_group("writing")
     writing.add_argument(
         "--out", action="append", default=[], type=Path, metavar="FILE", help=" ".join(FORMATS)
     )
-    writing.add_argument("--level", type=float, default=LEVEL, help="of the intervals (default: %(default)s)")
+    recorded(writing, "--level", "of the intervals (default: %(default)s)", type=float, default=LEVEL)
     writing.add_argument("--no-intervals", action="store_true", help="leave out the _low and _high columns")
     writing.add_argument(
         "--round", action="store_true", help="round counts, keeping totals and parts that add up"

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 from rezone.allocation.analysis import Analysis
 from rezone.ancillary.kinds import KINDS, default_name
 from rezone.cli.parser import parser_of
+from rezone.cli.repeats import TableFlags, refuse_contradictions, tables_of
 from rezone.cli.variables import with_flagged_variables
 from rezone.common.labels import listed_texts
 from rezone.common.phrases import unused
@@ -17,17 +19,19 @@ from rezone.errors import InputError
 from rezone.exports.saved_study import read_saved
 from rezone.inputs.tables import row_numbers
 from rezone.loading.input_file import InputFile
-from rezone.loading.load import TABLES_OF, Side, bare_zones, extract_layers, layer_data
+from rezone.loading.load import TABLES_OF, Side, bare_zones, extract_layers, layer_data, zones_of
 from rezone.methods.catalog import METHODS, method_named
 from rezone.methods.presets import beside_baseline
 from rezone.specification import Input, Join, LayerSpec, Reading, Role, Run, Specification, Targets
 
-_WITH_A_SAVED_STUDY = ("source", "out", "level", "no_intervals", "round")
+_WITH_A_SAVED_STUDY = ("source", "out", "level", "no_intervals", "round", "typed")
+_TABLE_PREFIXES: dict[Side, str] = {"source": "--", "target": "--target-"}
 
 
 def named_files(given: argparse.Namespace) -> set[Path]:
     """The files that the flags name, before any is read."""
-    read = [given.source, given.target, given.table, given.target_table, *given.osm]
+    read = [given.source, given.target, *given.osm]
+    read += [file for flag, file in given.typed if flag in ("--table", "--target-table")]
     read += [_file_and_column(text)[0] for kind in KINDS for text in getattr(given, kind)]
     return {Path(name.partition("::")[0]) for name in read if name}
 
@@ -38,9 +42,10 @@ def analysis_from(given: argparse.Namespace) -> Analysis:
         return _saved(given)
     runs, inputs = _runs(given), _Inputs(given)
     inputs.add(given.source, "source", id_column=given.source_id)
-    inputs.add_table("source", "")
+    inputs.add_tables("source")
     inputs.add_targets()
-    inputs.add_table("target", "target_")
+    inputs.add_tables("target")
+    refuse_contradictions(given, zones_of(inputs.spec, inputs.files, "source").columns)
     spec = with_flagged_variables(given, inputs.spec, inputs.files)
     layers = inputs.add_layers()
     # Of several that are compared, the files that are written hold `auto`'s estimates, or else the first's.
@@ -106,24 +111,20 @@ class _Inputs:
             self.add(self._given.target, "target", id_column=self._given.target_id)
         self.spec = replace(self.spec, targets=replace(targets, id_column=self._given.target_id or "id"))
 
-    def add_table(self, side: Side, prefix: str) -> None:
-        """The table that the flags of this prefix describe, if they name one."""
-        flags = {
-            name: getattr(self._given, prefix + name) for name in ("on", "header_rows", "where", "spread")
-        }
-        if (file := getattr(self._given, f"{prefix}table")) is None:
-            if stray := [name for name, value in flags.items() if value]:
-                flag, needed = (f"--{prefix}{name}".replace("_", "-") for name in (stray[0], "table"))
-                raise InputError(f"{flag} is given with no table to join. Add {needed}.")
-            return
-        of_zones = bare_zones(self.spec, self.files, side).columns
-        table = self.add(file, TABLES_OF[side], flags["header_rows"])
-        on, table_on = flags["on"], ""
+    def add_tables(self, side: Side) -> None:
+        for position, flags in enumerate(tables_of(self._given, _TABLE_PREFIXES[side])):
+            path, _, sheet = flags.file.partition("::")
+            self._add_table(side, flags, f" ({sheet or Path(path).stem})" if position else "")
+
+    def _add_table(self, side: Side, flags: TableFlags, suffix: str) -> None:
+        of_zones = zones_of(self.spec, self.files, side).columns
+        table = self.add(flags.file, TABLES_OF[side], flags.header_rows)
+        on, table_on = flags.on, ""
         if on is not None and on not in of_zones:
             on, _, table_on = on.partition("=")
         present = [*of_zones, *self.files[table.name].table(table.reading).columns]
         join = Join(
-            _key(on, present), _key(table_on, present), _where(flags["where"]), tuple(flags["spread"]) or None
+            _key(on, present), _key(table_on, present), _where(flags.where), flags.spread or None, suffix
         )
         self.spec = replace(self.spec, inputs=(*self.spec.inputs[:-1], replace(table, join=join)))
 
@@ -155,7 +156,7 @@ def _key(text: str | None, present: list[str]) -> tuple[str, ...] | None:
     return (text,) if text in present else tuple(text.split("+"))
 
 
-def _where(texts: list[str]) -> tuple[tuple[str, tuple[str, ...]], ...]:
+def _where(texts: Iterable[str]) -> tuple[tuple[str, tuple[str, ...]], ...]:
     where: dict[str, tuple[str, ...]] = {}
     for text in texts:
         column, equals, value = text.partition("=")

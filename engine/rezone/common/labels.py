@@ -8,6 +8,14 @@ import numpy as np
 import pandas as pd
 
 ID_NAME = re.compile(r"geo_?id|fips|(^|_)id$|code|cd$|^ward|^zip|^zcta|^tract|^key$|^zone$", re.I)
+# 'WD21NM' is the British form, and 'GEN' the German one.
+_NAME = re.compile(r"^name|name$|\dnm$|^(nom|naam|nombre|nome|navn|namn|nazwa|nimi|gen)$", re.I)
+_CODE_WORD = re.compile(
+    r"(^|[ _])(n[or]|num(ber|mer|ero)?|[ck]od[eo]?|codigo)($|[ _])|[a-z](nr|no|id)$", re.I
+)
+_CODE = re.compile(r"[A-Za-z]{0,4}[-_.]?\d[-\w.]{0,19}")
+_GIS_ROW_ID = re.compile(r"o?fid(_\d+)?|ogc_fid|[og]id|objectid(_\d+)?|cartodb_id|index|level_0|row.*", re.I)
+_DENSE = 3  # whole numbers that span at most so many times their count are numbered, and not measured
 
 
 def attributes(frame: pd.DataFrame) -> list[str]:
@@ -16,15 +24,58 @@ def attributes(frame: pd.DataFrame) -> list[str]:
 
 
 def guess_id(frame: pd.DataFrame) -> str | None:
-    """A column that tells the rows apart: one named like a code, or else one of text."""
+    """A column that tells the rows apart: one named like a code, or of text, or else a code beside repeated names."""
     names = [name for name in attributes(frame) if frame[name].ndim == 1]
     coded = [name for name in names if ID_NAME.search(str(name))]
     textual = [name for name in names if pd.api.types.is_string_dtype(frame[name])]
-    return next((name for name in (*coded, *textual) if frame[name].astype(str).is_unique), None)
+    numbered = code_columns(frame) if repeated_name(frame) else []
+    return next((name for name in (*coded, *textual, *numbered) if frame[name].astype(str).is_unique), None)
 
 
 def guess_name(frame: pd.DataFrame) -> str | None:
-    return next((name for name in attributes(frame) if re.search("^name|name$|^nom$", str(name), re.I)), None)
+    return next((name for name in attributes(frame) if _NAME.search(str(name))), None)
+
+
+def repeated_name(frame: pd.DataFrame) -> str | None:
+    """The column of names, if some rows share theirs."""
+    name = guess_name(frame)
+    repeats = name is not None and frame[name].ndim == 1 and not frame[name].dropna().astype(str).is_unique
+    return name if repeats else None
+
+
+def has_leading_zeros(values: pd.Series) -> bool:
+    return bool(values.astype(str).str.match(r"0\d").any())
+
+
+def code_columns(frame: pd.DataFrame) -> list[str]:
+    """The columns that may hold the codes of zones that have names, whatever they are called. The surest come first."""
+    names, own_name = attributes(frame), guess_name(frame)
+    doubts = {}  # an 'id' comes last, since it may only number the rows
+    for position, name in enumerate(names):
+        values = frame[name]
+        if name == own_name or values.ndim > 1 or values.isna().any() or _GIS_ROW_ID.fullmatch(str(name)):
+            continue
+        is_named = bool(ID_NAME.search(str(name)) or _CODE_WORD.search(str(name)))
+        is_text = pd.api.types.is_string_dtype(values)
+        if is_text:
+            fits = values.str.fullmatch(_CODE.pattern).all() and (is_named or not _are_figures(values))
+        elif fits := values.dtype.kind in "iuf" and not (values % 1).any() and values.min() >= 0:
+            is_dense = values.max() - values.min() < _DENSE * len(values)
+            is_even = len(as_text(values.min())) == len(as_text(values.max()))
+            fits = is_named or is_dense or (is_even and own_name in names[position + 1 : position + 2])
+        if fits:
+            doubts[name] = (
+                str(name).lower() == "id" and not has_leading_zeros(values),
+                not is_text,
+                not is_named,
+            )
+    return sorted(doubts, key=doubts.__getitem__)
+
+
+def _are_figures(texts: pd.Series) -> bool:
+    """Whether texts are numbers of several lengths with no leading zero, as counts are and codes are not."""
+    are_numbers = pd.to_numeric(texts, errors="coerce").notna().all()
+    return bool(are_numbers and texts.str.len().nunique() > 1 and not has_leading_zeros(texts))
 
 
 def as_text(value: object) -> str:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from rezone.allocation.analysis import Analysis
 from rezone.ancillary.measuring import measure_layer
-from rezone.common.labels import as_text, guess_id, guess_name
+from rezone.common.labels import guess_name
 from rezone.drafting.contents import Content, content_of, with_layer_chosen
 from rezone.drafting.draft import Draft
 from rezone.drafting.guesses import Guesses
@@ -18,9 +18,10 @@ from rezone.errors import Cancelled, InputError, RezoneError
 from rezone.geometry import repair
 from rezone.geometry.crs import settle_crs
 from rezone.geometry.zones import require_dimension
+from rezone.inputs.joining.class_names import LEVELS, class_names
 from rezone.inputs.joining.joins import Joined, find_keys, with_ids
 from rezone.inputs.joining.keys import long_classes
-from rezone.inputs.joining.shared_ids import guess_shared_id
+from rezone.inputs.joining.shared_ids import guess_zone_id
 from rezone.loading.load import TABLES_OF, Side, bare_zones, joined, title_of, used_inputs
 from rezone.specification import Input, Join, Role
 from rezone.table import Layer
@@ -114,8 +115,8 @@ class Completion:
         table = self.draft.files[given.name].table(given.reading)
         return with_ids(self.joins[given.name][0]).columns, with_ids(table).columns
 
-    def row_choices(self, given: Input) -> dict[str, list[str]]:
-        """For a long table, the columns that tell one zone's rows apart, each with its values."""
+    def row_choices(self, given: Input) -> dict[str, dict[str, str]]:
+        """For a long table, the columns that tell one zone's rows apart, each with its values and their names."""
         file, key = self.draft.files[given.name], given.join.table_on
         table = with_ids(file.table(given.reading))
         names = (
@@ -124,7 +125,10 @@ class Completion:
             else file.cache.get(("classes", given.reading, key), lambda: long_classes(table, key))
         )
         names = [name for name in dict.fromkeys([*names, *dict(given.join.where)]) if name in table.columns]
-        return {name: list(map(as_text, table[name].dropna().unique().tolist())) for name in names}
+        paths = file.cache.get(
+            ("class names", given.reading, *names), lambda: {name: class_names(table, name) for name in names}
+        )
+        return {name: {value: LEVELS.join(path) for value, path in paths[name].items()} for name in names}
 
     def _with_roles(self) -> list[Input]:
         spec, files = self.draft.spec, self.draft.files
@@ -219,8 +223,8 @@ class Completion:
 
     def _name_zones(self, given: Input, zones: Layer) -> None:
         likely = self.draft.files[given.name].cache.get(
-            ("naming", zones),
-            lambda: (guess_shared_id(zones) or guess_id(zones.frame), guess_name(zones.frame)),
+            ("naming", zones, given.role),
+            lambda: (guess_zone_id(zones, given.role == "source"), guess_name(zones.frame)),
         )
         for field, guess in zip(("id_column", "name_column"), likely, strict=True):
             chosen, is_new = getattr(given, field), self.guesses.is_new((field, given.name))

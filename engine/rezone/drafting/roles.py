@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 
 from rezone.ancillary.guessing import guess_layer
 from rezone.common.labels import guess_name
@@ -40,9 +41,10 @@ def guess_roles(
     roles = {key: role for key, role in settled.items() if key in contents}
     zones = {key: each for key, each in contents.items() if isinstance(each, Layer) and _are_zones(each)}
     tables = {key: each for key, each in contents.items() if each and _is_table(each) and key not in roles}
-    joined = {
-        key: {name for name, table in tables.items() if _joins(layer, table)} for key, layer in zones.items()
-    }
+    joined = {key: set[str]() for key in zones}
+    for name, table in tables.items():
+        for key in _zones_of(table, zones, may_trim=False) or _zones_of(table, zones, may_trim=True):
+            joined[key].add(name)
 
     free = [key for key in zones if key not in roles]
     if free and "source" not in roles.values():
@@ -77,12 +79,14 @@ def _is_named(layer: Table, pattern: re.Pattern[str]) -> bool:
     return bool(pattern.search(layer.name))
 
 
-def _joins(zones: Layer, table: Table) -> bool:
-    try:
-        suggest_keys(with_ids(zones), table)
-    except InputError:
-        return False
-    return True
+def _zones_of(table: Table, zones: Mapping[str, Layer], may_trim: bool) -> list[str]:
+    """The sets of zones that a table can be joined to."""
+    found = []
+    for key, layer in zones.items():
+        with suppress(InputError):
+            suggest_keys(with_ids(layer), table, may_trim=may_trim)
+            found.append(key)
+    return found
 
 
 def _is_layer_like(layer: Layer) -> bool:

@@ -10,7 +10,7 @@ import shapely
 from pyproj import CRS
 
 from rezone.common.arrays import Flags, Floats, Ints, Shapes
-from rezone.common.labels import guess_id, labels
+from rezone.common.labels import guess_id, labels, repeated_name
 from rezone.common.phrases import counted, listing
 from rezone.errors import InputError
 from rezone.geometry import globe
@@ -127,7 +127,8 @@ def prepare(
         repairs[f"had no {('position', 'length', 'area')[dimension]}"] = blank
     shapes, beyond = on_plane(shapes, crs, plane, dimension)
     crs_notices += plane.datum_notices(crs, layer.name)
-    id_column = id_column or guess_id(frame)
+    if id_column is None and (id_column := guess_id(frame)) is not None:
+        name_column = name_column or repeated_name(frame)
     ids = frame.index.to_flat_index() if id_column is None else frame[id_column]
     names = None if name_column is None else frame[name_column]
     return Zones(

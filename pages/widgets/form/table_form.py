@@ -107,9 +107,10 @@ def _ask_rows(form: Completion, given: Input) -> None:
     with st.container(horizontal=True):
         for column, values in classes.items():
             chosen = " or ".join(dict(given.join.where).get(column, [_EVERY_CLASS]))
-            options, name = dict.fromkeys([_EVERY_CLASS, *values, chosen]), f"where-{column}-{given.name}"
+            shown = {_EVERY_CLASS: _EVERY_CLASS, **values, chosen: values.get(chosen, chosen)}
+            name, edit = f"where-{column}-{given.name}", partial(keep, column)
             fields.choose(
-                text.literal(column), options, name, chosen, partial(keep, column), "The rows to keep."
+                text.literal(column), shown, name, chosen, edit, "The rows to keep.", format_func=shown.get
             )
 
 

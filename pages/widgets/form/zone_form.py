@@ -10,7 +10,11 @@ from rezone.specification import Input
 
 _NAMING = (
     ("Id column", "id_column", "The code that tells zones apart. Rows that share it are one zone."),
-    ("Name column", "name_column", "What maps and tables call a zone."),
+    (
+        "Name column",
+        "name_column",
+        "What maps and tables call a zone. A name that repeats is shown with its id.",
+    ),
 )
 
 

@@ -47,8 +47,9 @@ def join_table(
 ) -> gpd.GeoDataFrame:
     """The zones with a table's columns, as a GeoDataFrame.
 
-    Keys match despite leading zeros, "1001.0", letter case and stray spaces. What is unmatched shows in the
-    notices of any result. Rows of the zones that share a key become one zone.
+    Keys match despite leading zeros, "1001.0", letter case, stray spaces, a name beside the code, and letters that
+    all codes begin with. What is unmatched shows in the notices of any result. Rows of the zones that share a
+    key become one zone.
 
     Parameters
     ----------
@@ -87,14 +88,15 @@ def join_table(
 
 def join(zones: Layer, table: Table, how: Join) -> Joined:
     """What `join_table` does, on typed tables."""
-    table = long_tables.filtered(table, how.where)
+    whole, table = table, long_tables.filtered(table, how.where)
     zone_key, row_key = find_keys(zones, table, how)
     zones, table = with_ids(zones, zone_key), with_ids(table, row_key)
-    zone_keys, row_keys = keys_of(zones, zone_key, table, row_key)
+    table = long_tables.with_kept_class(table, with_ids(whole, row_key), row_key, how.where)
+    zone_keys, row_keys, trimmed = keys_of(zones, zone_key, table, row_key)
     matched = row_keys.isin(zone_keys.dropna()).to_numpy()
     lone_zones = list(_written(zones, zone_key)[~zone_keys.isin(row_keys.dropna()).to_numpy()])
     lone_rows = list(_written(table, row_key)[~matched])
-    notices = _unmatched(table.name, lone_zones, lone_rows)
+    notices = [*trimmed, *_unmatched(table.name, lone_zones, lone_rows)]
     if how.on is None or how.table_on is None:
         notices.append(
             f"Column {quoted(row_key)} of {table.name} was matched to {quoted(zone_key)} of the zones."
@@ -105,7 +107,8 @@ def join(zones: Layer, table: Table, how: Join) -> Joined:
     zones = merge_rows(zones, ids, zone_key[-1])
     added = rows.frame.reindex(ids[~ids.duplicated() | ids.isna()])
     added = added.drop(columns=[name for name in row_key if name in zone_key])
-    zones = _with_columns(zones.with_notices(*rows.notices, *notices), rows.with_frame(added), how.suffix)
+    zones = zones.with_notices(*rows.notices, *notices)
+    zones = _with_columns(zones, replace(rows, frame=added, keys=row_key), how.suffix)
     zones = replace(zones, keys=(*zones.keys, *zone_key, *row_key), paths=(*zones.paths, *table.paths))
     found = replace(how, on=zone_key, table_on=row_key)
     return Joined(zones, found, lone_zones, list(dict.fromkeys(lone_rows)))
@@ -160,11 +163,11 @@ def _a_row_a_zone(table: Table, keys: pd.Series, key: Key, spread: Sequence[str]
 
 def _with_columns(layer: Layer, added: Table, suffix: str) -> Layer:
     """The zones with the columns of a table that has a row for each."""
-    zones, facts, new, notices = layer.frame, dict(layer.facts), {}, []
+    zones, facts, new, notices, renamed = layer.frame, dict(layer.facts), {}, [], {}
     for column in added.columns:
         name = column
         if suffix and name in zones.columns and layer.about(name).file:
-            name = unused(f"{name}{suffix}", [*zones.columns, *added.columns])
+            name = renamed[column] = unused(f"{name}{suffix}", [*zones.columns, *added.columns])
         elif name in zones.columns:
             moved = unused(f"{name}_zones", [*zones.columns, *added.columns])
             is_shapes = name == zones.active_geometry_name
@@ -178,7 +181,12 @@ def _with_columns(layer: Layer, added: Table, suffix: str) -> Layer:
     joined = pd.concat([zones, pd.DataFrame(new, zones.index)], axis=1).set_geometry(
         zones.active_geometry_name
     )
-    return replace(layer, frame=joined, facts=facts).with_notices(*notices)
+    if renamed:
+        notices.append(
+            f"An earlier table has {quoted(renamed, 5)} too, so {added.name} gave {quoted(renamed.values(), 5)}."
+        )
+    keys = (*layer.keys, *(renamed[name] for name in added.keys if name in renamed))
+    return replace(layer, frame=joined, facts=facts, keys=keys).with_notices(*notices)
 
 
 def _whole_if_a_code(cells: pd.Series) -> pd.Series:

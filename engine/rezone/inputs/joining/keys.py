@@ -3,17 +3,18 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
-from itertools import combinations, islice, product
+from functools import cache, cached_property, lru_cache
+from itertools import chain, combinations, islice, product
 from typing import NamedTuple
 
 import pandas as pd
 
-from rezone.common.labels import cell_texts
+from rezone.common.labels import cell_texts, has_leading_zeros
 from rezone.common.phrases import listing, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, guesses
 from rezone.inputs.joining import long_tables
+from rezone.inputs.joining.trimming import Trimming, trimmings
 from rezone.table import Table
 
 Key = tuple[str, ...]  # one column, or several that make one code together
@@ -42,6 +43,22 @@ class _Match(NamedTuple):
     coded: bool
     on: Key
     table_on: Key
+
+
+class Keys(NamedTuple):
+    """A text for each zone and each row, equal where they belong together; and how cells were cut down to them."""
+
+    zones: pd.Series
+    rows: pd.Series
+    notices: tuple[str, ...] = ()
+
+
+class _Trimmed(NamedTuple):
+    """A trimming of one side's key, and the number of keys that the sides then share."""
+
+    shared: int
+    of_zones: bool
+    trimming: Trimming
 
 
 @lru_cache(maxsize=200_000)
@@ -76,8 +93,8 @@ def _spellings(parts: list[pd.Series]) -> Iterator[pd.Series]:
         yield _together([parts[0], *padded], "")
 
 
-def keys_of(zones: Table, on: Key, table: Table, table_on: Key) -> tuple[pd.Series, pd.Series]:
-    """A text for each zone and each row, equal where they belong together."""
+def keys_of(zones: Table, on: Key, table: Table, table_on: Key) -> Keys:
+    """The keys of the zones and of the rows, in the form in which most of them match."""
     left, right = [cell_texts(zones[name]) for name in on], [cell_texts(table[name]) for name in table_on]
     if len(left) != len(right):
         if min(len(left), len(right)) > 1:
@@ -85,19 +102,65 @@ def keys_of(zones: Table, on: Key, table: Table, table_on: Key) -> tuple[pd.Seri
         whole = _loosened(min(left, right, key=len)[0])
         spellings = map(_loosened, _spellings(max(left, right, key=len)))
         best = max(spellings, key=lambda keys: keys.dropna().drop_duplicates().isin(whole).sum())
-        return (whole, best) if len(left) == 1 else (best, whole)
+        return Keys(whole, best) if len(left) == 1 else Keys(best, whole)
+    if len(on) == 1 and (trimmed := _best_trimming(_Cells(zones[on[0]]), _Cells(table[table_on[0]]))):
+        side, column = (zones, on[0]) if trimmed.of_zones else (table, table_on[0])
+        return _trimmed_keys(left[0], right[0], trimmed, f"Column '{column}' of {side.file_of(column)}")
     loose = [_together([_loosened(part) for part in parts], "\0") for parts in (left, right)]
     exact = [_together(parts, "\0") for parts in (left, right)]
     # "01" and "1" are two zones if the zones tell them apart.
     told_apart = loose[0].nunique() < exact[0].nunique() and exact[0].isin(exact[1].dropna()).any()
     zone_keys, row_keys = exact if told_apart else loose
-    return zone_keys, row_keys
+    return Keys(zone_keys, row_keys)
+
+
+class _Cells:
+    """A column's different cells, and the keys that they give when whole and when trimmed."""
+
+    def __init__(self, values: pd.Series) -> None:
+        self.texts = list(cell_texts(values.drop_duplicates()).dropna())
+        self.whole = set(map(_loose, self.texts))
+
+    @cached_property
+    def trimmed(self) -> list[tuple[Trimming, set[str]]]:
+        return [(each, set(map(_loose, each.codes.values()))) for each in trimmings(self.texts)]
+
+
+def _best_trimming(zones: _Cells, rows: _Cells) -> _Trimmed | None:
+    """The trimming under which most keys match, if more do than when whole.
+
+    Only one side is trimmed, since 'Ward 1' is not 'Precinct 1'. Zones that differ must still differ.
+    """
+    shared = len(zones.whole & rows.whole)
+    if shared == min(len(zones.whole), len(rows.whole)):
+        return None
+    found = [_Trimmed(len(keys & zones.whole), False, each) for each, keys in rows.trimmed]
+    found += [
+        _Trimmed(len(keys & rows.whole), True, each)
+        for each, keys in zones.trimmed
+        if len(keys) == len(zones.whole)
+    ]
+    return max((each for each in found if each.shared > shared), key=lambda each: each.shared, default=None)
+
+
+def _trimmed_keys(zones: pd.Series, rows: pd.Series, trimmed: _Trimmed, subject: str) -> Keys:
+    cells, other = (zones, rows) if trimmed.of_zones else (rows, zones)
+    codes = cells.map(trimmed.trimming.codes).astype(object)
+    # Where both sides have kept their zeros, region '02' is not ward '002'.
+    has_zeros = any(code.startswith("0") for code in set(codes.dropna()) & set(other.dropna()))
+    keys, other_keys = (codes, other) if has_zeros else (_loosened(codes), _loosened(other))
+    example = (keys.isin(other_keys.dropna()) & (codes != cells)).idxmax()
+    notice = f"{subject} was matched {trimmed.trimming.how}: '{cells[example]}' as '{codes[example]}'."
+    return Keys(other_keys, keys, (notice,)) if cells is rows else Keys(keys, other_keys, (notice,))
 
 
 def suggest_keys(
-    zones: Table, table: Table, on: Key | None = None, table_on: Key | None = None
+    zones: Table, table: Table, on: Key | None = None, table_on: Key | None = None, *, may_trim: bool = True
 ) -> tuple[Key, Key]:
-    """The columns that convincingly match, with the most keys in common. Those that are given are kept."""
+    """The columns that convincingly match, with the most keys in common. Those that are given are kept.
+
+    Cells are cut down to their codes only if no columns match as they are written.
+    """
     if not zones.columns:
         raise InputError(
             f"{zones.name} has shapes but no columns, so no table can be joined to it. "
@@ -112,7 +175,8 @@ def suggest_keys(
         same = [(a, b) for a, b in product(lefts, rights) if [*map(str.lower, a)] == [*map(str.lower, b)]]
         wholes = left[:_MOST_PART_CANDIDATES], right[:_MOST_PART_CANDIDATES]
         found += _matches([*same, *product(wholes[0], rights), *product(lefts, wholes[1])], *sides)
-    for match in sorted(found, key=lambda match: match[:3], reverse=True):
+    trimmed = _trimmed_matches(product(left, right), *sides) if may_trim else ()
+    for match in chain(sorted(found, key=lambda match: match[:3], reverse=True), trimmed):
         if table_on or on or _identifies_rows(table, match.table_on):
             return match.on, match.table_on
     raise InputError(
@@ -148,7 +212,7 @@ def _is_bare_number(side: Table, name: str) -> bool:
     values = side[name]
     if guesses.looks_like_a_code(name) or values.ndim > 1 or not columns.holds_numbers(values):
         return False
-    return pd.api.types.is_numeric_dtype(values) or not values.astype(str).str.match(r"0\d").any()
+    return pd.api.types.is_numeric_dtype(values) or not has_leading_zeros(values)
 
 
 def _compounds(side: Table) -> list[Key]:
@@ -177,7 +241,7 @@ def _matches(
         if len(on) == len(table_on) == 1:
             left, right = distinct(zones, on[0]), distinct(table, table_on[0])
         elif _may_be_parts(zones, on, table, table_on):
-            left, right = (set(keys.dropna()) for keys in keys_of(zones, on, table, table_on))
+            left, right = (set(keys.dropna()) for keys in keys_of(zones, on, table, table_on)[:2])
         else:
             continue
         shared = len(left & right)
@@ -197,6 +261,43 @@ def _matches(
             same_name = str(on).lower() == str(table_on).lower()
             found.append(_Match(shared, same_name, guesses.looks_like_a_code(on[0]), on, table_on))
     return found
+
+
+def _trimmed_matches(
+    pairs: Iterable[tuple[Key, Key]], zones: Table, table: Table, on_given: bool, table_on_given: bool
+) -> Iterator[_Match]:
+    """Those of the pairs of columns that convince once one of them is trimmed, the best first."""
+    cells = cache(lambda side, name: _Cells(side[name]))
+    found = []
+    for (left, *more), (right, *further) in pairs:
+        if more or further or not (best := _best_trimming(cells(zones, left), cells(table, right))):
+            continue
+        counts = len(cells(zones, left).whole), len(cells(table, right).whole)
+        side, whole = (table, right) if best.of_zones else (zones, left)
+        same_name = str(left).lower() == str(right).lower()
+        is_named = same_name or _is_named_in(whole, best.trimming)
+        needed = _CONVINCING_FOR_NUMBERS if _is_bare_number(side, whole) else _CONVINCING
+        convinces = (
+            best.shared >= max(2, needed * min(counts))
+            and (on_given or counts[0] > zones[left].count() / 2)
+            and (is_named or not _may_count_rows(side, whole, on_given if side is zones else table_on_given))
+        )
+        if convinces or (on_given and table_on_given):
+            found.append(_Match(best.shared, is_named, guesses.looks_like_a_code(left), (left,), (right,)))
+    yield from sorted(found, key=lambda match: match[:3], reverse=True)
+
+
+def _is_named_in(column: str, trimming: Trimming) -> bool:
+    """Whether a column's name has the word that the cells begin with, as 'ward_no' has for 'Ward 1'."""
+    word = re.match(r"[^\W\d_]{3,}", next(iter(trimming.codes)))
+    return word is not None and word[0].casefold() in str(column).casefold()
+
+
+def _may_count_rows(side: Table, column: str, is_given: bool) -> bool:
+    """Whether a column holds just the numbers from 0 or 1 up, which 'Z1', 'Z2', … would match by chance."""
+    if is_given or has_leading_zeros(side[column]):
+        return False
+    return guesses.counts_rows(pd.to_numeric(side[column], errors="coerce").drop_duplicates().sort_values())
 
 
 def _may_be_parts(zones: Table, on: Key, table: Table, table_on: Key) -> bool:

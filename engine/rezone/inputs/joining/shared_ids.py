@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from rezone.common.arrays import Floats, Ints, divide, sum_by
-from rezone.common.labels import cell_texts, guess_id, labels
+from rezone.common.labels import cell_texts, code_columns, guess_id, has_leading_zeros, labels, repeated_name
 from rezone.common.phrases import counted, listing, quoted
 from rezone.errors import InputError
 from rezone.geometry import repair
@@ -18,6 +18,8 @@ from rezone.inputs.column_types import columns, guesses
 from rezone.table import Layer, Table
 
 _NAME = re.compile(r"name\d*|nom|naam|nombre|gen", re.I)
+_PLAIN_NUMBER = re.compile(r"id|n[or]\.?|n°", re.I)  # the name of a row's number, or of a zone's
+_ID_OF_SOMETHING = re.compile(r".*[ _]id", re.I)
 _HALF_THE_WORLD = 180
 
 
@@ -36,21 +38,62 @@ def repeated_ids(table: Table) -> list[str]:
     return [name for name in named if table[name].dropna().astype(str).duplicated().any()]
 
 
-def guess_shared_id(table: Table) -> str | None:
-    """An id whose rows are plainly one zone's: they agree in everything but their shapes."""
-    if not (repeated := repeated_ids(table)):
-        return None
-    own = guess_id(table.frame)
-    if own is not None and not guesses.is_about_the_row(own) and not guesses.counts_rows(table[own]):
-        return None
-    for column in repeated:
+def guess_shared_id(table: Table, are_sources: bool) -> str | None:
+    """An id whose rows are plainly one zone's: they agree in all but their shapes and their numbers as rows."""
+    repeated = repeated_ids(table)
+    if repeated_name(table.frame):
+        coded = [name for name in code_columns(table.frame) if table[name].duplicated().any()]
+        counts = _counts(table) if are_sources else []
+        repeated = [*(name for name in coded if name not in counts), *repeated]
+    for column in dict.fromkeys(repeated):
         ids = cell_texts(table[column])
         shared = (ids.duplicated(keep=False) & ids.notna()).to_numpy()
-        about_zones = [name for name in table.columns if name != own and not guesses.is_about_the_row(name)]
+        about_zones = [
+            name for name in table.columns if not _is_about_the_row(table, name, column, are_sources)
+        ]
         texts = pd.DataFrame(table.frame.loc[shared, about_zones]).astype(str).fillna("")
         if len(texts.drop_duplicates()) == ids[shared].nunique():
             return column
     return None
+
+
+def _counts(table: Table) -> list[str]:
+    """The columns of numbers that nothing marks as codes."""
+    return [
+        name
+        for name in table.columns
+        if table[name].ndim == 1
+        and not (guesses.is_surely_a_code(name) or guesses.is_about_the_row(name))
+        and columns.holds_numbers(table[name])
+        and not has_leading_zeros(table[name])
+    ]
+
+
+def _is_about_the_row(table: Table, column: str, shared: str, are_sources: bool) -> bool:
+    """Whether a column may differ among one zone's rows, which share the column `shared`.
+
+    An id that runs 1, 2, 3 numbers the rows if they share a code. If they share only a name, it is their code,
+    unless it is a plain 'id' that starts at 0 or copies a GIS's own, or the rows repeat a count too.
+    """
+    values, is_plain = table[column], bool(_PLAIN_NUMBER.fullmatch(str(column)))
+    if guesses.is_about_the_row(column) and not is_plain:
+        return True
+    if not (is_plain or _ID_OF_SOMETHING.fullmatch(str(column))) or column == shared or values.ndim > 1:
+        return False
+    if not guesses.counts_rows(values) or has_leading_zeros(values):
+        return False
+    if not _NAME.fullmatch(str(shared)):
+        return True
+    counters = [name for name in table.columns if name != column and guesses.is_named_like_a_counter(name)]
+    is_copy = any(cell_texts(table[name]).equals(cell_texts(values)) for name in counters)
+    return is_plain and (labels(values)[0] == "0" or is_copy or (are_sources and bool(_counts(table))))
+
+
+def guess_zone_id(table: Table, are_sources: bool) -> str | None:
+    """The column to identify zones by: one that a zone's rows share, or a unique code, or any that tells them apart."""
+    frame = table.frame
+    codes = [name for name in code_columns(frame) if frame[name].is_unique] if repeated_name(frame) else []
+    return guess_shared_id(table, are_sources) or next(iter(codes), None) or guess_id(frame)
 
 
 def doubled_notices(table: Table, column: str, values: Floats) -> list[str]:
@@ -169,7 +212,7 @@ def with_a_row_a_zone(layer: Layer, column: str | None, are_sources: bool) -> tu
     With no id given, sources are joined only where they plainly are one zone's. Targets are then left as
     they are, since a program may expect an estimate for each of its rows.
     """
-    if column is None and (shared := guess_shared_id(layer)):
+    if column is None and (shared := guess_shared_id(layer, are_sources)):
         if not are_sources:
             return layer.with_notices(
                 f"Rows of {layer.name} share their '{shared}', and each has its own estimate. "

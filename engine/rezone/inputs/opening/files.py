@@ -4,10 +4,11 @@ import gzip
 import io
 import os
 import shutil
+import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -32,6 +33,23 @@ PARTS = {
     ".mif": (".mid",),
     ".gpkg": (".gpkg-wal", ".gpkg-shm"),
 }
+
+_PACKED = (".zip", ".kmz", ".gz")
+# An archive that holds one of these is about it, and another archive beside it is an extra.
+_MAPS = (
+    *PARTS,
+    ".geojson",
+    ".topojson",
+    ".kml",
+    ".gml",
+    ".fgb",
+    ".parquet",
+    ".gdbtable",
+    ".tif",
+    ".tiff",
+    ".img",
+    ".asc",
+)
 
 Files = str | os.PathLike[str] | Upload | Sequence[Upload]
 
@@ -99,30 +117,78 @@ def _on_disk(path: Path) -> list[File]:
     return [File(PurePosixPath(p.absolute().as_posix()), partial(_open_binary, p), p) for p in paths]
 
 
-def gunzipped(file: File, path: Path) -> File:
-    """What a .gz file holds, unpacked to `path`. Its size is not stated, so it is counted on the way."""
+def gunzipped(file: File, path: Path, already: int = 0) -> File:
+    """What a .gz file holds, unpacked to `path`. Its size is not stated, so it is counted on from `already`."""
     name = file.name.name
     try:
         with file.open() as stream, gzip.open(stream) as packed, path.open("wb") as copy:
             while chunk := packed.read(limits.MEGABYTE):
                 copy.write(chunk)
-                limits.check_bytes(copy.tell(), limits.UNPACKED_BYTES, f"{name}, partly unpacked,")
+                limits.check_bytes(already + copy.tell(), limits.UNPACKED_BYTES, f"{name}, partly unpacked,")
     except (gzip.BadGzipFile, zlib.error, EOFError) as error:
         raise InputError(f"{name} is damaged or is not a gzip file. Download it again.") from error
     return File(file.name.with_suffix(""), partial(_open_binary, path))
 
 
+@dataclass
+class _Unpacked:
+    """How much an archive and those inside it hold so far."""
+
+    name: str
+    members: int = 0
+    size: int = 0
+
+    def add(self, members: int, size: int) -> None:
+        self.members, self.size = self.members + members, self.size + size
+        limits.check(
+            self.members, limits.ARCHIVE_MEMBERS, self.name, "files", "Zip only the layer that you need."
+        )
+        limits.check_bytes(self.size, limits.UNPACKED_BYTES, f"{self.name}, unpacked,")
+
+
 @contextmanager
-def unzipped(file: File) -> Iterator[list[File]]:
-    """The members of an archive, without macOS litter. A member never yields more than its stated size."""
+def unzipped(file: File, sought: Collection[str] = _MAPS) -> Iterator[list[File]]:
+    """The members of an archive. If none has a `sought` ending, the archives among them give theirs instead."""
+    with ExitStack() as stack:
+        unpacked = _Unpacked(file.name.name)
+        members = stack.enter_context(_members(file, unpacked))
+        if inner := _archives_to_open(members, sought):
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rezone-")))
+            members = [member for member in members if member not in inner]
+        for number, member in enumerate(inner):
+            path = folder / str(number)
+            if member.ending == ".gz":
+                members.append(gunzipped(member, path, unpacked.size))
+                unpacked.add(1, path.stat().st_size)
+            else:
+                # An archive is read in any order, which a compressed member allows only very slowly.
+                copy = File(member.name, partial(_open_binary, member.copy_to(path)))
+                within = stack.enter_context(_members(copy, unpacked))
+                members += [
+                    File(member.name / each.name.as_posix().lstrip("/"), each.open) for each in within
+                ]
+        if deeper := _archives_to_open(members, sought):
+            raise InputError(
+                f"{file.name.name} holds {deeper[0].name.name} inside another archive, and only one archive "
+                "inside an archive is opened. Unpack it, and give what it holds."
+            )
+        yield members
+
+
+def _archives_to_open(members: list[File], sought: Collection[str]) -> list[File]:
+    if any(member.ending in sought for member in members):
+        return []
+    return [member for member in members if member.ending in _PACKED]
+
+
+@contextmanager
+def _members(file: File, unpacked: _Unpacked) -> Iterator[list[File]]:
+    """The members of one archive, without macOS litter. A member never yields more than its stated size."""
     name = file.name.name
     try:
         with file.open() as stream, zipfile.ZipFile(stream) as archive:
             members = archive.infolist()
-            limits.check(
-                len(members), limits.ARCHIVE_MEMBERS, name, "files", "Zip only the layer that you need."
-            )
-            limits.check_bytes(sum(m.file_size for m in members), limits.UNPACKED_BYTES, f"{name}, unpacked,")
+            unpacked.add(len(members), sum(member.file_size for member in members))
             if any(member.flag_bits & 1 for member in members):
                 raise InputError(f"{name} is protected by a password. Zip it again without one.")
             # Python inflates other kinds of compression without any bound on memory.
