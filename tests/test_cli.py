@@ -63,6 +63,7 @@ def test_ancillary_layers_and_options(folder):
         ("s.gpkg t.geojson --ratio r=young/pop --ratio r=pop/young", "only one can hold"),
         ("s.gpkg t.geojson --count pop --margin none --margin pop=young", "only one can hold"),
         ("s.gpkg t.geojson --count pop --method point_based --option q=1 --option q=2", "'q=1' and 'q=2'"),
+        ("s.gpkg t.geojson --mean rain/pop --mean rain/", "'rain/pop' and 'rain/'"),
         ("s.gpkg t.geojson --count pop --target-on ward", "Add --target-table"),
         ("s.gpkg t.geojson --all --on a --table a.csv --table b.csv", "before all of several tables"),
         ("s.gpkg t.geojson --all --table a.csv --table b.csv --on a --on b", "after the --table"),

@@ -72,6 +72,10 @@ def test_names_that_repeat_are_told_apart_and_the_ids_still_name_the_columns():
     assert list(layer["YEAR"]) == [2021, 2021]
 
 
+def test_a_name_that_is_misspelled_once_still_labels():
+    assert joined(PROFILE.replace("Owners", "owners", 1)).about("COUNT 3").label == "Renters"
+
+
 def test_indentation_gives_the_levels():
     layer = joined(pd.read_csv(io.StringIO(PROFILE)))
     assert list(labels(layer).values()) == ["Owners", "Owners › Young", "Renters", "Renters › Young"]

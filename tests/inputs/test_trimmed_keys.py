@@ -12,13 +12,13 @@ from rezone.specification import Join
 from rezone.table import Layer, Table
 from worlds import strips
 
-GIVEN = Join(("zone",), ("place",))
+GIVEN = Join(("zone",), ("place_code",))
 
 
 def joined(zone_keys, table_keys, how=GIVEN, column="zone"):
     zones = Layer(strips(*range(len(zone_keys) + 1), **{column: zone_keys}), name="z.gpkg")
     table = Table(
-        pd.DataFrame({"place": table_keys, "n": 10 * np.arange(1, len(table_keys) + 1)}), name="t.csv"
+        pd.DataFrame({"place_code": table_keys, "n": 10 * np.arange(1, len(table_keys) + 1)}), name="t.csv"
     )
     return join(zones, table, how).layer
 

@@ -13,7 +13,7 @@ _SETTINGS = ("--method", "--seed", "--level", "--uncovered", "--missing")
 _OF_THE_STUDY = ("--crs", "--encoding", "--decimal", "--source-id", "--target-id")
 _OF_A_TABLE = ("on", "header-rows", "where", "spread")
 # Each says one thing about the name at its start.
-_ABOUT_A_NAME = ("ratio", "median", "truth", "margin", "earlier", "label", "format", "option")
+_ABOUT_A_NAME = ("mean", "ratio", "median", "truth", "margin", "earlier", "label", "format", "option")
 
 
 class Recorded(argparse.Action):
@@ -94,6 +94,8 @@ def refuse_contradictions(given: argparse.Namespace, columns: Sequence[str]) -> 
         by_name: dict[str, list[str]] = {}
         for text in dict.fromkeys(getattr(given, flag)):
             known = max((len(name) for name in map(str, columns) if text.startswith(name)), default=0)
-            by_name.setdefault(text[:known] + text[known:].partition("=")[0], []).append(text)
+            by_name.setdefault(
+                text[:known] + text[known:].partition("/" if flag == "mean" else "=")[0], []
+            ).append(text)
         for texts in by_name.values():
             _only(texts, f"--{flag}")

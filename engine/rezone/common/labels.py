@@ -14,7 +14,9 @@ _CODE_WORD = re.compile(
     r"(^|[ _])(n[or]|num(ber|mer|ero)?|[ck]od[eo]?|codigo)($|[ _])|[a-z](nr|no|id)$", re.I
 )
 _CODE = re.compile(r"[A-Za-z]{0,4}[-_.]?\d[-\w.]{0,19}")
-_GIS_ROW_ID = re.compile(r"o?fid(_\d+)?|ogc_fid|[og]id|objectid(_\d+)?|cartodb_id|index|level_0|row.*", re.I)
+_GIS_ROW_ID = re.compile(
+    r"id_\d|o?fid(_\d+)?|ogc_fid|[og]id|objectid(_\d+)?|cartodb_id|index|level_0|row.*", re.I
+)
 _DENSE = 3  # whole numbers that span at most so many times their count are numbered, and not measured
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 
 from rezone.ancillary.guessing import guess_layer
 from rezone.common.labels import guess_name
@@ -11,7 +10,7 @@ from rezone.errors import InputError, RezoneError
 from rezone.geometry import repair
 from rezone.inputs.drivers.table_shapes import with_shapes
 from rezone.inputs.joining.joins import with_ids
-from rezone.inputs.joining.keys import suggest_keys
+from rezone.inputs.joining.keys import keys_of, suggest_keys
 from rezone.specification import Role
 from rezone.table import Layer, Table
 from rezone.variables.proposals import likely_variables
@@ -43,7 +42,8 @@ def guess_roles(
     tables = {key: each for key, each in contents.items() if each and _is_table(each) and key not in roles}
     joined = {key: set[str]() for key in zones}
     for name, table in tables.items():
-        for key in _zones_of(table, zones, may_trim=False) or _zones_of(table, zones, may_trim=True):
+        fitting_zones = {key: how for key, layer in zones.items() if (how := _fit(layer, table))}
+        for key in (key for key, how in fitting_zones.items() if how == max(fitting_zones.values())):
             joined[key].add(name)
 
     free = [key for key in zones if key not in roles]
@@ -79,14 +79,14 @@ def _is_named(layer: Table, pattern: re.Pattern[str]) -> bool:
     return bool(pattern.search(layer.name))
 
 
-def _zones_of(table: Table, zones: Mapping[str, Layer], may_trim: bool) -> list[str]:
-    """The sets of zones that a table can be joined to."""
-    found = []
-    for key, layer in zones.items():
-        with suppress(InputError):
-            suggest_keys(with_ids(layer), table, may_trim=may_trim)
-            found.append(key)
-    return found
+def _fit(zones: Layer, table: Table) -> int:
+    """2 if a table's keys match the zones' as they are written, 1 if they do once trimmed, and else 0."""
+    zones = with_ids(zones)
+    try:
+        on, table_on = suggest_keys(zones, table)
+    except InputError:
+        return 0
+    return 1 if keys_of(zones, on, table, table_on).notices else 2
 
 
 def _is_layer_like(layer: Layer) -> bool:

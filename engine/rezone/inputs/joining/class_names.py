@@ -46,9 +46,9 @@ def name_column(table: Table, column: str) -> str | None:
         if columns.holds_numbers(table[other]):
             continue
         names = cell_texts(table[other])
-        if (names.groupby(ids).nunique() == 1).all() and (
-            other in paired or names.nunique() == len(distinct)
-        ):
+        # A name may be spelled otherwise in some rows, but one that differs from zone to zone is a variable.
+        are_steady = (names.groupby(ids).nunique() == 1).mean() > _MOST
+        if are_steady and (other in paired or names.nunique() == len(distinct)):
             return other
     return None
 

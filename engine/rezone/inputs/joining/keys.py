@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import cache, cached_property, lru_cache
-from itertools import chain, combinations, islice, product
+from itertools import combinations, islice, product
 from typing import NamedTuple
 
 import pandas as pd
@@ -155,11 +155,11 @@ def _trimmed_keys(zones: pd.Series, rows: pd.Series, trimmed: _Trimmed, subject:
 
 
 def suggest_keys(
-    zones: Table, table: Table, on: Key | None = None, table_on: Key | None = None, *, may_trim: bool = True
+    zones: Table, table: Table, on: Key | None = None, table_on: Key | None = None
 ) -> tuple[Key, Key]:
     """The columns that convincingly match, with the most keys in common. Those that are given are kept.
 
-    Cells are cut down to their codes only if no columns match as they are written.
+    Cells are cut down to their codes only if no columns that tell rows apart match as they are written.
     """
     if not zones.columns:
         raise InputError(
@@ -170,13 +170,15 @@ def suggest_keys(
     right: list[Key] = [table_on] if table_on else [(name,) for name in _candidates(table)]
     sides = zones, table, on is not None, table_on is not None
     found = _matches(product(left, right), *sides)
-    if not any(_tells_apart(zones, match.on) or _tells_apart(table, match.table_on) for match in found):
+    is_open = not any(_tells_apart(zones, match.on) or _tells_apart(table, match.table_on) for match in found)
+    trimmed = _trimmed_matches(product(left, right), *sides) if is_open else []
+    # The search among several columns is slow, and cannot do better than a row for nearly every zone.
+    if is_open and not any(match.shared >= _CONVINCING_FOR_NUMBERS * len(zones.frame) for match in trimmed):
         lefts, rights = [] if on else _compounds(zones), [] if table_on else _compounds(table)
         same = [(a, b) for a, b in product(lefts, rights) if [*map(str.lower, a)] == [*map(str.lower, b)]]
         wholes = left[:_MOST_PART_CANDIDATES], right[:_MOST_PART_CANDIDATES]
         found += _matches([*same, *product(wholes[0], rights), *product(lefts, wholes[1])], *sides)
-    trimmed = _trimmed_matches(product(left, right), *sides) if may_trim else ()
-    for match in chain(sorted(found, key=lambda match: match[:3], reverse=True), trimmed):
+    for match in sorted([*found, *trimmed], key=lambda match: match[:3], reverse=True):
         if table_on or on or _identifies_rows(table, match.table_on):
             return match.on, match.table_on
     raise InputError(
@@ -265,8 +267,8 @@ def _matches(
 
 def _trimmed_matches(
     pairs: Iterable[tuple[Key, Key]], zones: Table, table: Table, on_given: bool, table_on_given: bool
-) -> Iterator[_Match]:
-    """Those of the pairs of columns that convince once one of them is trimmed, the best first."""
+) -> list[_Match]:
+    """Those of the pairs of columns that convince once one of them is trimmed."""
     cells = cache(lambda side, name: _Cells(side[name]))
     found = []
     for (left, *more), (right, *further) in pairs:
@@ -284,7 +286,7 @@ def _trimmed_matches(
         )
         if convinces or (on_given and table_on_given):
             found.append(_Match(best.shared, is_named, guesses.looks_like_a_code(left), (left,), (right,)))
-    yield from sorted(found, key=lambda match: match[:3], reverse=True)
+    return found
 
 
 def _is_named_in(column: str, trimming: Trimming) -> bool:

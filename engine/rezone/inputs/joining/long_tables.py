@@ -61,7 +61,7 @@ def with_kept_class(
     keys = whole.frame.groupby(list(key_columns), dropna=False, sort=False).ngroup()
     varying = _varying(whole, keys, key_columns)
     names = [_texts(table[name_column(whole, column) or column])[0] for column in kept if column in varying]
-    values = [name for name in _figures(whole, varying) if table[name].nunique() > 1 or len(table.frame) == 1]
+    values = [name for name in _figures(whole, varying) if not _CLASS_NAME.search(str(name))]
     labelled = {
         name: replace(table.about(name), label=LEVELS.join([*_heading(table, name, values), *names]))
         for name in (values if names else ())
@@ -116,7 +116,9 @@ def classes_of(table: Table, keys: pd.Series, key_columns: Collection[str]) -> l
         most = _MOST_COLUMNS if is_id else limits.CLASSES
         if distinct > min(_SHARED_CLASSES * len(texts), most) and keys.nunique() > 1:
             return False
-        if is_id or _CLASS_NAME.search(str(name)) or not columns.holds_numbers(table[name]):
+        if is_id and _OF_THE_CLASS.search(str(name)):
+            return True
+        if _CLASS_NAME.search(str(name)) or not columns.holds_numbers(table[name]):
             return True
         cells = len(set(zip(keys, texts[name], strict=True)))
         return keys.nunique() > 1 and cells >= _FULL_GRID * distinct * keys.nunique()

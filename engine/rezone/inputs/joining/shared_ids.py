@@ -18,7 +18,7 @@ from rezone.inputs.column_types import columns, guesses
 from rezone.table import Layer, Table
 
 _NAME = re.compile(r"name\d*|nom|naam|nombre|gen", re.I)
-_PLAIN_NUMBER = re.compile(r"id|n[or]\.?|n°", re.I)  # the name of a row's number, or of a zone's
+_PLAIN_NUMBER = re.compile(r"id(_\d)?|n[or]\.?|n°", re.I)  # the name of a row's number, or of a zone's
 _ID_OF_SOMETHING = re.compile(r".*[ _]id", re.I)
 _HALF_THE_WORLD = 180
 
