@@ -10,7 +10,7 @@ from rezone.errors import InputError, RezoneError
 from rezone.geometry import repair
 from rezone.inputs.drivers.table_shapes import with_shapes
 from rezone.inputs.joining.joins import with_ids
-from rezone.inputs.joining.keys import suggest_keys
+from rezone.inputs.joining.keys import keys_of, suggest_keys
 from rezone.specification import Role
 from rezone.table import Layer, Table
 from rezone.variables.proposals import likely_variables
@@ -40,9 +40,11 @@ def guess_roles(
     roles = {key: role for key, role in settled.items() if key in contents}
     zones = {key: each for key, each in contents.items() if isinstance(each, Layer) and _are_zones(each)}
     tables = {key: each for key, each in contents.items() if each and _is_table(each) and key not in roles}
-    joined = {
-        key: {name for name, table in tables.items() if _joins(layer, table)} for key, layer in zones.items()
-    }
+    joined = {key: set[str]() for key in zones}
+    for name, table in tables.items():
+        fitting_zones = {key: how for key, layer in zones.items() if (how := _fit(layer, table))}
+        for key in (key for key, how in fitting_zones.items() if how == max(fitting_zones.values())):
+            joined[key].add(name)
 
     free = [key for key in zones if key not in roles]
     if free and "source" not in roles.values():
@@ -77,12 +79,14 @@ def _is_named(layer: Table, pattern: re.Pattern[str]) -> bool:
     return bool(pattern.search(layer.name))
 
 
-def _joins(zones: Layer, table: Table) -> bool:
+def _fit(zones: Layer, table: Table) -> int:
+    """2 if a table's keys match the zones' as they are written, 1 if they do once trimmed, and else 0."""
+    zones = with_ids(zones)
     try:
-        suggest_keys(with_ids(zones), table)
+        on, table_on = suggest_keys(zones, table)
     except InputError:
-        return False
-    return True
+        return 0
+    return 1 if keys_of(zones, on, table, table_on).notices else 2
 
 
 def _is_layer_like(layer: Layer) -> bool:
