@@ -239,3 +239,8 @@ def test_other_containers(tmp_path):
 def test_what_cannot_be_read_is_named(file, message):
     with pytest.raises(rezone.RezoneError, match=message):
         rezone.read_table(file())
+
+
+def test_a_heading_with_a_number_is_not_taken_for_a_code(tmp_path):
+    (tmp_path / "t.csv").write_text("CED_CODE_2016,Tot_P_M\nCED101,5\nCED102,7\n")
+    assert rezone.read_table(tmp_path / "t.csv")["Tot_P_M"].tolist() == [5, 7]

@@ -213,3 +213,28 @@ def test_no_median_is_proposed_from_only_some_of_a_totals_parts(first, medians):
     parts = {first: [50, 61, 7], "10 to 19": [5, 9, 40], "20 to 29": [8, 3, 21], "30 and over": [2, 14, 6]}
     table = pd.DataFrame({"Total": np.sum(list(parts.values()), axis=0), **parts})
     assert sum(each.kind == "median" for each in proposals.all_variables(typed(table))) == medians
+
+
+def test_a_long_tables_columns_are_known_by_their_names(tmp_path):
+    rows = [
+        f"2021,{zone},{number},{name},{value}"
+        for zone, people, age in (("Z1", 100, 40), ("Z2", 300, 44))
+        for number, name, value in ((1, "Residents", people), (2, "Average age", age))
+    ]
+    (tmp_path / "t.csv").write_text("\n".join(["CENSUS_YEAR,zone,ITEM_ID,ITEM_NAME,C1_COUNT_TOTAL", *rows]))
+    table = typed(rezone.join_table(strips(0, 1, 2, zone=ZONES[:2]), tmp_path / "t.csv"))
+    found = {table.about(each.name).label: (each.kind, each.base) for each in proposals.all_variables(table)}
+    assert found == {"Residents": ("count", None), "Average age": ("mean", "C1_COUNT_TOTAL 1")}
+
+
+def test_a_code_for_missing_can_be_called_a_real_value(run_all):
+    columns = {"pop": PEOPLE, "balance": [-9999, 4, 5, 6]}
+    assert "--real-value" in run_all(columns)[1]
+    assert run_all(columns, "--count=balance", "--real-value=-9999")[0]["balance"] == approx([-9995, 11])
+
+
+def test_a_guessed_base_that_is_corrected_to_a_mean_is_no_base_any_more(run_all):
+    estimates, _ = run_all(
+        {"pop": PEOPLE, "homes": [4, 8, 5, 7], "mean_rent": [4, 8, 5, 7]}, "--mean=homes/pop"
+    )
+    assert estimates["mean_rent"] == approx([7, 6])

@@ -10,6 +10,7 @@ from rezone.cli import terminal
 from rezone.cli.parser import COMMANDS, parser_of
 from rezone.cli.reading import analysis_from, named_files
 from rezone.cli.repeats import overridden
+from rezone.cli.variables import doubt_notices
 from rezone.common.phrases import quoted
 from rezone.comparison import Comparison
 from rezone.errors import InputError, RezoneError
@@ -35,6 +36,7 @@ def perform(command: str, words: Sequence[str]) -> None:
             analysis = with_main_run(analysis_from(given))
             export = Export(analysis, None if given.no_intervals else given.level, given.round)
             printed, notices = _compare(analysis) if command == "compare" else _run(export, given)
+            notices += doubt_notices(analysis.data.source, analysis.spec.variables)
             notices += save(export, given.out)
     except RezoneError as error:
         terminal.show([], error.notices)  # how the input was read may explain the error

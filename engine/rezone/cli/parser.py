@@ -21,6 +21,7 @@ _WHAT_TO_MOVE = {
     "--ratio": ("[NAME=]A/B", "one count divided by another"),
     "--median": ("NAME=BIN:EDGE,...", "a median from bins, each with its lower edge"),
     "--category": ("COLUMN", "a class"),
+    "--leave-out": ("COLUMN", "a column that --all is not to move"),
     "--truth": ("VARIABLE[=COLUMN]", "a target column of true values, to measure errors"),
     "--total": ("TOTAL=PART,PART,...", "parts that add up; they are found unasked, unless this is 'none'"),
     "--margin": ("COLUMN=MARGIN", "a survey's 90%% margins; or 'auto' to pair them by name, or 'none'"),
@@ -100,6 +101,7 @@ def parser_of(command: str) -> argparse.ArgumentParser:
     repeated(
         reading, "--missing-code", "CODE", "a further number or word that means 'missing'; may be repeated"
     )
+    repeated(reading, "--real-value", "NUMBER", "one that is no code for 'missing', though it looks like one")
     reading.add_argument("--dash-is-zero", action="store_true", help="read a dash as zero, not as missing")
     for role, prefix in (("source", "--"), ("target", "--target-")):
         purpose = f"a table to join to the {role}s; may be repeated, each followed by its own next four flags"

@@ -90,6 +90,7 @@ class _Inputs:
         reading = Reading(
             layer or None, given.crs, given.encoding, given.decimal, header_rows, codes, given.dash_is_zero
         )
+        reading = replace(reading, real_values=listed_texts(given.real_value))
         file = Path(path).name
         name = unused(f"{file} ({layer})" if layer else file, self.files, "{name} {n}")
         self.files[name] = self._file_at(path)

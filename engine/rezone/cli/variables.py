@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Collection, Iterator, Sequence
 
 from rezone.errors import InputError
-from rezone.inputs.column_types.columns import find
+from rezone.inputs.column_types.columns import find, name_of
 from rezone.loading.input_file import InputFiles
 from rezone.loading.load import zones_of
 from rezone.specification import Specification, Sum, VariableSpec
@@ -30,8 +30,14 @@ def with_flagged_variables(
     variables += [each for each in means if each.name not in plain]
     if given.all:
         own = {find(source, each.name) or each.name: each for each in variables}
-        likely = [own.pop(each.name, each) for each in proposals.all_variables(source, [given.source_id])]
+        but = [given.source_id, *(name_of(source, name) for name in given.leave_out)]
+        likely = proposals.all_variables(source, but, own)
+        own = {name: each for name, each in own.items() if each not in likely}
         variables = [*likely, *own.values()]
+    elif given.leave_out:
+        raise InputError(
+            "--leave-out corrects the guesses of --all. Add that, or name only the columns to move."
+        )
     spec = declaring.with_variables(spec, source, variables, totals, _margins(given, source, variables))
     truths = {name: column or name for name, _, column in (text.partition("=") for text in given.truth)}
     spec = declaring.with_details(spec, source, "truth", "--truth", truths)

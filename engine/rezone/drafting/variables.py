@@ -285,7 +285,7 @@ class VariableChoices:
             self._with_truth(each, changed) if each.kind == "ratio" and truths & set(each.counts) else each
             for each in changed
         ]
-        return self.settle(self._draft, changed)
+        return self.settle(self._draft, proposals.with_counts_as_bases(changed))
 
     def with_confirmed(self, names: Sequence[str]) -> Draft:
         confirmed = (replace(each, is_doubtful=False) if each.name in names else each for each in self.chosen)

@@ -1,7 +1,7 @@
 """What a table's columns seem to be, so that a user can move all its variables and correct only the rest."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from rezone.common.phrases import unused
@@ -86,10 +86,25 @@ def _are_only_some_parts(table: Table, bins: list[str], counts: list[str]) -> bo
     return set(bins) not in totals and any(set(bins) < parts for parts in totals)
 
 
-def all_variables(table: Table, but: Collection[str | None] = ()) -> list[VariableSpec]:
-    """Every likely variable as its likely kind, and the medians of those that are bins."""
-    variables = [propose(table, name) for name in likely_variables(table, but)]
-    return [*variables, *propose_medians(table, [each.name for each in variables if each.kind == "count"])]
+def all_variables(
+    table: Table, but: Collection[str | None] = (), chosen: Mapping[str, VariableSpec] | None = None
+) -> list[VariableSpec]:
+    """Every likely variable and the medians of bins, each as it is `chosen` under its name or else as guessed."""
+    chosen = chosen or {}
+    variables = [chosen.get(name) or propose(table, name) for name in likely_variables(table, but)]
+    medians = propose_medians(table, [each.name for each in variables if each.kind == "count"])
+    return with_counts_as_bases([*variables, *(chosen.get(each.name, each) for each in medians)])
+
+
+def with_counts_as_bases(variables: Sequence[VariableSpec]) -> list[VariableSpec]:
+    """The variables, in which a mean over what was corrected to a mean is over that one's own base."""
+    means = {each.name: each.base for each in variables if each.kind == "mean"}
+    return [
+        replace(each, base=None if means[each.base] in means else means[each.base])
+        if each.is_guessed and each.base is not None and each.base in means
+        else each
+        for each in variables
+    ]
 
 
 def likely_earlier(target: Table, name: str) -> str | None:

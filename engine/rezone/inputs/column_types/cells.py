@@ -48,7 +48,7 @@ def typed_columns(
                     f"In column '{column}' of {file}, the comma in {doubtful} was read as a thousands separator."
                 )
         if not marks[column] or _is_code(column, cells[column], found):
-            table[column] = _as_text(cells[column])
+            table[column] = _with_levels(_as_text(cells[column]), columns[column])
         else:
             table[column] = _as_numbers(
                 cells[column], found, mark or ".", is_surely_a_code(column) or not position
@@ -74,6 +74,16 @@ def _tidy(cell: Cell) -> Cell:
         return cell
     cell = cell.strip().strip("\u200b\ufeff")
     return wrapped[1] if cell.startswith("=") and (wrapped := _AS_TEXT.fullmatch(cell)) else cell
+
+
+def _with_levels(texts: pd.Series, written: list[Cell]) -> pd.Series:
+    """The texts, with their indentation back if they repeat and it shows their levels, as in a long table."""
+    indents = pd.Series([len(str(cell)) - len(str(cell).lstrip()) for cell in written]).where(
+        texts.notna(), 0
+    )
+    if indents[texts.notna()].nunique() < 2 or indents.max() < 2 or texts.nunique() > len(texts) / 2:
+        return texts
+    return indents.map(lambda width: " " * width).astype("str") + texts
 
 
 def _numerals(cells: list[Cell], missing_codes: set[str]) -> dict[str, Numeral]:

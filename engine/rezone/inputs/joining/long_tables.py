@@ -19,7 +19,7 @@ from rezone.inputs.joining.class_names import (
     is_named_as_an_id,
     name_column,
 )
-from rezone.table import ColumnFacts, Table
+from rezone.table import Table
 
 _CLASS_NAME = re.compile(
     r"year|jahr|ann[ée]e|time|period|date|month|quarter|\bage|sex|group|class|code", re.I
@@ -167,7 +167,8 @@ def spread(table: Table, keys: pd.Series, by: Sequence[str], key_columns: Collec
             name = unused(f"{variable} {text}".strip(), wide)
             wide[name] = of_class[variable].reset_index(drop=True)
             says_more = " ".join(levels) != text or table.about(variable).label
-            facts[name] = ColumnFacts(
+            facts[name] = replace(
+                table.about(variable),
                 label=LEVELS.join([*headings[variable], *levels]) if says_more else "",
                 headings=(str(variable), *dict.fromkeys([text, own])),
                 spread_from=str(variable),

@@ -91,7 +91,7 @@ def read_sheets(file: File, encoding: str | None, members: list[File] | None = N
 def _archive(file: File, encoding: str | None) -> Sheets:
     """An archive's tables, by the names of their files. A .txt file is read only if there is no other table."""
     sheets: Sheets = {}
-    with unzipped(file) as members:
+    with unzipped(file, sought={*ENDINGS, *_LABELLED, ".dbf"} - {".txt", ".json"}) as members:
         tables = [each for each in members if each.ending in (*ENDINGS, ".dbf") or is_labelled(each)]
         tables = [each for each in tables if not codebooks.kind_of(each)] or tables
         for member in [each for each in tables if each.ending != ".txt"] or tables:

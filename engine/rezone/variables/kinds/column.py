@@ -50,7 +50,8 @@ class Column:
     @cached_property
     def levels(self) -> list[str]:
         """The levels of its label, from the widest to its own; with no label, its name."""
-        levels = (level.strip(" :") for level in re.split("!!|›|; | - |: ", self.facts.label))
+        label = self.facts.label or "!!".join(self.facts.headings)
+        levels = (level.strip(" :") for level in re.split("!!|›|; | - |: ", label))
         return [level for level in levels if level and level != "Estimate"] or [str(self.name)]
 
     @cached_property
