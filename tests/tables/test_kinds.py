@@ -221,10 +221,14 @@ def test_a_long_tables_columns_are_known_by_their_names(tmp_path):
         for zone, people, age in (("Z1", 100, 40), ("Z2", 300, 44))
         for number, name, value in ((1, "Residents", people), (2, "Average age", age))
     ]
-    (tmp_path / "t.csv").write_text("\n".join(["CENSUS_YEAR,zone,ITEM_ID,ITEM_NAME,C1_COUNT_TOTAL", *rows]))
+    (tmp_path / "t.csv").write_text(
+        "\n".join(["CENSUS_YEAR,zone,CHARACTERISTIC_ID,CHARACTERISTIC_NAME,C1_COUNT_TOTAL", *rows])
+    )
     table = typed(rezone.join_table(strips(0, 1, 2, zone=ZONES[:2]), tmp_path / "t.csv"))
-    found = {table.about(each.name).label: (each.kind, each.base) for each in proposals.all_variables(table)}
-    assert found == {"Residents": ("count", None), "Average age": ("mean", "C1_COUNT_TOTAL 1")}
+    found = {
+        table.about(each.name).headings[-1]: (each.kind, each.base) for each in proposals.all_variables(table)
+    }
+    assert found == {"Residents": ("count", None), "Average age": ("mean", "C1_COUNT_TOTAL Residents")}
 
 
 def test_a_code_for_missing_can_be_called_a_real_value(run_all):
