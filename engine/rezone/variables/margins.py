@@ -23,6 +23,7 @@ _PAIRS = (
     (r"(.+?[ _.])moe", r"\1estimate"),
     (r"(.+_)m", r"\1e"),
     (r"moe[ _.](.+)", r"\1"),
+    (r"M(P?_.+)", r"E\1"),  # as the CDC writes them: E_POV and M_POV
     (r"(.*?)Margin of Error(.*)", r"\1Estimate\2"),
     (r"(.*?) ?Margin of Error(.*)", r"\1\2"),
     (r"([A-Z]\d{5}[A-Z]?_?)M(\d{1,3})", r"\1E\2"),

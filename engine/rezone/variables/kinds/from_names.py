@@ -84,7 +84,9 @@ def of_the_words(column: Column) -> Iterator[Evidence]:
     elif "level" in meanings_of(own) and "sum" not in meanings_of(own):
         yield Evidence(FAIR, "it is named like a typical income, price or age")
     elif meanings & {"sum", *COUNTED}:
-        yield Evidence(-FAIR, "it is named like a count")
+        # 'Diabetes in women' may as well be a rate.
+        is_plain = column.is_whole or meanings & {"sum", *SUBJECTS}
+        yield Evidence(-FAIR if is_plain else -WEAK, "it is named like a count")
 
 
 def _ruled_out(column: Column) -> set[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rezone.variables.kinds.column import FAIR, STRONG, WEAK, Column, Evidence
-from rezone.variables.kinds.from_names import COUNTED, OF_A_MEAN, is_an_area
+from rezone.variables.kinds.from_names import COUNTED, OF_A_MEAN, SUBJECTS, is_an_area
 
 FEWEST_ZONES = 8  # for evidence that rests on how values vary
 _UNEVEN = 0.8  # a coefficient of variation that few means reach, and most counts
@@ -45,7 +45,7 @@ def main_count(columns: Sequence[Column]) -> Column | None:
     possible.sort(key=lambda each: -each.known.sum())
     if people := [each for each in possible if "people" in each.meanings]:
         return people[0]
-    possible = [each for each in possible if each.is_whole] or possible
+    possible = [each for each in possible if each.is_whole or each.meanings & set(SUBJECTS)]
     if possible and possible[0].meanings & {"sum", *COUNTED}:
         return possible[0]
     compared = possible[:_MOST_COMPARED]
@@ -63,7 +63,7 @@ def beside_the_main_count(column: Column, main: Column) -> Iterator[Evidence]:
     if column is main:
         yield Evidence(-FAIR, "it is the zones' main count")
         return
-    if is_an_area(column):
+    if is_an_area(column) or not column.variation:
         return
     both = np.isfinite(column.values) & (main.values > 0)
     own, size = np.abs(column.values[both]), main.values[both]

@@ -12,11 +12,20 @@ from rezone.variables.kinds.from_names import COUNTED, OF_A_MEAN
 from rezone.variables.kinds.vocabulary import begins_or_ends_with, is_called
 
 _FEWEST_ZONES = 10  # in fewer, real values may run 1, 2, 3 or lie in order by chance
-_MOST_CLASSES = 10
+MOST_CLASSES = 10
 _YEARS = (1800, 2100)
 _NEARLY_EQUAL, _OF_ONE_REGION = 0.01, 0.2  # the variation of long codes, and of coordinates
 _SAME_LINE = 0.999  # the correlation of a coordinate with its zones' places
 _SMALLEST_LONG_CODE = 10_000
+
+
+def _is_about_the_row(column: Column) -> bool:
+    """A name such as 'n', 'S' or 'index' may number the rows, or be that of a count, a party or an index."""
+    if not guesses.is_named_like_a_counter(column.name):
+        return guesses.is_about_the_row(column.name) or is_called(column.name, "shape")
+    if column.meanings & {"sum", *OF_A_MEAN}:
+        return guesses.counts_rows(pd.Series(column.values))
+    return column.is_whole and len(np.unique(column.known)) == len(column.known)
 
 
 class NoVariables:
@@ -34,10 +43,10 @@ class NoVariables:
     def what_is(self, column: Column) -> str | None:
         """What a column is in place of a variable, as a noun; None if it may be one."""
         name, says_what_it_holds = column.name, column.meanings & {"sum", *COUNTED, *OF_A_MEAN}
-        # 'n' and 'index' may number the rows, or hold a count and an index.
-        may_be_more = says_what_it_holds and not guesses.counts_rows(pd.Series(column.values))
-        if (guesses.is_about_the_row(name) and not may_be_more) or is_called(name, "shape"):
+        if _is_about_the_row(column):
             return "a fact about the file's rows or shapes"
+        if "uncertainty" in column.meanings:
+            return "a standard error or a confidence limit"
         if self._is_a_code(column):
             return "a code"
         is_dated = begins_or_ends_with(name, "year") and not column.meanings & {
@@ -61,7 +70,7 @@ class NoVariables:
             return True
         if not column.is_whole or column.meanings & {"sum", *COUNTED}:
             return False
-        is_a_class = begins_or_ends_with(name, "class") and column.lies_within(0, _MOST_CLASSES)
+        is_a_class = begins_or_ends_with(name, "class") and column.lies_within(0, MOST_CLASSES)
         return is_a_class or begins_or_ends_with(name, "code")
 
     def _is_a_coordinate(self, column: Column) -> bool:

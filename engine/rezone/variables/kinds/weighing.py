@@ -13,7 +13,7 @@ from rezone.table import Table
 from rezone.variables.kinds import from_names, from_values, relations
 from rezone.variables.kinds.bases import likely_base
 from rezone.variables.kinds.column import DECISIVE, FAIR, STRONG, WEAK, Column, Evidence
-from rezone.variables.kinds.no_variables import NoVariables
+from rezone.variables.kinds.no_variables import MOST_CLASSES, NoVariables
 from rezone.variables.margins import offered_columns
 
 _JUDGED_ZONES = 500
@@ -198,12 +198,19 @@ class _Scales:
         base = self.denominators.get(column) or (
             likely_base(column, counts, main) if weight > -_SURE else main
         )
+        may_be_classes = (
+            is_mean
+            and column.is_whole
+            and column.lies_within(0, MOST_CLASSES)
+            and not column.meanings & from_names.OF_A_MEAN
+            and weight < DECISIVE
+        )
         about_land = is_mean and "land" in column.meanings and column not in self.denominators
         return Guess(
             "mean" if is_mean else "count",
             tuple(reasons),
             # Zeros give zeros, whether they are summed or averaged.
-            self._is_sure(column) or not column.known.any(),
+            (self._is_sure(column) and not may_be_classes) or not column.known.any(),
             None if base is None or base is column or about_land else base.name,
             about_land,
             is_mean and column in self.quantiles,
