@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from rezone.common.labels import labels
+from rezone.common.labels import as_text, labels
 from rezone.inputs.column_types import guesses
 from rezone.table import Layer, Table
 from rezone.variables.kinds.column import Column
@@ -98,8 +98,7 @@ class NoVariables:
             return True
         if known.min() >= _SMALLEST_LONG_CODE and 0 < column.variation < _NEARLY_EQUAL:
             return True
-        texts = labels(pd.Series(column.values))
         return any(
-            all(text in code for text, code in zip(texts, codes, strict=True))
+            all(as_text(value) in code for value, code in zip(column.values.tolist(), codes, strict=True))
             for codes in self._codes.values()
         )

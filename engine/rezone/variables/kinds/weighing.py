@@ -11,7 +11,7 @@ from rezone.errors import InputError
 from rezone.inputs.column_types import columns, numerals
 from rezone.table import Table
 from rezone.variables.kinds import from_names, from_values, relations
-from rezone.variables.kinds.bases import likely_base
+from rezone.variables.kinds.bases import Bases
 from rezone.variables.kinds.column import DECISIVE, FAIR, STRONG, WEAK, Column, Evidence
 from rezone.variables.kinds.no_variables import MOST_CLASSES, NoVariables
 from rezone.variables.margins import offered_columns
@@ -115,7 +115,8 @@ class _Scales:
         ):
             step()
         counts = [each for each in self._counts() if each.known.any() and each.known.min() >= 0]
-        return {each.name: self._guess(each, counts, main) for each in self.columns}
+        bases = Bases(counts, main)
+        return {each.name: self._guess(each, bases) for each in self.columns}
 
     def _weight(self, column: Column) -> float:
         return float(sum(each.weight for each in self.evidence[column]))
@@ -181,7 +182,7 @@ class _Scales:
                     Evidence(np.sign(sum(signs)) * FAIR, "others that are named alike are of that kind")
                 )
 
-    def _guess(self, column: Column, counts: Sequence[Column], main: Column | None) -> Guess:
+    def _guess(self, column: Column, bases: Bases) -> Guess:
         if (
             len(column.known) > 2
             and column.known.all()
@@ -195,15 +196,10 @@ class _Scales:
         reasons = [each.reason for each in ranked[:1]]
         if ranked and abs(ranked[-1].weight) >= WEAK and (ranked[-1].weight > 0) != is_mean:
             reasons.append(ranked[-1].reason)
-        base = self.denominators.get(column) or (
-            likely_base(column, counts, main) if weight > -_SURE else main
-        )
+        base = self.denominators.get(column) or bases.of(column)
+        # Small whole numbers that stay level may as well number classes.
         may_be_classes = (
-            is_mean
-            and column.is_whole
-            and column.lies_within(0, MOST_CLASSES)
-            and not column.meanings & from_names.OF_A_MEAN
-            and weight < DECISIVE
+            is_mean and column.is_whole and column.lies_within(0, MOST_CLASSES) and ranked[0].weight < STRONG
         )
         about_land = is_mean and "land" in column.meanings and column not in self.denominators
         return Guess(
@@ -211,7 +207,7 @@ class _Scales:
             tuple(reasons),
             # Zeros give zeros, whether they are summed or averaged.
             (self._is_sure(column) and not may_be_classes) or not column.known.any(),
-            None if base is None or base is column or about_land else base.name,
+            None if base is None or about_land else base.name,
             about_land,
             is_mean and column in self.quantiles,
         )
