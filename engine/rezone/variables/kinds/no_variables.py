@@ -90,11 +90,15 @@ class NoVariables:
         )
 
     def _runs_like_a_code(self, column: Column) -> bool:
-        """Whether its values number or rank the zones, are long and nearly equal, or are part of the zones' codes."""
+        """Whether its values rank the zones, follow the rows' order, are long and alike, or are part of a code."""
         known = column.known
         if len(known) < _FEWEST_ZONES or not known.all():
             return guesses.counts_rows(pd.Series(known)) and len(known) >= _FEWEST_ZONES
         if np.array_equal(np.sort(known), np.arange(1, len(known) + 1)):
+            return True
+        steps, distinct = np.diff(known), len(np.unique(known))
+        # A table is listed by its codes, so those of larger areas come in blocks.
+        if distinct > 1 and ((steps >= 0).all() or np.count_nonzero(steps) < distinct <= len(known) / 2):
             return True
         if known.min() >= _SMALLEST_LONG_CODE and 0 < column.variation < _NEARLY_EQUAL:
             return True

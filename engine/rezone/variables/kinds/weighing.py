@@ -19,6 +19,7 @@ from rezone.variables.margins import offered_columns
 _JUDGED_ZONES = 500
 _SURE = 2.5  # the weight that the evidence must come to
 _FEWEST_ALIKE = 3  # columns, for their kind to speak for another of their name
+_REPEATS = 3  # zones for each different value, in a column that may hold classes
 _UNANIMOUS = 0.8  # the mean of their signs, if nine in ten agree
 _GUESSED: WeakKeyDictionary[Table, dict[str, "Guess"]] = WeakKeyDictionary()
 
@@ -182,6 +183,16 @@ class _Scales:
                     Evidence(np.sign(sum(signs)) * FAIR, "others that are named alike are of that kind")
                 )
 
+    def _may_be_classes(self, column: Column) -> bool:
+        """Whether a column has few different whole numbers, and nothing strong says that they are no class codes."""
+        if not column.is_whole or column.meanings or column.facts.label:
+            return False
+        # A count of something rare repeats too, but has zeros.
+        repeats = column.known.all() and len(np.unique(column.known)) <= len(column.known) / _REPEATS
+        is_small_and_level = self._weight(column) > 0 and column.lies_within(0, MOST_CLASSES)
+        is_weak = all(abs(each.weight) < STRONG for each in self.evidence[column])
+        return (repeats or is_small_and_level) and is_weak
+
     def _guess(self, column: Column, bases: Bases) -> Guess:
         if (
             len(column.known) > 2
@@ -197,16 +208,12 @@ class _Scales:
         if ranked and abs(ranked[-1].weight) >= WEAK and (ranked[-1].weight > 0) != is_mean:
             reasons.append(ranked[-1].reason)
         base = self.denominators.get(column) or bases.of(column)
-        # Small whole numbers that stay level may as well number classes.
-        may_be_classes = (
-            is_mean and column.is_whole and column.lies_within(0, MOST_CLASSES) and ranked[0].weight < STRONG
-        )
         about_land = is_mean and "land" in column.meanings and column not in self.denominators
         return Guess(
             "mean" if is_mean else "count",
             tuple(reasons),
             # Zeros give zeros, whether they are summed or averaged.
-            (self._is_sure(column) and not may_be_classes) or not column.known.any(),
+            (self._is_sure(column) and not self._may_be_classes(column)) or not column.known.any(),
             None if base is None or about_land else base.name,
             about_land,
             is_mean and column in self.quantiles,
