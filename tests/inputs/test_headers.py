@@ -244,3 +244,8 @@ def test_what_cannot_be_read_is_named(file, message):
 def test_a_heading_with_a_number_is_not_taken_for_a_code(tmp_path):
     (tmp_path / "t.csv").write_text("CED_CODE_2016,Tot_P_M\nCED101,5\nCED102,7\n")
     assert rezone.read_table(tmp_path / "t.csv")["Tot_P_M"].tolist() == [5, 7]
+
+
+def test_a_heading_may_be_padded_inside_and_outside_its_quotes(tmp_path):
+    (tmp_path / "t.csv").write_text('"zone","pop  " \n"A1",5 \n"A2",7 \n')
+    assert rezone.read_table(tmp_path / "t.csv")["pop"].tolist() == [5, 7]

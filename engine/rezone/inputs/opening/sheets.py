@@ -150,7 +150,7 @@ def _text_sheet(content: bytes, name: str, encoding: str | None) -> Sheet:
         text = text[declared.end() :]
     delimiter = declared[1] if declared else _delimiter(text[:500_000])
     # Spaces after a closing quote are padding, which the strict reader would refuse.
-    text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\s])" +(?={re.escape(delimiter)}|\r|\n|$)', '"', text)
+    text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\s])( *") +(?={re.escape(delimiter)}|\r|\n|$)', r"\1", text)
     padded = bool(re.search(rf'(^|{re.escape(delimiter)}) +"', text[:500_000], re.M))
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=padded, strict=True
