@@ -104,7 +104,7 @@ def test_no_number_depends_on_what_pandas_keeps_of_a_frames_attributes(zones, tm
     assert [*result["pop"], *result["pay"]] == approx([1200.5, np.nan, 10, 30], nan_ok=True)
 
 
-@pytest.mark.parametrize("given", ["paths", "read layers", "a layer's data"])
+@pytest.mark.parametrize("given", ["paths", "read layers", "a program's own reading", "a layer's data"])
 @pytest.mark.parametrize("spelling", ["both.gpkg", "folder/../both.gpkg", "link.gpkg"])
 def test_no_output_replaces_an_input(zones, tmp_path, given, spelling):
     path, source = tmp_path / "both.gpkg", zones.assign(pop=[1, 2])
@@ -114,6 +114,7 @@ def test_no_output_replaces_an_input(zones, tmp_path, given, spelling):
     before = path.read_bytes()
     layers = [rezone.Covariate(path, "pop")] if given == "a layer's data" else []
     source = {"paths": path, "read layers": rezone.read_layer(path)}.get(given, source)
+    source = gpd.read_file(path)[:1] if given == "a program's own reading" else source
     result = rezone.interpolate(source, strips(0, 2), counts=["pop"], method="area", ancillary=layers)
     with pytest.raises(rezone.RezoneError, match="one of the inputs"):
         result.save(tmp_path / spelling)

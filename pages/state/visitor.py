@@ -8,6 +8,7 @@ from pages.state.store import STORE, Shelf
 from pages.state.work import Work
 from rezone import RezoneError, Study, demos
 from rezone.common.arrays import digest
+from rezone.drafting.draft import Draft
 from rezone.study import changed
 
 
@@ -61,6 +62,16 @@ class Visitor:
         else:
             self.demo = changed(self.study, **choices)
         self.is_kept = True
+
+    def edit(self, draft: Draft) -> None:
+        self.work.edit(draft)
+        self.work.edited_by = self.session
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether another tab has changed the form since this one showed it."""
+        is_another = self.work.edited_by not in ("", self.session)
+        return is_another and self.notes.get("form-shown") is not self.work.draft
 
     def show(self, demo: Study | None = None, view: dict[str, Any] | None = None) -> None:
         """Open a demo or a lab's world in front of the visitor's own study; with None, go back to that."""

@@ -27,6 +27,7 @@ class Work:
     differs: bool = False  # whether the form holds choices that the study does not have
     on_disk: Study | None = None  # the study as it was last handed to the folder
     is_deleted: bool = False
+    edited_by: str = ""  # the session that last changed the form
     _draft: Draft | None = None
     _completion: Completion | None = None
     _opened_as: Hashable = None

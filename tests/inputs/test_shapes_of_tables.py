@@ -5,7 +5,7 @@ import pytest
 import rezone
 from rezone.inputs.opening.files import Upload
 from rezone.variables.margins import pair_margins
-from worlds import typed
+from worlds import strips, typed
 
 INDENT = "\u00a0" * 4
 
@@ -114,3 +114,9 @@ def test_a_row_of_hxl_tags_is_left_out(tags, how):
 
 def test_tags_with_no_headings_are_the_header():
     assert read("A title\n#adm1,#population\nNorth,5\nSouth,6\n").columns == ["#adm1", "#population"]
+
+
+def test_any_other_table_with_a_column_for_each_zone_is_told_so(tmp_path):
+    (tmp_path / "t.csv").write_text("Measure,E01,E02\nResidents,5,7\nHomes,2,3\n")
+    with pytest.raises(rezone.RezoneError, match="a column for each zone"):
+        rezone.join_table(strips(0, 1, 2, code=["E01", "E02"]), tmp_path / "t.csv")

@@ -204,7 +204,7 @@ def test_distances_are_read_as_they_are_meant_or_asked_about(files, tmp_path):
     boxes((0, 0, 1, 1)).centroid.to_file(tmp_path / "clinics.gpkg")
     tab = Tab().form().drop(*files[:2]).fill("Targets", "bands").drop(tmp_path / "clinics.gpkg")
     assert "end 500 m and 1,500 m from clinics.gpkg" in tab.fill("Distances, m", "500, 1,500").words
-    assert "two ways" in tab.fill("Distances, m", "500,750").alerts
+    assert all("two ways" in tab.fill("Distances, m", typed).alerts for typed in ("500,1,500", "500,750"))
     assert labelled(tab.page.button, "Show the results").disabled
     assert not any(each.label.startswith("Confirm") for each in tab.page.button)
     assert len(tab.fill("Distances, m", "500, 750").results()["pop"]) == 2
@@ -271,3 +271,52 @@ def test_an_upload_at_the_limit_is_read_and_one_past_it_is_refused(files, monkey
         assert "the limit is 1" in tab.alerts and tab.estimates["pop"] == approx([400, 400])
     else:
         assert tab.results()["pop"] == approx([100, 700], rel=1e-3)
+
+
+def test_choices_stay_with_their_table_when_another_of_the_same_headings_is_removed(files):
+    (later := files[1].with_name("later.csv")).write_text(DOUBLED)
+    tab = corrected(files).form().edit_variable("pop", Label="Then").drop(later).press("Keep both")
+    tab.edit_variable("pop (later)", Label="Now").edit_variable("mark (later)", Type="Count").results()
+    assert tab.form().press(key="remove-census.csv").results() == {
+        "pop": approx([800, 800]),
+        "mark": approx([80, 240]),
+    }
+    assert tab.visitor.study.analysis.styles["pop"].label == "Now"
+
+
+def test_a_table_that_is_removed_and_dropped_again_has_its_key_again(files):
+    files[1].write_text("code,other,pop\nA1,A4,1\nA2,A3,2\nA3,A2,30\nA4,A1,40\n")
+    tab = Tab().form().drop(*files).fill("Key of the table", ["other"]).press(key="remove-census.csv")
+    assert tab.drop(files[1]).results() == {"pop": approx([70, 3])}
+
+
+def test_a_correction_is_offered_for_the_same_column_of_another_year(files):
+    tab = corrected(files).form()
+    files[1].write_text(DOUBLED.replace("mark", "mark_2021"))
+    assert "not sure of 1 column" in tab.drop(files[1]).words
+    assert tab.results()["mark_2021"] == approx([50, 120])
+
+
+def test_a_guess_that_a_new_table_contradicts_is_asked_about(files):
+    files[1].write_text("code,cars\nA1,100\nA2,300\nA3,200\nA4,250\n")
+    tab = Tab().form().drop(*files)
+    tab.press("Show the results").form()
+    files[1].write_text("code,cars\nA1,0.5\nA2,0.25\nA3,0.2\nA4,0.1\n")
+    assert "not sure of 1 column" in tab.drop(files[1]).words
+
+
+def test_a_share_comes_back_after_a_slip_in_its_bases_type(files):
+    tab = Tab().form().drop(*files).edit_variable("mark", Type="Count", Base="pop")
+    tab.edit_variable("pop", Type="Mean or rate").edit_variable("pop", Type="Count")
+    assert tab.results()["mark/pop"] == approx([0.1, 0.3])
+
+
+def test_an_edit_in_a_tab_that_is_behind_is_not_made_blindly(files):
+    behind = corrected(files).form()
+    behind.reloaded().form().press(key="remove-census.csv")
+    assert "changed in another tab" in behind.edit_variable("pop", Label="People").alerts
+
+
+def test_further_zones_that_find_no_use_are_named(files):
+    strips(0, 1, 4, name=["Small", "Large"]).to_file(other := files[2].with_name("wards_2024.gpkg"))
+    assert "No use was found for wards_2024.gpkg" in corrected(files).form().drop(other).alerts

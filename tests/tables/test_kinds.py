@@ -242,3 +242,15 @@ def test_a_guessed_base_that_is_corrected_to_a_mean_is_no_base_any_more(run_all)
         {"pop": PEOPLE, "homes": [4, 8, 5, 7], "mean_rent": [4, 8, 5, 7]}, "--mean=homes/pop"
     )
     assert estimates["mean_rent"] == approx([7, 6])
+
+
+@pytest.mark.parametrize(("mean", "base"), [("Mean pay of men", "Men"), ("Mean age 2011", "Population 2011")])
+def test_a_base_is_of_the_means_own_year_or_group(mean, base):
+    counts = {"Population 2021": [90, 70], "Population 2011": [80, 65], "Women": [50, 40], "Men": [40, 30]}
+    assert guesses_of(typed(pd.DataFrame({**counts, mean: [35.5, 41.5]})))[mean].base == base
+
+
+@pytest.mark.parametrize(("unit", "kind"), [("EUR_HAB", "mean"), ("Percent", "mean"), ("Persons", "count")])
+def test_columns_that_are_named_by_years_go_by_their_tables_unit(unit, kind):
+    table = pd.DataFrame({"unit": unit, "geo": ZONES, "2020": [31, 45, 28, 52], "2021": [33, 44, 30, 55]})
+    assert {(each.kind, each.is_sure) for each in guesses_of(typed(table)).values()} == {(kind, True)}

@@ -22,6 +22,8 @@ class Draft:
     offered: frozenset[Hashable] = frozenset()
     # Variables as they were last settled, for when one that was left out is chosen again.
     remembered: Mapping[str, VariableSpec] = field(default_factory=dict)
+    # Inputs as they were when they were removed, for when one is dropped again.
+    removed: Mapping[str, Input] = field(default_factory=dict)
     # For a new input that looks like another, that other's name. The user has yet to say whether it replaces that.
     look_alikes: Mapping[str, str] = field(default_factory=dict)
 
@@ -48,5 +50,6 @@ class Draft:
         return replace(
             self.changed(inputs=tuple(each for each in self.spec.inputs if each.name not in gone)),
             files={name: file for name, file in self.files.items() if name not in gone},
+            removed={**self.removed, **{each.name: each for each in self.spec.inputs if each.name in gone}},
             look_alikes={new: old for new, old in self.look_alikes.items() if not {new, old} & gone},
         )

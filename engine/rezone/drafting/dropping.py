@@ -84,7 +84,9 @@ def _with_file(draft: Draft, name: str, file: InputFile, old: Sequence[Input]) -
         if layer not in [each.reading.layer for each in kept]:
             # A later table never takes over a name, since the user's choices are tied to it.
             join = Join(suffix=f" ({PurePath(name).stem})")
-            add(Input(name, name, reading=Reading(layer), join=join), len(inputs))
+            new = Input(name, name, reading=Reading(layer), join=join)
+            before = draft.removed.get(f"{name} ({layer})" if layer else name, new)
+            add(replace(before, role=None), len(inputs))
     of_layers = (replace(each, input=renamed.get(each.input or "", each.input)) for each in draft.spec.layers)
     return replace(draft.changed(inputs=tuple(inputs), layers=tuple(of_layers)), files=files)
 

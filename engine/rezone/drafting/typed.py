@@ -29,6 +29,9 @@ def typed_numbers(text: str, what: str) -> list[float]:
             raise InputError(f"'{item}' can be read in two ways. Write each number with no separator. {_HOW}")
         else:
             numbers.append(float(re.sub("[, ]", "", item)))
+    # '500,1,500' is more likely two numbers than three.
+    if len(items) == 1 and numbers != sorted(numbers):
+        raise InputError(f"'{text}' can be read in two ways. Write each number with no separator. {_HOW}")
     return numbers
 
 

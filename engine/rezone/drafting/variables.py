@@ -144,10 +144,15 @@ class VariableChoices:
     def _applicable(self) -> list[VariableSpec]:
         """The settled variables whose columns are there, without the details whose columns are not."""
         present, of_targets, found = set(self.source.columns), set(self.target.columns), []
+        no_counts = {
+            each.name for each in self._draft.spec.variables if each.is_column and each.kind != "count"
+        }
         for each in self._draft.spec.variables:
             if each.kind == "mean" and each.name in present and each.base not in (None, *present):
                 each = replace(each, base=proposals.likely_base(self.source, each.name))
-            if set(each.columns) <= present:
+            if each.is_guessed and each.name in present and self._proposed([each.name])[0].kind != each.kind:
+                each = replace(each, is_doubtful=True)  # its table was replaced by one that tells otherwise
+            if set(each.columns) <= present and (each.is_column or not no_counts & set(each.counts)):
                 earlier = each.earlier if each.earlier in of_targets and each.kind != "category" else None
                 found.append(
                     replace(each, earlier=earlier, truth=each.truth if set(each.truth) <= of_targets else ())
@@ -167,7 +172,29 @@ class VariableChoices:
         taken = {each.name for each in self.chosen}
         new = [name for name in wanted if self._guesses.is_new(("column", name)) and name not in taken]
         if added := self._proposed(new if len(new) <= _MOST_PRESELECTED else new[:1]):
+            added = list(map(self._as_its_forerunner, added))
             self.chosen = [*self.columns, *added, *(each for each in self.chosen if not each.is_column)]
+
+    def _as_its_forerunner(self, new: VariableSpec) -> VariableSpec:
+        """A column such as 'cars 2021' is offered as the kind that the user gave to 'cars', if that is gone."""
+        for old in self._draft.spec.variables:
+            is_corrected = old.is_column and not old.is_guessed and old.kind != new.kind
+            if is_corrected and old.name not in self.source.columns and _stem(old.name) == _stem(new.name):
+                base = (
+                    old.base
+                    if old.base in self.source.columns
+                    else proposals.likely_base(self.source, new.name)
+                )
+                base = base if old.kind == "mean" and not old.about_land else None
+                return replace(
+                    new,
+                    kind=old.kind,
+                    base=base,
+                    about_land=old.about_land,
+                    is_guessed=False,
+                    is_doubtful=True,
+                )
+        return new
 
     def _add_totals(self) -> None:
         counts = self.counts
@@ -261,12 +288,7 @@ class VariableChoices:
             variable = replace(variables[name], **is_settled | fields)
             if variable.base == name:
                 variable = replace(variable, base=None)
-            if variable.kind != "count":
-                # What needs the column as a count goes with it.
-                variables = {
-                    key: each for key, each in variables.items() if each.is_column or name not in each.counts
-                }
-            elif "base" in fields:
+            if variable.kind == "count" and "base" in fields:
                 if name in self.shares:
                     del variables[self.shares[name].name]
                 if variable.base:
@@ -287,8 +309,13 @@ class VariableChoices:
         ]
         return self.settle(self._draft, proposals.with_counts_as_bases(changed))
 
-    def with_confirmed(self, names: Sequence[str]) -> Draft:
-        confirmed = (replace(each, is_doubtful=False) if each.name in names else each for each in self.chosen)
+    def with_confirmed(self, names: Sequence[str], left_out: Sequence[str]) -> Draft:
+        """The draft in which these columns' kinds are the user's choice, and those `left_out` are not chosen."""
+        confirmed = (
+            replace(each, is_guessed=False, is_doubtful=False) if each.name in names else each
+            for each in self.chosen
+            if not set(each.columns if not each.is_column else [each.name]) & set(left_out)
+        )
         return self.settle(self._draft, list(confirmed))
 
     def with_derived(self, variables: Sequence[VariableSpec], wanted: bool) -> Draft:
@@ -322,6 +349,11 @@ class VariableChoices:
 
     def with_margins(self, wanted: bool) -> Draft:
         return self.settle(self._draft, margins=self.found_margins if wanted else {})
+
+
+def _stem(name: str) -> str:
+    """A name's letters."""
+    return "".join(filter(str.isalpha, str(name).casefold()))
 
 
 def _found_sums(table: Table, counts: Sequence[str]) -> list[Sum]:

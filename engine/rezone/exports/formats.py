@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
-import numpy as np
 import pyogrio
 
 from rezone.common.phrases import listing
@@ -108,28 +107,23 @@ def check_output(path: Path, inputs: Collection[Path]) -> None:
     """Refuse, before any work is done, an output that has no known format, is an input or cannot be written."""
     _named(path.name)
     if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
-        raise _is_an_input(path)
+        raise OutputError(f"{path} is one of the inputs, and would be overwritten. Choose another name.")
+    if layers := _other_layers(path):
+        raise OutputError(
+            f"{path} holds {listing(layers)}, which may be one of the inputs and would be lost. Choose another "
+            "name, or delete the file first."
+        )
     check_writable(path)
 
 
-def _is_an_input(path: Path) -> OutputError:
-    return OutputError(f"{path} is one of the inputs, and would be overwritten. Choose another name.")
-
-
-def _holds_the_zones(path: Path, export: Export) -> bool:
-    """Whether a GeoPackage has the sources or the targets among its layers. A program may have read it itself."""
-    if path.suffix.lower() != ".gpkg" or not path.is_file():
-        return False
-    with suppress(RuntimeError):  # it is no GeoPackage, so it has no layers to lose
-        for name, kind in pyogrio.list_layers(path):
-            if kind and name != data_files.LAYER_NAME:
-                held = pyogrio.read_info(path, layer=name, force_total_bounds=True)
-                for zones in (export.overlay.sources.given, export.overlay.targets.given):
-                    if held["features"] == len(zones) and np.allclose(
-                        held["total_bounds"], zones.total_bounds
-                    ):
-                        return True
-    return False
+def _other_layers(path: Path) -> list[str]:
+    """The map layers of a GeoPackage that Rezone did not write. A program may have read its zones from them."""
+    if path.suffix.lower() == ".gpkg" and path.is_file():
+        with suppress(RuntimeError):  # it is no GeoPackage, so it has no layers to lose
+            return [
+                name for name, kind in pyogrio.list_layers(path) if kind and name != data_files.LAYER_NAME
+            ]
+    return []
 
 
 def _named(name: str) -> Format:
@@ -148,8 +142,6 @@ def save(export: Export, paths: Sequence[Path]) -> list[str]:
     """Write a file for each path, in the format of its ending: all, or none. Gives the formats' notices."""
     for path in paths:
         check_output(path, input_paths(export.analysis.files))
-        if _holds_the_zones(path, export):
-            raise _is_an_input(path)
     formats = {path: _named(path.name) for path in paths}
     write_whole({path: kind.render(export) for path, kind in formats.items()})
     return list(dict.fromkeys(notice for kind in formats.values() for notice in kind.notices(export)))

@@ -43,4 +43,4 @@ def why_doubtful(table: Table, column: str) -> str:
     reasons: Sequence[str] = guess.reasons if guess else ()
     if len(reasons) > 1:
         return ", but ".join(reasons)
-    return f"{reasons[0]}, which is not enough to tell" if reasons else "nothing tells what it is"
+    return f"{reasons[0]}, and nothing else tells what it is" if reasons else "nothing tells what it is"

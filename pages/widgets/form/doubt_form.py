@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from pages.state import session
 from pages.widgets import text
 from pages.widgets.form import fields
 from rezone.common.phrases import counted, number
@@ -24,25 +25,36 @@ _HELP = (
 def ask(choices: VariableChoices) -> bool:
     """Whether the user has just confirmed the last of them."""
     asked, later = choices.doubtful[:_ASKED_AT_ONCE], choices.doubtful[_ASKED_AT_ONCE:]
+    names, left_out = [each.name for each in asked], _left_out()
     with st.container(border=True, gap="xsmall", key="rz-doubts"):
-        heading = f"Rezone is not sure of {counted(len(choices.doubtful), 'column')}. Is each guess right?"
-        st.markdown(f"**{heading}**", help=_HELP)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            heading = f"Rezone is not sure of {counted(len(choices.doubtful), 'column')}. Is each guess below right?"
+            st.markdown(f"**{heading}**", help=_HELP, width="content")
+            label = "Confirm, and see the next" if later else "Confirm, and show the results"
+            pressed = st.button(label, type="primary", icon=":material/check:")
         for variable in asked:
             _row(choices, variable)
-        label = "Confirm, and see the next" if later else "Confirm, and show the results"
-        if pressed := st.button(label, type="primary", icon=":material/check:"):
-            fields.apply(
-                lambda form, names: form.variables.with_confirmed(names), [each.name for each in asked]
-            )
-    if pressed and later:
-        st.rerun()
+    if pressed:
+        fields.apply(
+            lambda form, _: form.variables.with_confirmed(names, [n for n in names if n in left_out])
+        )
+        left_out.clear()
+        if later or not session.visitor().work.completion.is_ready:
+            st.rerun()
     return pressed
+
+
+def _left_out() -> set[str]:
+    """The columns that are to be left out once that is confirmed. Until then, a slip can be taken back."""
+    return session.visitor().notes.setdefault("to-leave-out", set())
 
 
 def _row(choices: VariableChoices, variable: VariableSpec) -> None:
     name = variable.name
     with st.container(horizontal=True, vertical_alignment="center"):
-        editing = fields.editing(f"doubt-{name}", variable.kind, partial(_answered, name))
+        editing = fields.editing(
+            f"doubt-{name}", "none" if name in _left_out() else variable.kind, partial(_answered, name)
+        )
         st.segmented_control(
             text.literal(f"Kind of {name}"),
             _ANSWERS,
@@ -58,9 +70,10 @@ def _row(choices: VariableChoices, variable: VariableSpec) -> None:
 
 
 def _answered(name: str, form: Completion, answer: str) -> Draft:
-    """The row stays in sight until it is confirmed, so that a slip can be taken back."""
     choices = form.variables
     assert choices is not None
     if answer == "none":
-        return choices.with_columns([each.name for each in choices.columns if each.name != name])
+        _left_out().add(name)
+        return form.draft
+    _left_out().discard(name)
     return choices.with_details({name: {"kind": answer, "about_land": False, "is_doubtful": True}})

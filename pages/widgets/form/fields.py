@@ -17,8 +17,13 @@ Edit = Callable[[Any, Any], Draft]
 
 
 def apply(edit: Edit, value: Any = None) -> None:
-    work = session.visitor().work
-    work.edit(edit(work.completion, value))
+    visitor = session.visitor()
+    if visitor.is_behind:
+        visitor.messages.append(
+            "This form was changed in another tab, and is now up to date. Make your change again."
+        )
+    else:
+        visitor.edit(edit(visitor.work.completion, value))
 
 
 def button(label: str, name: str, edit: Edit, value: Any = None, **more: Any) -> None:

@@ -10,6 +10,7 @@ from rezone.common.phrases import counted, listing
 from rezone.drafting import MAP_FORMATS, Upload
 from rezone.drafting.completion import Completion
 from rezone.drafting.dropping import answered, with_uploads
+from rezone.drafting.removing import without
 from rezone.drafting.roles import possible_roles
 from rezone.specification import Input, Role
 
@@ -44,7 +45,7 @@ def drop_zone(label: str, explanation: str = HELP) -> None:
     elif studies and not others:
         st.switch_page("pages/results.py")
     if others:
-        visitor.work.edit(with_uploads(visitor.work.draft, others))
+        visitor.edit(with_uploads(visitor.work.draft, others))
         visitor.notes["data-from"] = "My own files"
     visitor.notes["drops"] = visitor.notes.get("drops", 0) + 1
     st.rerun()
@@ -96,7 +97,7 @@ def show(form: Completion) -> None:
             fields.button(
                 "Remove",
                 f"remove-{given.name}",
-                lambda now, gone: now.draft.without(*gone),
+                without,
                 together,
                 type="tertiary",
             )

@@ -28,6 +28,7 @@ def form() -> None:
     with st.container():
         file_list.drop_zone("Drop all your files here at once: two sets of zones, and any tables and layers")
         filled = visitor.work.completion
+        visitor.notes["form-shown"] = filled.draft
         file_list.show(filled)
     if not filled.spec.inputs_with("source"):
         if filled.roles:
@@ -64,6 +65,12 @@ def _say_what_is_amiss(filled: Completion) -> None:
         text.error(error, f"See {section}, below.")
     if filled.idle:
         text.warning(f"With the targets as they are chosen above, {listing(filled.idle)} is not used.")
+    if unused := [
+        each.name for each in filled.draft.spec.inputs if filled.roles.get(each.name) == "unused" != each.role
+    ]:
+        text.warning(
+            f"No use was found for {listing(unused)}.", "Choose its role in the list above, or remove it."
+        )
     if filled.draft.look_alikes:
         text.info("Say in the list above whether the new file replaces the old one.")
     for name, (_, joined) in filled.joins.items():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rezone.common.labels import cell_texts, has_leading_zeros
+from rezone.common.labels import as_text, cell_texts, has_leading_zeros, labels
 from rezone.common.phrases import listing, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, guesses
@@ -181,6 +181,14 @@ def suggest_keys(
     for match in sorted([*found, *trimmed], key=lambda match: match[:3], reverse=True):
         if table_on or on or _identifies_rows(table, match.table_on):
             return match.on, match.table_on
+    headings = {as_text(name) for name in table.columns}
+    for key in left:
+        if len(codes := headings.intersection(labels(zones[key[0]]))) > max(1, len(headings) / 2):
+            raise InputError(
+                f"{table.name} has a column for each zone, such as {quoted(sorted(codes), 2)}, and not a row. "
+                "Transpose it in a spreadsheet, or download it with the areas as rows.",
+                notices=table.notices,
+            )
     raise InputError(
         f"No key of the table matches a zone: {_examples(zones, left)}; {_examples(table, right)}. Choose columns "
         "with the same codes (--on). Row numbers and values are never guessed to be keys.",

@@ -48,6 +48,9 @@ def _keys_of_a_count(count: Column) -> Iterator[Hashable]:
     # 'Population in households' counts people.
     for subject in {"people"} if "people" in meanings else meanings.intersection(SUBJECTS):
         yield "subject", subject
+        yield "subject", subject, count.year
+    if "things" in meanings:
+        yield "word", words_of(count.levels[-1])
 
 
 def _keys_of_a_mean(mean: Column) -> Iterator[Hashable]:
@@ -68,4 +71,9 @@ def _keys_of_a_mean(mean: Column) -> Iterator[Hashable]:
     if "families" in subjects:
         subjects.insert(1, "households")
     for subject in [*subjects, *(("homes", "households") if "of_homes" in meanings else ())]:
+        yield "subject", subject, mean.year or ""
         yield "subject", subject
+    # 'Mean pay of men' is over 'Men', which '% men' is not.
+    if "level" in meanings and "percentage" not in meanings:
+        yield from (("word", word) for word in words_of(mean.levels[-1]).split())
+    yield "subject", "people", mean.year or ""

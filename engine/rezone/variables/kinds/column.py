@@ -67,6 +67,11 @@ class Column:
         )
 
     @cached_property
+    def year(self) -> str | None:
+        found = re.search(r"(?<!\d)(19|20)\d\d(?!\d)", " ".join(self.levels))
+        return found[0] if found else None
+
+    @cached_property
     def stem(self) -> str:
         """The first word of its name, which columns of one sort often share."""
         return words_of(self.name).partition(" ")[0]

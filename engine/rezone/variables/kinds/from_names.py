@@ -2,11 +2,12 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from rezone.table import Table
 from rezone.variables.bins import is_a_bin
 from rezone.variables.kinds.column import DECISIVE, FAIR, STRONG, WEAK, Column, Evidence
 from rezone.variables.kinds.vocabulary import begins_or_ends_with, is_called, meanings_of
@@ -31,6 +32,10 @@ def _census_table(column: Column) -> str:
     """The number of the detailed table that a column is from, if any."""
     found = _DETAILED.fullmatch(str(column.name)) or _DETAILED.fullmatch(column.facts.group)
     return found[1] if found else ""
+
+
+def is_from_the_census(column: Column) -> bool:
+    return bool(_census_table(column))
 
 
 def census_bases(column: Column) -> list[str]:
@@ -87,6 +92,18 @@ def of_the_words(column: Column) -> Iterator[Evidence]:
         # 'Diabetes in women' may as well be a rate.
         is_plain = column.is_whole or meanings & {"sum", *SUBJECTS}
         yield Evidence(-FAIR if is_plain else -WEAK, "it is named like a count")
+
+
+def of_the_table(table: Table, variables: Collection[str]) -> Iterator[Evidence]:
+    """What a table says of columns that are named only by their years: in another heading, or in a column of units."""
+    others = [name for name in table.columns if name not in variables and table[name].ndim == 1]
+    units = [str(table[name].iloc[0]) for name in others if table[name].astype(str).nunique() == 1]
+    headings = frozenset[str]().union(*map(meanings_of, others))
+    cells = frozenset[str]().union(*map(meanings_of, units))
+    if (headings | cells) & OF_A_MEAN or any(is_called(unit, "unit_of_a_mean") for unit in units):
+        yield Evidence(STRONG, "its table's title or unit is that of a mean or a rate")
+    elif cells & {"sum", *COUNTED} or any(is_called(unit, "unit_of_a_count") for unit in units):
+        yield Evidence(-STRONG, "its table's unit is that of a count")
 
 
 def _ruled_out(column: Column) -> set[str]:

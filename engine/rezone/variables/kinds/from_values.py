@@ -9,6 +9,7 @@ from rezone.variables.kinds.from_names import COUNTED, OF_A_MEAN, SUBJECTS, is_a
 
 FEWEST_ZONES = 8  # for evidence that rests on how values vary
 _UNEVEN = 0.8  # a coefficient of variation that few means reach, and most counts
+_LEVEL = 0.25  # a coefficient of variation that counts stay under only in zones of equal size
 _STEADY = 0.4  # of the main count's variation; a count hardly ever varies less
 _LEAST_PERCENTAGE = 20  # uneven whole numbers that stay below this are counts of something rare
 _CORRELATED = 0.7
@@ -24,7 +25,9 @@ def of_its_own_values(column: Column) -> Iterator[Evidence]:
         if column.lies_within(-1, 1):
             yield Evidence(STRONG, "its values are fractions below 1")
         elif column.lies_within(-100, 100):
-            yield Evidence(FAIR + WEAK, "its values have decimals and stay below 100")
+            # So do counts that are given in thousands, but those are uneven.
+            is_even = column.variation < _UNEVEN or column.meanings & OF_A_MEAN
+            yield Evidence(FAIR + WEAK if is_even else FAIR, "its values have decimals and stay below 100")
         else:
             yield Evidence(WEAK, "its values have decimals")
         return
@@ -63,7 +66,7 @@ def beside_the_main_count(column: Column, main: Column) -> Iterator[Evidence]:
     if column is main:
         yield Evidence(-FAIR, "it is the zones' main count")
         return
-    if is_an_area(column) or not column.variation:
+    if is_an_area(column) or "land" in column.meanings or not column.variation:
         return
     both = np.isfinite(column.values) & (main.values > 0)
     own, size = np.abs(column.values[both]), main.values[both]
@@ -71,22 +74,22 @@ def beside_the_main_count(column: Column, main: Column) -> Iterator[Evidence]:
         return
     if column.is_whole and (own <= size).all() and not column.lies_within(0, 100):
         is_as_uneven = len(own) >= FEWEST_ZONES and column.variation > main.variation
-        yield Evidence(-FAIR if is_as_uneven else -WEAK, f"it never exceeds '{main.name}'")
+        yield Evidence(-FAIR if is_as_uneven else -WEAK, f"it could be a part of '{main.name}'")
     if len(own) < FEWEST_ZONES:
         return
     if (own > size).mean() > 0.5 and column.variation < _UNEVEN and "people" in main.meanings:
         yield Evidence(WEAK, f"it exceeds '{main.name}'")
     if own.std() / own.mean() < _STEADY * min(size.std() / size.mean(), 1):
         # A main count that no name vouches for may be of something uneven.
-        weight = FAIR if main.meanings & {"sum", *COUNTED} else WEAK
+        weight = FAIR if main.meanings & {"sum", *COUNTED} and column.variation < _LEVEL else WEAK
         yield Evidence(weight, f"it varies far less than '{main.name}'")
     weight = _weight_of_the_slope(own, size)
     if weight < 0:
-        yield Evidence(max(weight, -STRONG), f"it grows with '{main.name}'")
+        yield Evidence(max(weight, -STRONG), f"it is larger where '{main.name}' is")
     elif weight > 0:
         # A count of something rare or rural need not follow the people, but it is then uneven.
         most = WEAK if column.variation > _UNEVEN else FAIR if column.is_whole else FAIR + WEAK
-        yield Evidence(min(weight, most), f"it does not grow with '{main.name}'")
+        yield Evidence(min(weight, most), f"it is no larger where '{main.name}' is large")
 
 
 def _weight_of_the_slope(own: np.ndarray, size: np.ndarray) -> float:

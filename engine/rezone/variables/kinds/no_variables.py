@@ -49,6 +49,10 @@ class NoVariables:
             return "a standard error or a confidence limit"
         if self._is_a_code(column):
             return "a code"
+        if column.is_whole and not column.meanings & {"sum", *OF_A_MEAN}:
+            is_a_class = begins_or_ends_with(name, "class") and column.lies_within(0, MOST_CLASSES)
+            if "rank" in column.meanings or (is_a_class and not says_what_it_holds):
+                return "a rank or a class"
         is_dated = begins_or_ends_with(name, "year") and not column.meanings & {
             *OF_A_MEAN,
             *COUNTED,
@@ -70,8 +74,7 @@ class NoVariables:
             return True
         if not column.is_whole or column.meanings & {"sum", *COUNTED}:
             return False
-        is_a_class = begins_or_ends_with(name, "class") and column.lies_within(0, MOST_CLASSES)
-        return is_a_class or begins_or_ends_with(name, "code")
+        return begins_or_ends_with(name, "code")
 
     def _is_a_coordinate(self, column: Column) -> bool:
         is_precise = not column.is_whole or not column.lies_within(-_SMALLEST_LONG_CODE, _SMALLEST_LONG_CODE)

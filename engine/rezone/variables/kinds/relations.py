@@ -14,6 +14,7 @@ _MOST_SEARCHED = 150  # columns, in one search for sums
 _SCALES = (1, 100, 1000, 10_000, 100_000)  # that a quotient is published in
 _NEAR = 0.02  # offices round and perturb the counts that they publish, but not those that they divide
 _MOST_TRIED = 12  # pairs of counts, for one quotient at one scale
+_COARSEST = 3  # a column whose spread is under so many of its last digit would fit by chance
 _CLOSER = 0.25  # of a column's own spread: the most that a quotient may miss it by, on average
 _FEWEST_ZONES = 4
 _AGREEING = 0.9  # of the zones
@@ -62,6 +63,8 @@ class Quotients:
         order, unit = np.argsort(sums), _last_digit(column.known)
         allowed = max(unit, _NEAR * column.known.mean())
         spread = np.median(np.abs(column.known - np.median(column.known)))
+        if spread < _COARSEST * unit and fewest == _FEWEST_ZONES:
+            return None
         best, least = None, np.inf
         for scale in _SCALES:
             above = np.searchsorted(sums[order], made / scale)

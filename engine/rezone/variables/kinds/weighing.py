@@ -65,7 +65,8 @@ def _guess(table: Table) -> dict[str, Guess]:
             guesses[name] = Guess(None, (what,))
         elif column is not None:
             variables.append(column)
-    guesses |= _Scales(variables).guesses()
+    of_the_table = from_names.of_the_table(sample, {each.name for each in variables if each.variation})
+    guesses |= _Scales(variables, list(of_the_table)).guesses()
     return {name: guesses[name] for name in names}
 
 
@@ -94,6 +95,7 @@ class _Scales:
     """The evidence on each column. What columns say of each other comes last, since it rests on the rest."""
 
     columns: Sequence[Column]
+    of_the_table: Sequence[Evidence]
     evidence: dict[Column, list[Evidence]] = field(default_factory=dict)
     denominators: dict[Column, Column] = field(default_factory=dict)
     quantiles: set[Column] = field(default_factory=set)
@@ -106,6 +108,7 @@ class _Scales:
                 *(from_values.beside_the_main_count(each, main) if main else ()),
                 *from_names.of_the_publisher(each),
                 *from_names.of_the_words(each),
+                *(self.of_the_table if each.year == str(each.name).strip() else ()),
             ]
         for step in (
             self._add_wholes,
@@ -185,13 +188,19 @@ class _Scales:
 
     def _may_be_classes(self, column: Column) -> bool:
         """Whether a column has few different whole numbers, and nothing strong says that they are no class codes."""
-        if not column.is_whole or column.meanings or column.facts.label:
+        if (
+            not column.is_whole
+            or column.meanings
+            or column.facts.label
+            or from_names.is_from_the_census(column)
+        ):
             return False
         # A count of something rare repeats too, but has zeros.
         repeats = column.known.all() and len(np.unique(column.known)) <= len(column.known) / _REPEATS
         is_small_and_level = self._weight(column) > 0 and column.lies_within(0, MOST_CLASSES)
         is_weak = all(abs(each.weight) < STRONG for each in self.evidence[column])
-        return (repeats or is_small_and_level) and is_weak
+        is_yes_or_no = len(column.known) >= from_values.FEWEST_ZONES and column.lies_within(0, 1)
+        return is_yes_or_no or bool((repeats or is_small_and_level) and is_weak)
 
     def _guess(self, column: Column, bases: Bases) -> Guess:
         if (
