@@ -160,3 +160,8 @@ def test_formats_and_routes():
 def test_help_loads_no_heavy_library():
     code = "import sys; from rezone.cli import main; main(['--help']); assert 'numpy' not in sys.modules"
     assert "rezone compare" in subprocess.check_output([sys.executable, "-c", code], text=True)
+
+
+def test_a_layer_gives_its_data_as_a_frame():
+    layer = rezone.Covariate(rezone.DEMO_DATA / "nyc_homes" / "covariate.gpkg", "pop2011")
+    assert layer.data.geometry.is_valid.any() and layer.data["pop2011"].sum() > 8_000_000

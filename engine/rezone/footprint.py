@@ -23,7 +23,7 @@ def bytes_held(files: InputFiles, analysis: Analysis | None) -> int:
     held = sum(len(each.content) for each in uploads.values())
     if analysis is None:
         return held
-    data, layers = analysis.data, [layer.data for layer in analysis.layers.values()]
+    data, layers = analysis.data, [layer.content for layer in analysis.layers.values()]
     vectors = [each for each in (data.source, data.target, *layers) if isinstance(each, Layer)]
     estimates = min(len(analysis.spec.variables) * len(analysis.runs), data.estimates.size)
     held += data.cache.get(("bytes", *map(id, vectors)), partial(sum, map(_bytes, vectors)))

@@ -63,7 +63,7 @@ def _fragments(
     value, feature = measure.level if measure.is_indicator else measure.code, measure.feature
     if shapes is overlay.shapes:
         owner, area = measure.intersection, measure.amount
-    elif isinstance(raster := measure.layer.data, Raster):
+    elif isinstance(raster := measure.layer.content, Raster):
         owner, area, value, _ = raster_fragments(measure.layer, raster, shapes, overlay.plane)
         if not measure.is_indicator:
             value = np.searchsorted(np.array(measure.classes, float), value)

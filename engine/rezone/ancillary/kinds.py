@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import Any, ClassVar
 
+import geopandas as gpd
 import shapely
 
 from rezone.ancillary.building_floors import floor_columns
@@ -39,19 +40,24 @@ class Ancillary:
     meaning: ClassVar[str]
 
     @cached_property
-    def data(self) -> Layer | Raster:
+    def content(self) -> Layer | Raster:
         if isinstance(self.layer, Raster):
             return self.layer
         if not isinstance(self.layer, Layer) and is_raster(self.layer):
             return Raster.of(self.layer, self.crs)
         return as_layer(self.layer, f"the {self.kind} layer", self.crs)
 
+    @property
+    def data(self) -> gpd.GeoDataFrame | Raster:
+        """The layer as it was read, for a program."""
+        return self.content.to_frame() if isinstance(self.content, Layer) else self.content
+
     @cached_property
     def file_name(self) -> str:
         """The name of its file, found without reading that."""
         if isinstance(self.layer, str | os.PathLike) and not os.path.isdir(self.layer):
             return PurePath(self.layer).name
-        return self.data.name
+        return self.content.name
 
     @cached_property
     def label(self) -> str:
@@ -63,7 +69,7 @@ class Ancillary:
     @cached_property
     def key(self) -> str:
         """The same for layers of the same content."""
-        data = self.data
+        data = self.content
         if isinstance(data, Raster):
             return digest(self.kind, self.label, self.column, data.key)
         return digest(self.kind, self.label, *self._values(data), self.shapes_key)
@@ -71,7 +77,7 @@ class Ancillary:
     @cached_property
     def shapes_key(self) -> str:
         """The same for layers of the same shapes, whatever their columns. A raster has none."""
-        data = self.data
+        data = self.content
         assert not isinstance(data, Raster)
         shapes = data.frame.geometry.to_numpy()
         outline = (

@@ -10,7 +10,7 @@ from rezone.inputs.rasters.raster import Raster
 
 def measure_layer(overlay: Overlay, layer: Ancillary) -> Measure:
     """What the layer amounts to in each of the overlay's intersections."""
-    data = layer.data
+    data = layer.content
     if isinstance(data, Raster):
         return overlay.measures.get(layer.key, lambda: measure_raster(layer, data, overlay))
     return overlay.measures.get(layer.key, lambda: measure_vector(layer, data, overlay))

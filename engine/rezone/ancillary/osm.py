@@ -50,7 +50,7 @@ def osm_layers(file: Files, source: LayerLike) -> list[Ancillary]:
     return [
         type(layer)(data.to_frame(), layer.column, name=layer.name)
         for layer in read_extract(file, as_layer(source, "the sources")).values()
-        if isinstance(data := layer.data, Layer)
+        if isinstance(data := layer.content, Layer)
     ]
 
 

@@ -102,7 +102,7 @@ def lands_of(layer: Ancillary, classes: Sequence[str]) -> list[legends.Land | No
 
     The few codes under the sources may also fit another legend, so the whole file decides.
     """
-    data, codes = layer.data, [name for name in classes if name.isdecimal()]
+    data, codes = layer.content, [name for name in classes if name.isdecimal()]
     if named := named_product(data):
         own = named.legend
     else:

@@ -53,7 +53,9 @@ def _with_own_names(analysis: Analysis) -> Specification:
         )
         for each in spec.variables
     )
-    layers = (replace(each, column=own(analysis.layers[each.name].data, each.column)) for each in spec.layers)
+    layers = (
+        replace(each, column=own(analysis.layers[each.name].content, each.column)) for each in spec.layers
+    )
     return replace(spec, inputs=tuple(inputs), variables=tuple(variables), layers=tuple(layers))
 
 

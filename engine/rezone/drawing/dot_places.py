@@ -107,7 +107,7 @@ def _by_field(
 
 def _on_layer(overlay: Overlay, layer: _LayerRates, intersection: Ints, rng: np.random.Generator) -> Floats:
     """Places on a layer's features or cells; NaN where a feature only touches its intersection."""
-    measure, data = layer.measure, layer.measure.layer.data
+    measure, data = layer.measure, layer.measure.layer.content
     if isinstance(data, Raster):
         return _by_field(overlay, intersection, lambda xy: _raster_weights(overlay, layer, data, xy), rng)
     assert measure.shapes is not None and measure.feature is not None and measure.feature_amount is not None

@@ -270,7 +270,7 @@ def plain_pane(title: str, outline: Outline, colour: str) -> Pane:
 
 def _layer_overlay(overlay: Overlay, layer: Ancillary, colour: str) -> Pane:
     measure = measure_layer(overlay, layer)
-    if isinstance(raster := layer.data, Raster):
+    if isinstance(raster := layer.content, Raster):
         mesh, plane = Mesh.over(outline_of(overlay, overlay.sources)), overlay.plane
         values = overlay.cache.get(
             ("sample", layer.key), lambda: sample(layer, raster, mesh.centres(plane), plane)

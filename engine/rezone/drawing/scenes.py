@@ -48,7 +48,7 @@ def _title(scores: Scores) -> str:
 
 
 def _is_from_openstreetmap(layer: Ancillary) -> bool:
-    notices = layer.data.notices if isinstance(layer.data, Layer) else ()
+    notices = layer.content.notices if isinstance(layer.content, Layer) else ()
     return any(osm.CREDIT in notice for notice in notices)
 
 

@@ -35,7 +35,7 @@ class InputFile:
     def _stored(self, reading: Reading) -> Table | Raster | None:
         if self.files is not None and reading != self.stored_as:
             return None
-        return self.stored.data if isinstance(self.stored, Ancillary) else self.stored
+        return self.stored.content if isinstance(self.stored, Ancillary) else self.stored
 
     def table(self, reading: Reading) -> Table:
         if isinstance(stored := self._stored(reading), Table):

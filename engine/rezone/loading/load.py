@@ -80,7 +80,7 @@ def layer_data(spec: Specification, files: InputFiles, given: Input) -> Layer | 
         raise InputError(
             f"{given.file} has no {given.reading.layer} under the sources. Leave that layer out."
         )
-    return found.data
+    return found.content
 
 
 def layers_of(spec: Specification, files: InputFiles) -> dict[str, Ancillary]:
@@ -114,7 +114,7 @@ def input_paths(files: InputFiles) -> set[Path]:
     for file in files.values():
         stored = file.stored
         if isinstance(stored, Ancillary):
-            stored = stored.data if file.files is None else None  # type: ignore[assignment]
+            stored = stored.content if file.files is None else None  # type: ignore[assignment]
         paths += stored.paths if isinstance(stored, Layer) else ()
         if isinstance(file.files, str | Path) and Path(file.files).exists():
             paths += paths_of(gather(file.files))

@@ -87,8 +87,8 @@ def _house_bearing(given: MethodInput) -> Weights:
             "Give the layer that column, and give no 'class_weights'."
         )
     assert roads.feature is not None and roads.feature_amount is not None
-    assert isinstance(roads.layer.data, Layer)
-    houses, notices = columns.numbers(roads.layer.data, column)
+    assert isinstance(roads.layer.content, Layer)
+    houses, notices = columns.numbers(roads.layer.content, column)
     if (houses < 0).any():
         raise MethodError(f"{roads.label} has a negative number of houses. Correct it, or leave it empty.")
     if gaps := int(np.isnan(houses).sum()):

@@ -60,7 +60,7 @@ def _samples(given: MethodInput, known: Flags, cover: Floats) -> Flags:
 
 def _at_centres(given: MethodInput, centres: Floats, classes: int) -> Flags:
     """The classes that hold each centre: two on a border between polygons."""
-    measure, data = given.measure, given.measure.layer.data
+    measure, data = given.measure, given.measure.layer.content
     held = np.zeros((len(centres), classes), bool)
     if isinstance(data, Raster):
         codes = np.zeros(len(measure.classes))
