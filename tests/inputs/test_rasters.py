@@ -100,7 +100,11 @@ def test_formats_and_side_files_from_a_path_uploads_a_zip_and_a_saved_study(tmp_
 def test_an_img_is_sampled_for_drawing(tmp_path):
     layer = rezone.Covariate(MAKERS["img"](tmp_path))
     places = CORNER + np.array([[500, 500], [1500, 500], [3500, 500]])
-    assert list(measuring.sample(layer, layer.data, places, overlay_of(SOURCE, TARGET).plane)) == [10, 20, 10]
+    assert list(measuring.sample(layer, layer.content, places, overlay_of(SOURCE, TARGET).plane)) == [
+        10,
+        20,
+        10,
+    ]
 
 
 def test_an_old_arcinfo_prj():

@@ -133,7 +133,8 @@ def test_quantiles_beside_a_median_are_averaged_with_a_warning(run_all):
 
 def test_a_margin_that_never_applies_is_not_paired(run_all):
     columns = {"S1_001E": [100, 300, 200, 600], "S1_001M": [3, 4, 6, 8], "S1_002E": [10.5, 20.5, 12.5, 16.5]}
-    estimates, _ = run_all({**columns, "S1_002M": ["(X)"] * 4})
+    estimates, notices = run_all({**columns, "S1_002M": ["(X)"] * 4})
+    assert "margins of error: 'S1_001M'." in notices
     assert (estimates["S1_001E_moe"], estimates["S1_002E"]) == (approx([5, 10]), approx([18, 15.5]))
     assert "S1_002E_moe" not in estimates
 

@@ -23,6 +23,8 @@ def guess_notices(table: Table, spec: Specification) -> Iterator[str]:
     for base in dict.fromkeys(each.base for each in means):
         names = quoted((each.name for each in means if each.base == base), _NAMED)
         said.append(f"Averaged {'by area' if base is None else f'over {base!r}'}: {names}.")
+    if margins := [spec.margins[each.name] for each in guessed if each.name in spec.margins]:
+        said.append(f"Taken as their margins of error: {quoted(margins, _NAMED)}.")
     yield " ".join([*said, left_out(table, spec.variables)]).strip()
     if doubtful := [each.name for each in guessed if each.is_doubtful]:
         yield f"Check the kind of {quoted(doubtful, _NAMED)}: the evidence for it is weak, or conflicts."
