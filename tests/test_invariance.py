@@ -43,7 +43,7 @@ def test_a_count_that_is_nearly_whole_has_the_ranges_of_a_whole_one(seed, method
 def test_a_mean_in_another_unit_is_the_same_mean(seed, largest):
     source, target, layers = random_world(seed)
     indicator = layers[-1]
-    cars = gpd.sjoin(source.set_geometry(source.representative_point()), indicator.data.frame)["cars"]
+    cars = gpd.sjoin(source.set_geometry(source.representative_point()), indicator.data)["cars"]
     price = 1000 * (0.2 + cars) ** 2
     factor = largest / price.max()
     first, second = (
