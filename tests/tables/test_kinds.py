@@ -1,5 +1,7 @@
 """Guessing what a column is. The tables are simulated, and each column's kind is known from how it was made."""
 
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from rezone.variables import proposals
 from rezone.variables.bins import propose_bins
 from rezone.variables.kinds.vocabulary import meanings_of
 from rezone.variables.kinds.weighing import guesses_of
+from rezone.words.guesses import left_out
 from worlds import said, squares, strips, typed
 
 ZONES = ["Z1", "Z2", "Z3", "Z4"]
@@ -255,3 +258,36 @@ def test_a_base_is_of_the_means_own_year_or_group(mean, base):
 def test_columns_that_are_named_by_years_go_by_their_tables_unit(unit, kind):
     table = pd.DataFrame({"unit": unit, "geo": ZONES, "2020": [31, 45, 28, 52], "2021": [33, 44, 30, 55]})
     assert {(each.kind, each.is_sure) for each in guesses_of(typed(table)).values()} == {(kind, True)}
+
+
+ODD_CELLS = {
+    "bytes": lambda n: [b"\xff\x00"] * n,
+    "lists": lambda n: [[1, k] for k in range(n)],
+    "dicts": lambda n: [{"a": k} for k in range(n)],
+    "decimals": lambda n: [Decimal(k) / 8 for k in range(n)],
+    "complex": lambda n: np.arange(n) * 1j,
+    "classes": lambda n: pd.Categorical([k % 3 for k in range(n)]),
+    "nullable": lambda n: pd.array([None, *range(1, n)], "Int64"),
+    "infinite": lambda n: [np.inf, *range(1, n)],
+    "huge": lambda n: np.linspace(1e30, 1e37, n),
+    "tiny": lambda n: np.linspace(1e-300, 1e-290, n),
+    "negative": lambda n: -np.arange(n) - 5,
+    "zeros": np.zeros,
+    "gaps": lambda n: np.full(n, np.nan),
+    "mixed": lambda n: [(1, "2", None, b"\xff", 2.5)[k % 5] for k in range(n)],
+    "dates": lambda n: pd.date_range("2020", periods=n),
+    "periods": lambda n: pd.period_range("2020", periods=n, freq="Y"),
+    "flags": lambda n: np.arange(n) % 2 == 0,
+    "shapes": lambda n: strips(*range(n + 1)).geometry,
+}
+
+
+@pytest.mark.parametrize("zones", [1, 2, 12])
+@pytest.mark.parametrize("odd", ODD_CELLS)
+def test_no_other_column_can_stop_a_count_from_being_moved(zones, odd):
+    source = strips(*range(zones + 1), pop=np.arange(zones) + 10)
+    for name in ("other", "ward_code", "2020", "median", "lat", "pop_moe", 7):
+        source[name] = ODD_CELLS[odd](zones)
+    result = rezone.interpolate(source, strips(0, zones), counts=["pop"], method="area")
+    assert result.estimates["pop"].item() == approx(source["pop"].sum())
+    assert "pop" in proposals.likely_variables(typed(source)) and "'pop'" not in left_out(typed(source), [])

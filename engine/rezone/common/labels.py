@@ -31,7 +31,7 @@ def guess_id(frame: pd.DataFrame) -> str | None:
     coded = [name for name in names if ID_NAME.search(str(name))]
     textual = [name for name in names if pd.api.types.is_string_dtype(frame[name])]
     numbered = code_columns(frame) if repeated_name(frame) else []
-    return next((name for name in (*coded, *textual, *numbered) if frame[name].astype(str).is_unique), None)
+    return next((name for name in (*coded, *textual, *numbered) if frame[name].map(str).is_unique), None)
 
 
 def guess_name(frame: pd.DataFrame) -> str | None:
@@ -41,12 +41,12 @@ def guess_name(frame: pd.DataFrame) -> str | None:
 def repeated_name(frame: pd.DataFrame) -> str | None:
     """The column of names, if some rows share theirs."""
     name = guess_name(frame)
-    repeats = name is not None and frame[name].ndim == 1 and not frame[name].dropna().astype(str).is_unique
+    repeats = name is not None and frame[name].ndim == 1 and not frame[name].dropna().map(str).is_unique
     return name if repeats else None
 
 
 def has_leading_zeros(values: pd.Series) -> bool:
-    return bool(values.astype(str).str.match(r"0\d").any())
+    return bool(values.map(str).astype(str).str.match(r"0\d").any())
 
 
 def code_columns(frame: pd.DataFrame) -> list[str]:

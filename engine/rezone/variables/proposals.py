@@ -31,7 +31,7 @@ def mixed_columns(table: Table) -> list[str]:
     """The columns of numbers that cannot be read, since they also hold a few words that are no known codes."""
 
     def is_mixed(name: str) -> bool:
-        cells = table[name].dropna().head(_JUDGED_ROWS).astype(str).unique()
+        cells = table[name].dropna().head(_JUDGED_ROWS).map(str).unique()
         words = sum(not numerals.read(cell).bare for cell in cells)
         return 0 < words <= min(_MOST_WORDS, len(cells) - words)
 

@@ -35,7 +35,7 @@ def repeated_ids(table: Table) -> list[str]:
         for name in table.columns
         if (guesses.is_surely_a_code(name) or _NAME.fullmatch(str(name))) and table[name].ndim == 1
     ]
-    return [name for name in named if table[name].dropna().astype(str).duplicated().any()]
+    return [name for name in named if table[name].dropna().map(str).duplicated().any()]
 
 
 def guess_shared_id(table: Table, are_sources: bool) -> str | None:
@@ -51,7 +51,7 @@ def guess_shared_id(table: Table, are_sources: bool) -> str | None:
         about_zones = [
             name for name in table.columns if not _is_about_the_row(table, name, column, are_sources)
         ]
-        texts = pd.DataFrame(table.frame.loc[shared, about_zones]).astype(str).fillna("")
+        texts = pd.DataFrame(table.frame.loc[shared, about_zones]).map(str)
         if len(texts.drop_duplicates()) == ids[shared].nunique():
             return column
     return None

@@ -97,7 +97,7 @@ def of_the_words(column: Column) -> Iterator[Evidence]:
 def of_the_table(table: Table, variables: Collection[str]) -> Iterator[Evidence]:
     """What a table says of columns that are named only by their years: in another heading, or in a column of units."""
     others = [name for name in table.columns if name not in variables and table[name].ndim == 1]
-    units = [str(table[name].iloc[0]) for name in others if table[name].astype(str).nunique() == 1]
+    units = [texts.pop() for name in others if len(texts := set(map(str, table[name]))) == 1]
     headings = frozenset[str]().union(*map(meanings_of, others))
     cells = frozenset[str]().union(*map(meanings_of, units))
     if (headings | cells) & OF_A_MEAN or any(is_called(unit, "unit_of_a_mean") for unit in units):

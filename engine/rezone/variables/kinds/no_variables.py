@@ -70,7 +70,10 @@ class NoVariables:
         name, cells = column.name, self._table[column.name]
         if name in self._table.keys or guesses.is_surely_a_code(name) or is_called(name, "area_code"):
             return True
-        if not pd.api.types.is_numeric_dtype(cells) and cells.astype(str).str.fullmatch(r"0\d+").any():
+        if (
+            not pd.api.types.is_numeric_dtype(cells)
+            and cells.map(str).astype(str).str.fullmatch(r"0\d+").any()
+        ):
             return True
         if not column.is_whole or column.meanings & {"sum", *COUNTED}:
             return False

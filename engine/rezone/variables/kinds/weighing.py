@@ -72,7 +72,7 @@ def _guess(table: Table) -> dict[str, Guess]:
 
 def _holds_numbers(table: Table, name: str) -> bool:
     cells = table[name]
-    return cells.ndim == 1 and cells.dtype.kind not in "bMm" and columns.holds_numbers(cells)
+    return cells.ndim == 1 and cells.dtype.kind not in "bMmc" and columns.holds_numbers(cells)
 
 
 def _read(table: Table, sample: Table, name: str) -> Column | None:
@@ -85,7 +85,7 @@ def _read(table: Table, sample: Table, name: str) -> Column | None:
         if is_numeric and not (table[name] >= 0).any():
             return None
     facts, cells = table.about(name), sample[name]
-    if cells.dtype.kind not in "iuf" and cells.astype(str).str.contains("%").any():
+    if cells.dtype.kind not in "iuf" and cells.map(str).astype(str).str.contains("%").any():
         facts = replace(facts, sign="%")
     return Column(name, facts, values)
 
