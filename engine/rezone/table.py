@@ -1,10 +1,11 @@
 """The table: values by zone, with what is known of each column and what was noticed in reading it."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any, Self, TypeVar
+from weakref import WeakKeyDictionary
 
 import geopandas as gpd
 import msgspec
@@ -107,3 +108,17 @@ class Layer(Table):
 
 
 AnyTable = TypeVar("AnyTable", bound=Table)
+_Found = TypeVar("_Found")
+
+
+def once_for_each_table(find: Callable[[Table], _Found]) -> Callable[[Table], _Found]:
+    """Keeps a function's result for as long as its table lives. The result must not hold the table."""
+    kept: WeakKeyDictionary[Table, _Found] = WeakKeyDictionary()
+
+    @wraps(find)
+    def found(table: Table) -> _Found:
+        if table not in kept:
+            kept[table] = find(table)
+        return kept[table]
+
+    return found

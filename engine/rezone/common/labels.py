@@ -1,7 +1,7 @@
 """What a frame's columns and rows are called, as text."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -60,7 +60,7 @@ def code_columns(frame: pd.DataFrame) -> list[str]:
         is_named = bool(ID_NAME.search(str(name)) or _CODE_WORD.search(str(name)))
         is_text = pd.api.types.is_string_dtype(values)
         if is_text:
-            fits = values.str.fullmatch(_CODE.pattern).all() and (is_named or not _are_figures(values))
+            fits = values.str.fullmatch(_CODE.pattern).all() and (is_named or not _are_like_counts(values))
         elif fits := values.dtype.kind in "iuf" and not (values % 1).any() and values.min() >= 0:
             is_dense = values.max() - values.min() < _DENSE * len(values)
             is_even = len(as_text(values.min())) == len(as_text(values.max()))
@@ -74,7 +74,7 @@ def code_columns(frame: pd.DataFrame) -> list[str]:
     return sorted(doubts, key=doubts.__getitem__)
 
 
-def _are_figures(texts: pd.Series) -> bool:
+def _are_like_counts(texts: pd.Series) -> bool:
     """Whether texts are numbers of several lengths with no leading zero, as counts are and codes are not."""
     are_numbers = pd.to_numeric(texts, errors="coerce").notna().all()
     return bool(are_numbers and texts.str.len().nunique() > 1 and not has_leading_zeros(texts))
@@ -100,6 +100,18 @@ def cell_texts(values: pd.Series) -> pd.Series:
     """The cells as text, numbered from 0; missing where one is blank."""
     texts = pd.Series(labels(values), dtype=object)
     return texts.where(values.notna().to_numpy() & (texts != ""))
+
+
+def indentation(cell: object) -> int:
+    return len(str(cell)) - len(str(cell).lstrip())
+
+
+def outline(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[str, ...]]:
+    """For each line, given with its indentation, the lines that it is indented under and then itself."""
+    above: list[tuple[int, str]] = []
+    for indent, text in lines:
+        above = [*(level for level in above if level[0] < indent), (indent, text)]
+        yield tuple(text for _, text in above)
 
 
 def listed(given: object) -> tuple[Any, ...] | None:

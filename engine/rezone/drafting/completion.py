@@ -20,7 +20,7 @@ from rezone.geometry.crs import settle_crs
 from rezone.geometry.zones import require_dimension
 from rezone.inputs.joining.class_names import LEVELS, class_names
 from rezone.inputs.joining.joins import Joined, find_keys, with_ids
-from rezone.inputs.joining.keys import long_classes
+from rezone.inputs.joining.key_guessing import long_classes
 from rezone.inputs.joining.shared_ids import guess_zone_id
 from rezone.loading.load import TABLES_OF, Side, bare_zones, joined, title_of, used_inputs
 from rezone.specification import Input, Join, Role

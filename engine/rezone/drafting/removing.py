@@ -28,8 +28,7 @@ def without(form: Completion, inputs: Sequence[Input]) -> Draft:
 
 def _renamed(draft: Draft, names: Mapping[str, str]) -> Draft:
     def renamed(old: VariableSpec, new: VariableSpec) -> VariableSpec:
-        is_a_share = old.kind == "ratio" and old.name == share_of(*old.counts).name
-        return replace(new, name=share_of(*new.counts).name) if is_a_share else new
+        return replace(new, name=share_of(*new.counts).name) if old.is_named_by_its_counts else new
 
     spec = draft.spec.with_columns_renamed(lambda name: names.get(name, name))
     variables = tuple(map(renamed, draft.spec.variables, spec.variables))

@@ -10,7 +10,8 @@ from rezone.errors import InputError, RezoneError
 from rezone.geometry import repair
 from rezone.inputs.drivers.table_shapes import with_shapes
 from rezone.inputs.joining.joins import with_ids
-from rezone.inputs.joining.keys import keys_of, suggest_keys
+from rezone.inputs.joining.key_guessing import suggest_keys
+from rezone.inputs.joining.keys import keys_of
 from rezone.specification import Role
 from rezone.table import Layer, Table
 from rezone.variables.proposals import likely_variables

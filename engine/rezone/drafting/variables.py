@@ -19,7 +19,7 @@ from rezone.table import Table
 from rezone.variables import declaring, proposals, styles
 from rezone.variables.linking import linked
 from rezone.variables.margins import offered_columns, pair_margins
-from rezone.variables.sums import checked_sums, find_sums
+from rezone.variables.sums import checked_sums
 
 _MOST_PRESELECTED = 100  # of a wider table, few are likely to be wanted
 _KEPT_GUESSES = 10_000
@@ -101,8 +101,8 @@ class VariableChoices:
     def shares(self) -> dict[str, VariableSpec]:
         """For a chosen count, the ratio that gives it as a share of another."""
         counts = {each.name for each in self.chosen if each.kind == "count"}
-        ratios = [each for each in reversed(self.chosen) if each.name == f"{each.numerator}/{each.base}"]
-        return {each.counts[0]: each for each in ratios if each.kind == "ratio" and each.numerator in counts}
+        ratios = [each for each in reversed(self.chosen) if each.is_named_by_its_counts]
+        return {each.counts[0]: each for each in ratios if each.numerator in counts}
 
     @property
     def other_ratios(self) -> list[VariableSpec]:
@@ -111,11 +111,10 @@ class VariableChoices:
         ratios = [
             each for each in known if each.kind == "ratio" and set(each.columns) <= set(self.source.columns)
         ]
-        is_named = [each.name != f"{each.numerator}/{each.base}" for each in ratios]
         return [
             each
-            for each, named in zip(ratios, is_named, strict=True)
-            if named or (each in self.chosen and each not in self.shares.values())
+            for each in ratios
+            if not each.is_named_by_its_counts or (each in self.chosen and each not in self.shares.values())
         ]
 
     def absent(self, variables: Sequence[VariableSpec]) -> list[str]:
@@ -150,7 +149,11 @@ class VariableChoices:
         for each in self._draft.spec.variables:
             if each.kind == "mean" and each.name in present and each.base not in (None, *present):
                 each = replace(each, base=proposals.likely_base(self.source, each.name))
-            if each.is_guessed and each.name in present and self._proposed([each.name])[0].kind != each.kind:
+            if (
+                each.is_guessed
+                and each.name in present
+                and proposals.propose(self.source, each.name).kind != each.kind
+            ):
                 each = replace(each, is_doubtful=True)  # its table was replaced by one that tells otherwise
             if set(each.columns) <= present and (each.is_column or not no_counts & set(each.counts)):
                 earlier = each.earlier if each.earlier in of_targets and each.kind != "category" else None
@@ -198,7 +201,9 @@ class VariableChoices:
 
     def _add_totals(self) -> None:
         counts = self.counts
-        self.found_totals = self._kept.get(("sums", *counts), lambda: _found_sums(self.source, counts))
+        self.found_totals = self._kept.get(
+            ("sums", *counts), lambda: proposals.propose_sums(self.source, counts)
+        )
         own = [each for each in self._draft.spec.totals if {each.total, *each.parts} <= set(counts)]
         self.totals = list(dict.fromkeys([*own, *filter(self._guesses.is_new, self.found_totals)]))
 
@@ -354,11 +359,3 @@ class VariableChoices:
 def _stem(name: str) -> str:
     """A name's letters."""
     return "".join(filter(str.isalpha, str(name).casefold()))
-
-
-def _found_sums(table: Table, counts: Sequence[str]) -> list[Sum]:
-    """A column that cannot be read is explained when the study is opened, and must not hide the form."""
-    try:
-        return find_sums(table, counts)
-    except InputError:
-        return []

@@ -40,6 +40,11 @@ class VariableSpec:
         return self.kind not in ("ratio", "median")
 
     @property
+    def is_named_by_its_counts(self) -> bool:
+        """Whether it is a ratio that has no name of its own, as those of `share_of` have none."""
+        return self.kind == "ratio" and self.name == share_of(*self.counts).name
+
+    @property
     def counts(self) -> list[str]:
         """The columns that are moved as counts for its sake."""
         own = self.name if self.kind == "count" else self.numerator

@@ -7,8 +7,8 @@ from dataclasses import replace
 from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, numerals
-from rezone.specification import VariableSpec
-from rezone.table import Table
+from rezone.specification import Sum, VariableSpec
+from rezone.table import Table, once_for_each_table
 from rezone.variables import declaring
 from rezone.variables.bins import propose_bins
 from rezone.variables.kinds.weighing import guesses_of
@@ -27,6 +27,7 @@ def likely_variables(table: Table, but: Collection[str | None] = ()) -> list[str
     return sorted(found, key=lambda name: not table.about(name).file)
 
 
+@once_for_each_table
 def mixed_columns(table: Table) -> list[str]:
     """The columns of numbers that cannot be read, since they also hold a few words that are no known codes."""
 
@@ -58,6 +59,14 @@ def likely_base(table: Table, name: str) -> str | None:
     return guess.base if guess else None
 
 
+def propose_sums(table: Table, counts: Sequence[str]) -> list[Sum]:
+    """The sums among some counts; none while one cannot be read, which opening the study explains."""
+    try:
+        return find_sums(table, counts)
+    except InputError:
+        return []
+
+
 def propose_medians(table: Table, counts: Sequence[str]) -> list[VariableSpec]:
     """A median for each run of columns whose labels read as bins."""
     in_order = [name for name in table.columns if name in counts]
@@ -79,10 +88,7 @@ def propose_medians(table: Table, counts: Sequence[str]) -> list[VariableSpec]:
 def _are_only_some_parts(table: Table, bins: list[str], counts: list[str]) -> bool:
     """Whether the bins need other columns to make their total, so that their median would be that of only some."""
     near = counts[max(counts.index(bins[0]) - _NEIGHBOURS, 0) : counts.index(bins[-1]) + 1 + _NEIGHBOURS]
-    try:
-        totals = [set(each.parts) for each in find_sums(table, list(dict.fromkeys([counts[0], *near])))]
-    except InputError:
-        return False
+    totals = [set(each.parts) for each in propose_sums(table, list(dict.fromkeys([counts[0], *near])))]
     return set(bins) not in totals and any(set(bins) < parts for parts in totals)
 
 

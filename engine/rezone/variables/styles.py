@@ -139,7 +139,7 @@ def styles_of(table: Table, variables: Sequence[VariableSpec], values: Iterable[
     for each, read in zip(variables, values, strict=True):
         shown = each.format or guess_format(table, each, read.shown(each.kind))
         label = label_of(table, each.name) if each.is_column else str(each.name)
-        if each.kind == "ratio" and each.name == f"{each.numerator}/{each.base}":
+        if each.is_named_by_its_counts:
             top, bottom = (chosen.get(name) or label_of(table, name) for name in each.counts)
             label = f"{top}, % of {bottom}" if shown == "share" else f"{top} ÷ {bottom}"
         styles[each.name] = Style(each.label or label, shown)

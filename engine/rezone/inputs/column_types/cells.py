@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from rezone.common.labels import as_text
+from rezone.common.labels import as_text, indentation
 from rezone.inputs.column_types import numerals
 from rezone.inputs.column_types.guesses import is_surely_a_code, looks_like_a_code
 from rezone.inputs.column_types.numerals import Form, Numeral
@@ -78,9 +78,7 @@ def _tidy(cell: Cell) -> Cell:
 
 def _with_levels(texts: pd.Series, written: list[Cell]) -> pd.Series:
     """The texts, with their indentation back if they repeat and it shows their levels, as in a long table."""
-    indents = pd.Series([len(str(cell)) - len(str(cell).lstrip()) for cell in written]).where(
-        texts.notna(), 0
-    )
+    indents = pd.Series(list(map(indentation, written))).where(texts.notna(), 0)
     if indents[texts.notna()].nunique() < 2 or indents.max() < 2 or texts.nunique() > len(texts) / 2:
         return texts
     return indents.map(lambda width: " " * width).astype("str") + texts

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import islice
 
-from rezone.common.labels import as_text
+from rezone.common.labels import as_text, indentation, outline
 from rezone.common.phrases import counted, quoted, unused
 from rezone.inputs.header.rows import Row, cell_at, filled, left_out
 from rezone.inputs.opening.raw_table import Cell, RawTable
@@ -102,14 +102,11 @@ def _headings(header: list[Row]) -> dict[int, Levels]:
 
 def _outline(rows: dict[int, Row]) -> dict[int, Levels]:
     """For each row that has values, the labels that it is indented under, and then its own."""
-    found, above = {}, dict[int, str]()  # the labels so far, by their indentation
-    for number, row in rows.items():
-        depth = len(str(row[0])) - len(str(row[0]).lstrip())
-        above = {indent: label for indent, label in above.items() if indent < depth}
-        above[depth] = " ".join(as_text(row[0]).split()) or f"row {number}"
-        if filled(row)[-1] > 0:
-            found[number] = tuple(above.values())
-    return found
+    paths = outline(
+        (indentation(row[0]), " ".join(as_text(row[0]).split()) or f"row {number}")
+        for number, row in rows.items()
+    )
+    return {number: path for number, path in zip(rows, paths, strict=True) if filled(rows[number])[-1] > 0}
 
 
 def _short_names(lines: dict[int, Levels]) -> dict[int, str]:

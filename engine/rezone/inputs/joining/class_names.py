@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from rezone.common.labels import cell_texts
+from rezone.common.labels import cell_texts, indentation, outline
 from rezone.inputs.column_types import columns
 from rezone.table import Table
 
@@ -57,12 +57,8 @@ def class_names(table: Table, column: str) -> dict[str, tuple[str, ...]]:
     """For each class of a column, its name after those of the classes that it is indented under."""
     ids = cell_texts(table[column]).dropna().drop_duplicates()
     written = table[name_column(table, column) or column].iloc[ids.index]
-    found: dict[str, tuple[str, ...]] = {}
-    above: list[tuple[int, str]] = []
-    for key, name, cell in zip(ids, cell_texts(written).fillna(""), written.astype(object), strict=True):
-        indent = len(str(cell)) - len(str(cell).lstrip())
-        above = [*(level for level in above if level[0] < indent), (indent, name)]
-        found[key] = tuple(text for _, text in above)
+    lines = zip(map(indentation, written), cell_texts(written).fillna(""), strict=True)
+    found = dict(zip(ids, outline(lines), strict=True))
     uses = Counter(found.values())
     return {
         key: path if uses[path] == 1 else (*path[:-1], f"{path[-1]} ({key})") for key, path in found.items()

@@ -15,7 +15,8 @@ from rezone.errors import InputError
 from rezone.inputs.column_types import columns
 from rezone.inputs.column_types.guesses import is_surely_a_code
 from rezone.inputs.joining import long_tables
-from rezone.inputs.joining.keys import Key, keys_of, suggest_keys
+from rezone.inputs.joining.key_guessing import suggest_keys
+from rezone.inputs.joining.keys import Key, keys_of
 from rezone.inputs.joining.shared_ids import merge_rows
 from rezone.inputs.layers import LayerLike, as_layer
 from rezone.inputs.opening.files import Files

@@ -71,6 +71,10 @@ class Column:
         found = re.search(r"(?<!\d)(19|20)\d\d(?!\d)", " ".join(self.levels))
         return found[0] if found else None
 
+    @property
+    def is_named_by_a_year(self) -> bool:
+        return self.year == str(self.name).strip()
+
     @cached_property
     def stem(self) -> str:
         """The first word of its name, which columns of one sort often share."""

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from rezone.variables.kinds.vocabulary import begins_or_ends_with, is_called, me
 
 SUBJECTS = ("families", "households", "homes", "voters", "people")  # the narrowest first
 COUNTED = frozenset({*SUBJECTS, "things"})
+OF_A_COUNT = COUNTED | {"sum"}
 OF_A_MEAN = frozenset({"average", "quantile", "percentage", "land"})
 
 _NO_PERCENTAGE = 200
@@ -88,22 +89,26 @@ def of_the_words(column: Column) -> Iterator[Evidence]:
         yield Evidence(-FAIR, "it is listed under a total")
     elif "level" in meanings_of(own) and "sum" not in meanings_of(own):
         yield Evidence(FAIR, "it is named like a typical income, price or age")
-    elif meanings & {"sum", *COUNTED}:
+    elif meanings & OF_A_COUNT:
         # 'Diabetes in women' may as well be a rate.
         is_plain = column.is_whole or meanings & {"sum", *SUBJECTS}
         yield Evidence(-FAIR if is_plain else -WEAK, "it is named like a count")
 
 
-def of_the_table(table: Table, variables: Collection[str]) -> Iterator[Evidence]:
+def of_the_table(table: Table, variables: Sequence[Column]) -> list[Evidence]:
     """What a table says of columns that are named only by their years: in another heading, or in a column of units."""
-    others = [name for name in table.columns if name not in variables and table[name].ndim == 1]
+    if not any(each.is_named_by_a_year for each in variables):
+        return []
+    varying = {each.name for each in variables if each.variation}
+    others = [name for name in table.columns if name not in varying and table[name].ndim == 1]
     units = [texts.pop() for name in others if len(texts := set(map(str, table[name]))) == 1]
     headings = frozenset[str]().union(*map(meanings_of, others))
     cells = frozenset[str]().union(*map(meanings_of, units))
     if (headings | cells) & OF_A_MEAN or any(is_called(unit, "unit_of_a_mean") for unit in units):
-        yield Evidence(STRONG, "its table's title or unit is that of a mean or a rate")
-    elif cells & {"sum", *COUNTED} or any(is_called(unit, "unit_of_a_count") for unit in units):
-        yield Evidence(-STRONG, "its table's unit is that of a count")
+        return [Evidence(STRONG, "its table's title or unit is that of a mean or a rate")]
+    if cells & OF_A_COUNT or any(is_called(unit, "unit_of_a_count") for unit in units):
+        return [Evidence(-STRONG, "its table's unit is that of a count")]
+    return []
 
 
 def _ruled_out(column: Column) -> set[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rezone.variables.kinds.column import FAIR, STRONG, WEAK, Column, Evidence
-from rezone.variables.kinds.from_names import COUNTED, OF_A_MEAN, SUBJECTS, is_an_area
+from rezone.variables.kinds.from_names import OF_A_COUNT, OF_A_MEAN, SUBJECTS, is_an_area
 
 FEWEST_ZONES = 8  # for evidence that rests on how values vary
 _UNEVEN = 0.8  # a coefficient of variation that few means reach, and most counts
@@ -49,7 +49,7 @@ def main_count(columns: Sequence[Column]) -> Column | None:
     if people := [each for each in possible if "people" in each.meanings]:
         return people[0]
     possible = [each for each in possible if each.is_whole or each.meanings & set(SUBJECTS)]
-    if possible and possible[0].meanings & {"sum", *COUNTED}:
+    if possible and possible[0].meanings & OF_A_COUNT:
         return possible[0]
     compared = possible[:_MOST_COMPARED]
     if len(compared) > 1 and len(compared[0].values) >= FEWEST_ZONES:
@@ -57,9 +57,9 @@ def main_count(columns: Sequence[Column]) -> Column | None:
         followers = (np.corrcoef(values) > _CORRELATED).sum(axis=1) - 1
         # Incomes follow each other too, but vary less than the sizes of zones do.
         best = next(each for each, n in zip(compared, followers, strict=True) if n >= followers.max() / 2)
-        if followers.max() and (best.variation > _STEADY or best.meanings & {"sum", *COUNTED}):
+        if followers.max() and (best.variation > _STEADY or best.meanings & OF_A_COUNT):
             return best
-    return next((each for each in possible if each.meanings & {"sum", *COUNTED}), None)
+    return next((each for each in possible if each.meanings & OF_A_COUNT), None)
 
 
 def beside_the_main_count(column: Column, main: Column) -> Iterator[Evidence]:
@@ -81,7 +81,7 @@ def beside_the_main_count(column: Column, main: Column) -> Iterator[Evidence]:
         yield Evidence(WEAK, f"it exceeds '{main.name}'")
     if own.std() / own.mean() < _STEADY * min(size.std() / size.mean(), 1):
         # A main count that no name vouches for may be of something uneven.
-        weight = FAIR if main.meanings & {"sum", *COUNTED} and column.variation < _LEVEL else WEAK
+        weight = FAIR if main.meanings & OF_A_COUNT and column.variation < _LEVEL else WEAK
         yield Evidence(weight, f"it varies far less than '{main.name}'")
     weight = _weight_of_the_slope(own, size)
     if weight < 0:

@@ -8,7 +8,7 @@ from rezone.common.labels import as_text, labels
 from rezone.inputs.column_types import guesses
 from rezone.table import Layer, Table
 from rezone.variables.kinds.column import Column
-from rezone.variables.kinds.from_names import COUNTED, OF_A_MEAN
+from rezone.variables.kinds.from_names import COUNTED, OF_A_COUNT, OF_A_MEAN
 from rezone.variables.kinds.vocabulary import begins_or_ends_with, is_called
 
 _FEWEST_ZONES = 10  # in fewer, real values may run 1, 2, 3 or lie in order by chance
@@ -42,7 +42,7 @@ class NoVariables:
 
     def what_is(self, column: Column) -> str | None:
         """What a column is in place of a variable, as a noun; None if it may be one."""
-        name, says_what_it_holds = column.name, column.meanings & {"sum", *COUNTED, *OF_A_MEAN}
+        name, says_what_it_holds = column.name, column.meanings & (OF_A_COUNT | OF_A_MEAN)
         if _is_about_the_row(column):
             return "a fact about the file's rows or shapes"
         if "uncertainty" in column.meanings:
@@ -75,7 +75,7 @@ class NoVariables:
             and cells.map(str).astype(str).str.fullmatch(r"0\d+").any()
         ):
             return True
-        if not column.is_whole or column.meanings & {"sum", *COUNTED}:
+        if not column.is_whole or column.meanings & OF_A_COUNT:
             return False
         return begins_or_ends_with(name, "code")
 
@@ -98,8 +98,10 @@ class NoVariables:
     def _runs_like_a_code(self, column: Column) -> bool:
         """Whether its values rank the zones, follow the rows' order, are long and alike, or are part of a code."""
         known = column.known
-        if len(known) < _FEWEST_ZONES or not known.all():
-            return guesses.counts_rows(pd.Series(known)) and len(known) >= _FEWEST_ZONES
+        if len(known) < _FEWEST_ZONES:
+            return False
+        if not known.all():
+            return guesses.counts_rows(pd.Series(known))
         if np.array_equal(np.sort(known), np.arange(1, len(known) + 1)):
             return True
         steps, distinct = np.diff(known), len(np.unique(known))

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, numerals
-from rezone.table import Table
+from rezone.table import Table, once_for_each_table
 from rezone.variables.kinds import from_names, from_values, relations
 from rezone.variables.kinds.bases import Bases
 from rezone.variables.kinds.column import DECISIVE, FAIR, STRONG, WEAK, Column, Evidence
@@ -21,7 +20,6 @@ _SURE = 2.5  # the weight that the evidence must come to
 _FEWEST_ALIKE = 3  # columns, for their kind to speak for another of their name
 _REPEATS = 3  # zones for each different value, in a column that may hold classes
 _UNANIMOUS = 0.8  # the mean of their signs, if nine in ten agree
-_GUESSED: WeakKeyDictionary[Table, dict[str, "Guess"]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -36,11 +34,21 @@ class Guess:
     is_quantile: bool = False
 
 
+@once_for_each_table
 def guesses_of(table: Table) -> dict[str, Guess]:
     """A guess for each column of numbers that is no margin of error, in the table's order."""
-    if (found := _GUESSED.get(table)) is None:
-        found = _GUESSED[table] = _guess(table)
-    return found
+    rows = np.unique(np.linspace(0, len(table.frame) - 1, _JUDGED_ZONES).astype(int))
+    sample = table.with_frame(table.frame.iloc[rows]) if len(table.frame) > _JUDGED_ZONES else table
+    no_variables, guesses, variables = NoVariables(sample), dict[str, Guess](), list[Column]()
+    names = [name for name in offered_columns(table) if _holds_numbers(table, name)]
+    for name in names:
+        column = _read(table, sample, name)
+        if what := "empty" if column is None else no_variables.what_is(column):
+            guesses[name] = Guess(None, (what,))
+        elif column is not None:
+            variables.append(column)
+    guesses |= _Weighing(variables, from_names.of_the_table(sample, variables)).guesses()
+    return {name: guesses[name] for name in names}
 
 
 def looks_like_a_mean(table: Table, column: str) -> bool:
@@ -52,22 +60,6 @@ def looks_like_a_mean(table: Table, column: str) -> bool:
 def looks_like_a_quantile(table: Table, column: str) -> bool:
     guess = guesses_of(table).get(column)
     return guess is not None and guess.is_quantile
-
-
-def _guess(table: Table) -> dict[str, Guess]:
-    rows = np.unique(np.linspace(0, len(table.frame) - 1, _JUDGED_ZONES).astype(int))
-    sample = table.with_frame(table.frame.iloc[rows]) if len(table.frame) > _JUDGED_ZONES else table
-    no_variables, guesses, variables = NoVariables(sample), dict[str, Guess](), list[Column]()
-    names = [name for name in offered_columns(table) if _holds_numbers(table, name)]
-    for name in names:
-        column = _read(table, sample, name)
-        if what := "empty" if column is None else no_variables.what_is(column):
-            guesses[name] = Guess(None, (what,))
-        elif column is not None:
-            variables.append(column)
-    of_the_table = from_names.of_the_table(sample, {each.name for each in variables if each.variation})
-    guesses |= _Scales(variables, list(of_the_table)).guesses()
-    return {name: guesses[name] for name in names}
 
 
 def _holds_numbers(table: Table, name: str) -> bool:
@@ -85,13 +77,13 @@ def _read(table: Table, sample: Table, name: str) -> Column | None:
         if is_numeric and not (table[name] >= 0).any():
             return None
     facts, cells = table.about(name), sample[name]
-    if cells.dtype.kind not in "iuf" and cells.map(str).astype(str).str.contains("%").any():
+    if cells.dtype.kind not in "iuf" and any("%" in str(cell) for cell in cells):
         facts = replace(facts, sign="%")
     return Column(name, facts, values)
 
 
 @dataclass
-class _Scales:
+class _Weighing:
     """The evidence on each column. What columns say of each other comes last, since it rests on the rest."""
 
     columns: Sequence[Column]
@@ -108,7 +100,7 @@ class _Scales:
                 *(from_values.beside_the_main_count(each, main) if main else ()),
                 *from_names.of_the_publisher(each),
                 *from_names.of_the_words(each),
-                *(self.of_the_table if each.year == str(each.name).strip() else ()),
+                *(self.of_the_table if each.is_named_by_a_year else ()),
             ]
         for step in (
             self._add_wholes,
@@ -175,7 +167,7 @@ class _Scales:
                     self.quantiles.add(each)
 
     def _add_names(self) -> None:
-        """Columns whose names begin alike are often of one kind. A column of zeros has nothing else to go by."""
+        """Columns whose names begin alike are often of one kind."""
         sure: dict[str, list[float]] = {}
         for each in filter(self._is_sure, self.columns):
             sure.setdefault(each.stem, []).append(np.sign(self._weight(each)))
