@@ -291,3 +291,11 @@ def test_no_other_column_can_stop_a_count_from_being_moved(zones, odd):
     result = rezone.interpolate(source, strips(0, zones), counts=["pop"], method="area")
     assert result.estimates["pop"].item() == approx(source["pop"].sum())
     assert "pop" in proposals.likely_variables(typed(source)) and "'pop'" not in left_out(typed(source), [])
+
+
+@pytest.mark.parametrize("zones", [40, 900])
+def test_row_numbers_and_ranks_are_left_out_of_a_table_of_any_length(zones):
+    rng, rows = np.random.default_rng(0), np.arange(zones)
+    numbered = {"index": rows, "n": rows + 1, "zz": rows, "qq": rng.permutation(rows) + 1}
+    table = pd.DataFrame({**numbered, "pop": rng.integers(500, 5000, zones)})
+    assert proposals.likely_variables(typed(table)) == ["pop"]

@@ -19,20 +19,11 @@ _SAME_LINE = 0.999  # the correlation of a coordinate with its zones' places
 _SMALLEST_LONG_CODE = 10_000
 
 
-def _is_about_the_row(column: Column) -> bool:
-    """A name such as 'n', 'S' or 'index' may number the rows, or be that of a count, a party or an index."""
-    if not guesses.is_named_like_a_counter(column.name):
-        return guesses.is_about_the_row(column.name) or is_called(column.name, "shape")
-    if column.meanings & {"sum", *OF_A_MEAN}:
-        return guesses.counts_rows(pd.Series(column.values))
-    return column.is_whole and len(np.unique(column.known)) == len(column.known)
-
-
 class NoVariables:
-    """Knows the codes and the places of a table's zones, which such columns repeat."""
+    """Knows the codes and the places of the zones in `table`, a sample of `whole`, which such columns repeat."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Table, whole: Table) -> None:
+        self._table, self._whole = table, whole
         named = [name for name in table.columns if name in table.keys or guesses.is_surely_a_code(name)]
         self._codes = {name: labels(table[name]) for name in named if table[name].ndim == 1}
         self._places = np.zeros((0, len(table.frame)))
@@ -43,7 +34,7 @@ class NoVariables:
     def what_is(self, column: Column) -> str | None:
         """What a column is in place of a variable, as a noun; None if it may be one."""
         name, says_what_it_holds = column.name, column.meanings & (OF_A_COUNT | OF_A_MEAN)
-        if _is_about_the_row(column):
+        if self._is_about_the_row(column):
             return "a fact about the file's rows or shapes"
         if "uncertainty" in column.meanings:
             return "a standard error or a confidence limit"
@@ -65,6 +56,20 @@ class NoVariables:
         if self._is_a_coordinate(column):
             return "a coordinate"
         return "a code" if column.is_whole and self._runs_like_a_code(column) else None
+
+    def _in_all_zones(self, column: Column) -> pd.Series:
+        """A column's values in the whole table, since a sample of 1, 2, 3, … has gaps."""
+        if self._whole is self._table:
+            return pd.Series(column.values)
+        return pd.to_numeric(self._whole[column.name], errors="coerce")
+
+    def _is_about_the_row(self, column: Column) -> bool:
+        """A name such as 'n', 'S' or 'index' may number the rows, or be that of a count, a party or an index."""
+        if not guesses.is_named_like_a_counter(column.name):
+            return guesses.is_about_the_row(column.name) or is_called(column.name, "shape")
+        if column.meanings & {"sum", *OF_A_MEAN}:
+            return guesses.counts_rows(self._in_all_zones(column))
+        return column.is_whole and len(np.unique(column.known)) == len(column.known)
 
     def _is_a_code(self, column: Column) -> bool:
         name, cells = column.name, self._table[column.name]
@@ -101,10 +106,12 @@ class NoVariables:
         if len(known) < _FEWEST_ZONES:
             return False
         if not known.all():
-            return guesses.counts_rows(pd.Series(known))
-        if np.array_equal(np.sort(known), np.arange(1, len(known) + 1)):
-            return True
+            return guesses.counts_rows(self._in_all_zones(column).dropna())
         steps, distinct = np.diff(known), len(np.unique(known))
+        if distinct == len(known):
+            ranks = np.sort(self._in_all_zones(column).dropna())
+            if np.array_equal(ranks, np.arange(1, len(ranks) + 1)):
+                return True
         # A table is listed by its codes, so those of larger areas come in blocks.
         if distinct > 1 and ((steps >= 0).all() or np.count_nonzero(steps) < distinct <= len(known) / 2):
             return True

@@ -39,7 +39,7 @@ def guesses_of(table: Table) -> dict[str, Guess]:
     """A guess for each column of numbers that is no margin of error, in the table's order."""
     rows = np.unique(np.linspace(0, len(table.frame) - 1, _JUDGED_ZONES).astype(int))
     sample = table.with_frame(table.frame.iloc[rows]) if len(table.frame) > _JUDGED_ZONES else table
-    no_variables, guesses, variables = NoVariables(sample), dict[str, Guess](), list[Column]()
+    no_variables, guesses, variables = NoVariables(sample, table), dict[str, Guess](), list[Column]()
     names = [name for name in offered_columns(table) if _holds_numbers(table, name)]
     for name in names:
         column = _read(table, sample, name)
