@@ -1,5 +1,6 @@
 """The table: values by zone, with what is known of each column and what was noticed in reading it."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
@@ -26,6 +27,9 @@ class ColumnFacts:
     group: str = ""  # the id of the publisher's table that it belongs to, such as 'B19013'
     universe: str = ""  # what that table is about, such as 'Households'
     real_values: tuple[float, ...] = ()  # numbers that the user says are no codes for 'missing'
+
+
+_NO_FACTS = ColumnFacts()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,8 +71,13 @@ class Table(Schema):
         """The names of all columns but the shapes."""
         return attributes(self.frame)
 
+    @cached_property
+    def uses(self) -> Counter[str]:
+        """How many of those columns have each name."""
+        return Counter(self.columns)
+
     def about(self, column: str | None) -> ColumnFacts:
-        return self.facts.get(str(column), ColumnFacts())
+        return self.facts.get(str(column), _NO_FACTS)
 
     def file_of(self, column: str | None) -> str:
         """The name of the file that a column came from."""
@@ -114,12 +123,12 @@ AnyTable = TypeVar("AnyTable", bound=Table)
 _Found = TypeVar("_Found")
 
 
-def once_for_each_table(find: Callable[[Table], _Found]) -> Callable[[Table], _Found]:
+def once_for_each_table(find: Callable[[AnyTable], _Found]) -> Callable[[AnyTable], _Found]:
     """Keeps a function's result for as long as its table lives. The result must not hold the table."""
     kept: WeakKeyDictionary[Table, _Found] = WeakKeyDictionary()
 
     @wraps(find)
-    def found(table: Table) -> _Found:
+    def found(table: AnyTable) -> _Found:
         if table not in kept:
             kept[table] = find(table)
         return kept[table]

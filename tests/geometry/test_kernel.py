@@ -14,9 +14,9 @@ from pytest import approx
 from shapely import affinity
 
 import rezone
-from rezone.geometry import areas, repair
+from rezone.geometry import areas, overlay, repair
 from rezone.geometry.areas import Polygons, overlaps
-from worlds import moved, random_world, voronoi
+from worlds import layer, moved, overlay_of, random_world, voronoi
 
 
 @pytest.fixture(autouse=True)
@@ -107,9 +107,16 @@ def repeated_vertices_and_empty_shapes(rng):
     ]
 
 
+def rectangles(rng):
+    corners = rng.integers(-1, 10, (60, 2)) * 1.0
+    return np.r_[holes(rng)[0], shapely.box(2, 3, 5, 7)], shapely.box(
+        *np.c_[corners, corners + rng.integers(1, 4, (60, 2))].T
+    )
+
+
 CASES = [
-    holes, many_parts, shared_borders, nearly_shared_borders, vertical_edges, nearly_vertical_edges, identical,
-    huge_coordinates, tiny_in_huge, huge_around_tiny, long_outlines, repeated_vertices_and_empty_shapes,
+    rectangles, holes, many_parts, shared_borders, nearly_shared_borders, vertical_edges, nearly_vertical_edges,
+    identical, huge_coordinates, tiny_in_huge, huge_around_tiny, long_outlines, repeated_vertices_and_empty_shapes,
 ]  # fmt: skip
 
 
@@ -141,6 +148,37 @@ def test_touching_is_no_piece_and_a_tiny_piece_is_one(case, seed):
         (by_kernel(sources, targets, areas.NOISE) > 0)
         == shapely.relate_pattern(sources[:, None], targets, "T********")
     ).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_zones_inside_others_are_cut_as_geos_cuts_them_even_under_an_overlap(seed):
+    rng = np.random.default_rng(seed)
+    coarse, fine = shared_borders(rng)
+    coarse, fine = np.r_[coarse, shapely.box(0, 0, 1, 1)], np.r_[fine, stars(rng)]
+    holders = Polygons(coarse)
+    areas.overlaps_within(holders, 0.001, "")
+    assert holders.alone.any() and not holders.alone.all()
+    found, table = overlaps(holders, Polygons(fine), step=""), np.zeros((len(coarse), len(fine)))
+    table[found.left, found.right] = found.area
+    assert table == approx(shapely.area(shapely.intersection(coarse[:, None], fine)), abs=1e-8)
+    assert (np.diff(found.left) >= 0).all()
+
+
+def test_a_detailed_coast_is_placed_by_rough_shapes(monkeypatch):
+    turn = np.linspace(0, 2 * np.pi, 4000, endpoint=False)
+    radius = 4 + 0.002 * np.sin(1000 * turn)
+    island = shapely.Polygon(np.c_[5 + radius * np.cos(turn), 5 + radius * np.sin(turn)])
+    source, target = (
+        layer(shapely.intersection(voronoi(np.random.default_rng(n), n), island)) for n in (5, 9)
+    )
+    monkeypatch.setattr(overlay, "_DETAILED_VERTICES", 0)
+    cut = overlay_of(source, target.iloc[1:])
+    assert (
+        shapely.get_num_coordinates(cut.rough_shapes).sum()
+        < shapely.get_num_coordinates(cut.shapes).sum() / 5
+    )
+    large = cut.intersections.area > 0.1
+    assert shapely.distance(*shapely.centroid([cut.rough_shapes[large], cut.shapes[large]])).max() < 50
 
 
 def test_many_threads_at_once():
@@ -179,7 +217,7 @@ def test_the_kernel_runs_with_nowhere_to_keep_compiled_code(tmp_path):
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
     program = (
         "import numpy, shapely; from rezone.geometry import areas, kernel; areas.GEOS_VERTICES = -1\n"
-        "print(kernel.__file__, *areas.overlaps(areas.Polygons(shapely.box([0, 1], 0, 3, 2)), step='').area)"
+        "print(kernel.__file__, *areas.overlaps_within(areas.Polygons(shapely.box([0, 1], 0, 3, 2)), 0, '').area)"
     )
     settings = os.environ | homes | {"NUMBA_OPT": "0"}  # optimising would take most of the test's time
     done = subprocess.run(

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from rezone.geometry import areas, screening
-from rezone.geometry.areas import Polygons, overlaps
+from rezone.geometry.areas import Polygons, overlaps_within
 from worlds import voronoi
 
 
@@ -48,10 +48,10 @@ def test_every_overlap_within_a_layer_is_found(fault, monkeypatch):
     zones = np.concatenate([zones, added.get(fault, [])])
     if fault == "grown":
         zones[inner] = zones[inner].buffer(0.05)
-    by_geos = overlaps(Polygons(zones), noise=1e-3, step="")
+    by_geos = overlaps_within(Polygons(zones), 1e-3, "")
     monkeypatch.setattr(areas, "GEOS_VERTICES", 0)
     layer = Polygons(zones)
-    found = overlaps(layer, noise=1e-3, step="")
+    found = overlaps_within(layer, 1e-3, "")
     assert set(zip(found.left, found.right, strict=True)) == set(
         zip(by_geos.left, by_geos.right, strict=True)
     )

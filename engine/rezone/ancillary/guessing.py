@@ -14,7 +14,7 @@ from rezone.geometry import repair
 from rezone.geometry.zones import typical_area
 from rezone.inputs.column_types import columns, guesses
 from rezone.inputs.rasters.raster import Raster
-from rezone.table import Layer
+from rezone.table import Layer, once_for_each_table
 from rezone.variables.kinds.weighing import looks_like_a_mean
 
 VALUE_KINDS = ["classes", "covariate", "indicator"]  # what a raster, or one column of some zones, can be
@@ -46,7 +46,12 @@ def possible_kinds(data: Layer | Raster) -> list[str]:
     """The kinds that such shapes can be."""
     if isinstance(data, Raster):
         return VALUE_KINDS
-    return _BY_DIMENSION.get(repair.main_dimension(data.frame.geometry.to_numpy()), list(KINDS))
+    return _BY_DIMENSION.get(_main_dimension(data), list(KINDS))
+
+
+@once_for_each_table
+def _main_dimension(layer: Layer) -> int:
+    return repair.main_dimension(layer.frame.geometry.to_numpy())
 
 
 def kind_of_column(layer: Layer, column: str) -> str:

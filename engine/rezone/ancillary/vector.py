@@ -8,6 +8,7 @@ from rezone.ancillary.kinds import Ancillary, Buildings, Classes, Covariate, Ind
 from rezone.ancillary.measure import Measure, gap_notices
 from rezone.common import limits
 from rezone.common.arrays import Floats, Shapes, divide, sum_by
+from rezone.common.collector import collector_paused
 from rezone.common.phrases import quoted
 from rezone.errors import InputError
 from rezone.geometry import repair
@@ -24,6 +25,7 @@ NO_CLASS = "(no class)"
 _SMALL_FOOTPRINT = 0.001
 
 
+@collector_paused()
 def measure_vector(layer: Ancillary, data: Layer, overlay: Overlay) -> Measure:
     dimension = _dimension(layer, data)
     features = prepare(data, f"{layer.kind} feature", overlay.plane, dimension=dimension)

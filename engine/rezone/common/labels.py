@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from geopandas.array import GeometryDtype
 
 ID_NAME = re.compile(r"geo_?id|fips|(^|_)id$|code|cd$|^ward|^zip|^zcta|^tract|^key$|^zone$", re.I)
 # 'WD21NM' is the British form, and 'GEN' the German one.
@@ -17,21 +18,35 @@ _CODE = re.compile(r"[A-Za-z]{0,4}[-_.]?\d[-\w.]{0,19}")
 _GIS_ROW_ID = re.compile(
     r"id_\d|o?fid(_\d+)?|ogc_fid|[og]id|objectid(_\d+)?|cartodb_id|index|level_0|row.*", re.I
 )
+_FIRST_ROWS = 100  # most columns that repeat a value do so here already
 _DENSE = 3  # whole numbers that span at most so many times their count are numbered, and not measured
 
 
 def attributes(frame: pd.DataFrame) -> list[str]:
     """All columns but the shapes."""
-    return [name for name, dtype in frame.dtypes.items() if dtype.name != "geometry"]
+    return [name for name, dtype in frame.dtypes.items() if not isinstance(dtype, GeometryDtype)]
 
 
 def guess_id(frame: pd.DataFrame) -> str | None:
     """A column that tells the rows apart: one named like a code, or of text, or else a code beside repeated names."""
-    names = [name for name in attributes(frame) if frame[name].ndim == 1]
+    repeated, dtypes = set(frame.columns[frame.columns.duplicated()]), dict(frame.dtypes.items())
+    names = [name for name in attributes(frame) if name not in repeated]
     coded = [name for name in names if ID_NAME.search(str(name))]
-    textual = [name for name in names if pd.api.types.is_string_dtype(frame[name])]
+    textual = [
+        name for name in names if dtypes[name].kind not in "iuf" and pd.api.types.is_string_dtype(frame[name])
+    ]
     numbered = code_columns(frame) if repeated_name(frame) else []
-    return next((name for name in (*coded, *textual, *numbered) if frame[name].map(str).is_unique), None)
+    return next((name for name in (*coded, *textual, *numbered) if _tells_rows_apart(frame[name])), None)
+
+
+def _tells_rows_apart(values: pd.Series) -> bool:
+    return not any(has_repeats(each) for each in (values.head(_FIRST_ROWS), values))
+
+
+def has_repeats(values: pd.Series) -> bool:
+    """Whether two cells read the same. Only cells of mixed types need to be made text for that."""
+    comparable = values if values.dtype == "str" or values.dtype.kind in "iu" else values.map(str)
+    return comparable.nunique(dropna=False) < len(values)
 
 
 def guess_name(frame: pd.DataFrame) -> str | None:
@@ -41,12 +56,13 @@ def guess_name(frame: pd.DataFrame) -> str | None:
 def repeated_name(frame: pd.DataFrame) -> str | None:
     """The column of names, if some rows share theirs."""
     name = guess_name(frame)
-    repeats = name is not None and frame[name].ndim == 1 and not frame[name].dropna().map(str).is_unique
+    repeats = name is not None and frame[name].ndim == 1 and has_repeats(frame[name].dropna())
     return name if repeats else None
 
 
 def has_leading_zeros(values: pd.Series) -> bool:
-    return bool(values.map(str).astype(str).str.match(r"0\d").any())
+    texts = values if values.dtype == "str" else values.map(str).astype(str)
+    return bool(texts[texts.str.startswith("0")].str.match(r"0\d").any())
 
 
 def code_columns(frame: pd.DataFrame) -> list[str]:

@@ -15,6 +15,7 @@ RASTER_BLOCK = 250_000_000
 SURFACE_CELLS = 4_000_000
 GRID_CELLS = 2_000_000
 CLASSES = 255
+PARTIES = 40
 OVERLAPS = 100_000_000
 
 
@@ -28,4 +29,10 @@ def check_features(count: int, name: str) -> None:
 
 
 def check_bytes(size: int, limit: int, subject: str) -> None:
-    check(size / MEGABYTE, limit // MEGABYTE, subject, "MB", "Keep only the layer and region that you need.")
+    check(
+        -(-size // MEGABYTE),
+        limit // MEGABYTE,
+        subject,
+        "MB",
+        "Keep only the layer and region that you need.",
+    )

@@ -38,12 +38,22 @@ def quoted(items: Iterable[object], most: int = 12, last: str = "and") -> str:
 
 def unused(name: str, taken: Iterable[str], pattern: str = "{name}_{n}") -> str:
     """`name`, numbered if it is taken. Case is ignored, as GeoPackage and Excel ignore it."""
-    lower = {str(other).lower() for other in taken}
-    candidate, n = name, 1
-    while candidate.lower() in lower:
-        n += 1
-        candidate = pattern.format(name=name, n=n)
-    return candidate
+    return Names(taken, pattern).take(name)
+
+
+class Names:
+    """Names that are handed out one by one, each `unused` so far."""
+
+    def __init__(self, taken: Iterable[str] = (), pattern: str = "{name}_{n}") -> None:
+        self._lower, self._pattern = {str(other).lower() for other in taken}, pattern
+
+    def take(self, name: str) -> str:
+        candidate, n = name, 1
+        while candidate.lower() in self._lower:
+            n += 1
+            candidate = self._pattern.format(name=name, n=n)
+        self._lower.add(candidate.lower())
+        return candidate
 
 
 def searchable(text: str) -> str:

@@ -1,17 +1,20 @@
 """Work in chunks on all cores, with progress and cancelling. GEOS and the kernel release the GIL."""
 
 import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rezone.common.progress import report
+from rezone.common.progress import report, reporting
+from rezone.errors import Cancelled
 
 Value = TypeVar("Value")
 
+_REPORT_SECONDS = 0.1
 WORKERS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
 
 
@@ -31,6 +34,31 @@ def in_chunks(work: Callable[[slice], Value], count: int, step: str, most: int =
         return results
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def side_by_side(works: Sequence[Callable[[], Value]], step: str) -> list[Value]:
+    """A few long jobs at once. If this thread is cancelled, each stops at its own next report."""
+    is_over = threading.Event()
+
+    def stop_if_over(*_: object) -> None:
+        if is_over.is_set():
+            raise Cancelled("It was cancelled.")
+
+    def run(work: Callable[[], Value]) -> Value:
+        with reporting(stop_if_over):
+            return work()
+
+    with ThreadPoolExecutor(WORKERS) as pool:
+        try:
+            futures = [pool.submit(run, work) for work in works]
+            for done, future in enumerate(futures):
+                report(done / len(works), step)
+                while wait([future], _REPORT_SECONDS).not_done:
+                    report(done / len(works), step)
+                future.result()  # the first error comes at once
+            return [future.result() for future in futures]
+        finally:
+            is_over.set()
 
 
 def threaded(function: Callable[..., Any], *arrays: NDArray[Any], step: str) -> NDArray[Any]:

@@ -162,7 +162,16 @@ def look_up(grid: Floats, row: Floats, column: Floats) -> Floats:
 
 def cells_of(overlay: Overlay, metres: float | None) -> Cells:
     metres = metres or _default_size(overlay)
-    return overlay.cache.get(("cells", metres), lambda: _lay_cells(overlay, metres))
+    return overlay.cache.get(("cells", metres), lambda: _lay_cells(overlay, overlay.shapes, metres))
+
+
+def rough_cells_of(overlay: Overlay) -> Cells:
+    """Those of the default size, under the intersections' rough shapes."""
+    if not overlay.is_detailed:
+        return cells_of(overlay, None)
+    return overlay.cache.get(
+        "rough cells", lambda: _lay_cells(overlay, overlay.rough_shapes, _default_size(overlay))
+    )
 
 
 def _default_size(overlay: Overlay) -> float:
@@ -177,14 +186,14 @@ def _default_size(overlay: Overlay) -> float:
     return float(f"{1000 * km * (1 + 1e-7):.2g}")
 
 
-def _lay_cells(overlay: Overlay, metres: float) -> Cells:
+def _lay_cells(overlay: Overlay, shapes: Shapes, metres: float) -> Cells:
     west, south, east, north = extent(overlay.sources.shapes)
     size, intersections = metres / overlay.plane.metres, overlay.intersections
     rows, columns = np.maximum(np.ceil(np.array([north - south, east - west]) / size - 1e-6), 1)
     subject = f"A surface of {metres:g} m cells"
     limits.check(rows * columns, limits.SURFACE_CELLS, subject, "cells", "Choose larger cells.")
     shape = int(rows), int(columns)
-    in_cells = shapely.transform(overlay.shapes, lambda xy: (xy - [west, north]) / [size, -size])
+    in_cells = shapely.transform(shapes, lambda xy: (xy - [west, north]) / [size, -size])
     intersection, position, share = cell_coverage(in_cells, *shape)
 
     # An intersection too small to be seen in single precision goes whole into the cell where it begins.

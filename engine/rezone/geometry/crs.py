@@ -8,11 +8,12 @@ import geopandas as gpd
 import numpy as np
 import pyproj
 import shapely
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
 from rezone.common.arrays import Floats, Shapes
 from rezone.common.threads import threaded
 from rezone.errors import CrsError
+from rezone.geometry.transforming import Transformation
 from rezone.table import Layer
 
 DEGREES = CRS.from_epsg(4326)
@@ -107,9 +108,9 @@ def describe_extent(shapes: gpd.GeoSeries, crs: CRS) -> str:
 
 
 @lru_cache(maxsize=64)
-def transformer(start: CRS, end: CRS, force_over: bool = False) -> Transformer:
+def transformer(start: CRS, end: CRS, force_over: bool = False) -> Transformation:
     try:
-        return Transformer.from_crs(start, end, always_xy=True, force_over=force_over)
+        return Transformation(start, end, force_over)
     except pyproj.exceptions.ProjError:
         names = [
             f"'{crs.name}'" if on_earth(crs) else f"the local system '{crs.name}'" for crs in (start, end)
@@ -183,12 +184,7 @@ def shift_is_unknown(start: CRS, end: CRS, longitude: float, latitude: float) ->
     """Whether PROJ, at this place, can only pretend that two different datums are the same."""
     if start == end or not (on_earth(start) and on_earth(end)) or (_is_modern(start) and _is_modern(end)):
         return False
-    move = transformer(start, end)
-    move.transform(*transformer(DEGREES, start).transform(longitude, latitude))
-    try:
-        steps = move.get_last_used_operation().description
-    except pyproj.exceptions.ProjError:  # there was only one way, so none was chosen
-        steps = move.description
+    steps = transformer(start, end).steps_at(*transformer(DEGREES, start).transform(longitude, latitude))
     return "ballpark geo" in steps.lower()
 
 

@@ -38,10 +38,11 @@ class Intersections:
     target: Ints  # or OUTSIDE, or COVERED
     area: Floats  # km²
     counted: Flags
-    inside: slice
+    inside: slice | Flags
     sources: int
     targets: int
     unmerged: "Intersections | None" = None  # the same in their own sources, if these are merged
+    copies: int = 1  # of the overlay's intersections, one after another, each with sources of its own
 
     def __len__(self) -> int:
         return len(self.source)
@@ -91,6 +92,18 @@ class Intersections:
         """The same intersections, had the sources of each group been one source."""
         sources = int(np.max(group)) + 1
         return replace(self, source=group[self.source], sources=sources, unmerged=self.unmerged or self)
+
+    def repeated(self, copies: int) -> "Intersections":
+        """Several copies, as if each had sources of its own, so that many draws or rounds are worked on at once."""
+        if copies == 1:
+            return self
+        source = (self.source + self.sources * np.arange(copies)[:, None]).ravel()
+        target, area, counted = (np.tile(each, copies) for each in (self.target, self.area, self.counted))
+        unmerged = self.unmerged and self.unmerged.repeated(copies)
+        sources = self.sources * copies
+        return Intersections(
+            source, target, area, counted, target >= 0, sources, self.targets, unmerged, copies
+        )
 
     def of_sources(self, rows: Ints) -> tuple["Intersections", Ints]:
         """The intersections of some sources, numbered anew; and their positions here."""

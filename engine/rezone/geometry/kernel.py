@@ -58,6 +58,10 @@ class Edges:
         """The area that each pair of polygons shares. `windows` are the intersections of their bounding boxes."""
         return _shared(self.arrays, other.arrays, left, right, windows)
 
+    def in_boxes(self, rows: Ints, boxes: Floats) -> Floats:
+        """The area that each of these polygons has in its upright rectangle."""
+        return _in_boxes(self.arrays, rows, boxes)
+
 
 @cache
 def _loading() -> "Future[object]":
@@ -66,6 +70,7 @@ def _loading() -> "Future[object]":
     def first_use() -> None:
         square, first = np.array([shapely.box(0, 0, 1, 1)]), np.zeros(1, np.int64)
         Edges(square).shared(Edges(square), first, first, shapely.bounds(square))
+        Edges(square).in_boxes(first, shapely.bounds(square))
         Edges(square).on_a_border()
         screening.surely_valid(square)
 
@@ -218,3 +223,34 @@ def _shared(one: Any, other: Any, left: Ints, right: Ints, windows: Floats) -> F
             if total + more > 1e-14 * (size + more_size):
                 areas[pair] = total + more
     return areas
+
+
+@compiled
+def _in_boxes(arrays: Any, rows: Ints, boxes: Floats) -> Floats:
+    """A rectangle's top and bottom are level, so the sum is that of sign(e) · ∫ e(x) dx with e kept between them."""
+    most = 0
+    for polygon in rows:
+        most = max(most, arrays[4][polygon])
+    edges, areas = np.empty((most, 5)), np.zeros(len(rows))
+    for pair in range(len(rows)):
+        west, south, east, north = boxes[pair, 0], boxes[pair, 1], boxes[pair, 2], boxes[pair, 3]
+        total, size, height = 0.0, 0.0, north - south
+        for i in range(_in_window(arrays, rows[pair], west, south, east, edges)):
+            width, start = edges[i, 1] - edges[i, 0], edges[i, 2]
+            end = start + edges[i, 3] * width
+            mean = height
+            if min(start, end) < height:
+                mean = _mean_above_zero(start, end) - _mean_above_zero(start - height, end - height)
+            total += edges[i, 4] * width * mean
+            size += width * mean
+        if total > 1e-14 * size:
+            areas[pair] = total
+    return areas
+
+
+@compiled
+def _mean_above_zero(start: float, end: float) -> float:
+    """The mean height of a straight line, counting what is below zero as zero."""
+    if start >= 0 and end >= 0:
+        return (start + end) / 2
+    return max(start, end, 0.0) ** 2 / (2 * abs(start - end)) if max(start, end) > 0 else 0.0

@@ -1,7 +1,6 @@
 """Sources cut by targets. Shapes are built only when something asks for them."""
 
-from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +9,10 @@ import shapely
 from rezone.common.arrays import Flags, Floats, Ints, Shapes, divide, matches, sum_by
 from rezone.common.cache import Cache
 from rezone.common.phrases import listing
-from rezone.common.threads import in_chunks, threaded
+from rezone.common.threads import in_chunks, side_by_side, threaded
 from rezone.errors import InputError
 from rezone.geometry import repair
-from rezone.geometry.areas import NOISE, Overlaps, Polygons, overlaps
+from rezone.geometry.areas import NOISE, Overlaps, Polygons, overlaps, overlaps_within
 from rezone.geometry.intersections import COVERED, OUTSIDE, SLIVER, Intersections
 from rezone.geometry.zones import Zones
 
@@ -21,6 +20,10 @@ from rezone.geometry.zones import Zones
 _NOISE_AFTER_PROJECTING = 1e-7
 
 LARGE_INTERSECTIONS = 20_000
+# Zones are detailed if they have more vertices than this in all, and more than this for each intersection.
+_DETAILED_VERTICES, _DETAILED_INTERSECTION = 400_000, 200
+_ROUGHNESS = 0.01  # of the width of a usual intersection, or of a smaller zone
+_CHECKING, _CUTTING, _DRAWING = "Checking zones", "Cutting zones", "Drawing the intersections"
 _NEARLY_ALL = 0.9
 _CHUNK = 65_536
 
@@ -55,16 +58,17 @@ class Overlay:
         self.measures = Cache(_KEPT_MEASURES)
         moved = sources.crs != self.plane.crs or targets.crs != self.plane.crs
         self.noise = _NOISE_AFTER_PROJECTING if moved else NOISE
-        with ThreadPoolExecutor(2) as pool:
-            polygons = list(pool.map(Polygons, (sources.shapes.copy(), targets.shapes.copy())))
-        source, target, area, self._built = overlaps(
-            polygons[0], polygons[1], noise=self.noise, step="Cutting zones"
+        ours, theirs = side_by_side([partial(_polygons, zones) for zones in (sources, targets)], _CUTTING)
+        for each in (ours, theirs):
+            if each.has_many_vertices and not each.lattice:
+                _ = each.edges  # in this thread, which can say so if the kernel must be compiled first
+        self._source_overlaps, self._target_overlaps = side_by_side(
+            [partial(overlaps_within, each, SLIVER, _CHECKING) for each in (ours, theirs)], _CHECKING
         )
+        source, target, area, self._built = overlaps(ours, theirs, noise=self.noise, step=_CUTTING)
         if not len(area):
             raise no_overlap(sources, targets)
         area = area * self.plane.km**2
-        self._source_overlaps = overlaps(polygons[0], noise=SLIVER, step="Checking sources")
-        self._target_overlaps = overlaps(polygons[1], noise=SLIVER, step="Checking targets")
         self.intersections = self._complete(source, target, area)
         self._forget_surroundings()
 
@@ -145,13 +149,43 @@ class Overlay:
             shapes[cut] = self._built[cut]
         else:
             pairs = self.sources.shapes[source[cut]], shapes[cut]
-            shapes[cut] = threaded(shapely.intersection, *pairs, step="Drawing the intersections")
+            shapes[cut] = threaded(shapely.intersection, *pairs, step=_DRAWING)
         rest = intersections.source[intersections.outside]
         covers = unions(rest, source, self.targets.shapes[target])
-        outside = threaded(
-            shapely.difference, self.sources.shapes[rest], covers, step="Drawing the intersections"
-        )
+        outside = threaded(shapely.difference, self.sources.shapes[rest], covers, step=_DRAWING)
         return repair.only(np.r_[shapes, self._covered_shapes, outside], repair.POLYGONS)
+
+    @cached_property
+    def is_detailed(self) -> bool:
+        """Whether the zones have so many vertices, as along a coast, that the intersections take minutes to draw."""
+        vertices = sum(
+            shapely.get_num_coordinates(each.shapes).sum() for each in (self.sources, self.targets)
+        )
+        return bool(vertices > max(_DETAILED_VERTICES, _DETAILED_INTERSECTION * len(self.intersections)))
+
+    @cached_property
+    def rough_shapes(self) -> Shapes:
+        """The intersections' shapes, as far as is needed to tell where each lies."""
+        if not self.is_detailed:
+            return self.shapes
+        area = self.intersections.area[self.intersections.inside]
+        # The size of the intersection that a random place is in, which slivers do not lower.
+        usual = np.exp(np.average(np.log(area), weights=area))
+        tolerance = _ROUGHNESS * np.sqrt(usual) / self.plane.km
+        sources, targets = (_simplified(each.shapes, tolerance) for each in (self.sources, self.targets))
+        source, target = self.intersections.source, self.intersections.target
+        shapes, inside = sources[source], target >= 0
+        shapes[inside] = threaded(
+            shapely.intersection, shapes[inside], targets[target[inside]], step=_DRAWING
+        )
+        for kind, cut in ((COVERED, shapely.intersection), (OUTSIDE, shapely.difference)):
+            covers = unions(source[target == kind], source[inside], targets[target[inside]])
+            shapes[target == kind] = threaded(cut, shapes[target == kind], covers, step=_DRAWING)
+        shapes = repair.only(shapes, repair.POLYGONS)
+        # One that is too thin to be left stands as the box that encloses it.
+        is_lost = shapely.area(shapes) <= 0
+        shapes[is_lost] = shapely.box(*self.intersection_boxes(slice(None))[is_lost].T)
+        return repair.only(shapes, repair.POLYGONS)
 
     @cached_property
     def source_centres(self) -> Floats:
@@ -174,7 +208,7 @@ class Overlay:
     @cached_property
     def intersection_centres(self) -> Floats:
         """In km from the first source that has any area."""
-        centres = self._likely_centres() if self.is_large else _centres(self.shapes)
+        centres = self._likely_centres() if self.is_large else _centres(self.rough_shapes)
         centres = np.where(np.isnan(centres), self.source_centres[self.intersections.source], centres)
         return (centres - self.source_centres[np.argmax(self.sources.areas > 0)]) * self.plane.km
 
@@ -226,11 +260,21 @@ class Overlay:
         return notices
 
 
+def _polygons(zones: Zones) -> Polygons:
+    return Polygons(zones.shapes.copy(), zones.areas_on_plane)
+
+
 def _centres(shapes: Shapes) -> Floats:
     """NaN for an empty shape. In chunks, since a point is a large object."""
     return threaded(
         lambda chunk: shapely.bounds(shapely.centroid(chunk))[:, :2], shapes, step="Placing the zones"
     )
+
+
+def _simplified(shapes: Shapes, tolerance: float) -> Shapes:
+    simplify = partial(shapely.simplify, preserve_topology=False)
+    tolerances = np.minimum(tolerance, _ROUGHNESS * np.sqrt(shapely.area(shapes)))
+    return repair.valid_only(threaded(simplify, shapes, tolerances, step=_DRAWING))
 
 
 def no_overlap(sources: Zones, other: Zones) -> InputError:

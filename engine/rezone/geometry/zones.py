@@ -16,8 +16,8 @@ from rezone.errors import CrsError, InputError
 from rezone.geometry import globe
 from rezone.geometry.crs import DEGREES, densify, describe_extent, settle_crs
 from rezone.geometry.plane import Plane, choose_plane
-from rezone.geometry.repair import KIND_NAMES, POLYGONS, main_dimension, make_valid, only, valid_only
-from rezone.table import Layer
+from rezone.geometry.repair import KIND_NAMES, POINTS, POLYGONS, main_dimension, make_valid, only, valid_only
+from rezone.table import Layer, once_for_each_table
 
 _SAMPLE = 200  # polygons; enough for a median, and quick for any layer
 _NOWHERE = Plane(DEGREES, 1.0)
@@ -53,7 +53,12 @@ class Zones:
     @cached_property
     def areas(self) -> Floats:
         """In km²."""
-        return shapely.area(self.shapes) * self.plane.km**2 + self.beyond
+        return self.areas_on_plane * self.plane.km**2 + self.beyond
+
+    @cached_property
+    def areas_on_plane(self) -> Floats:
+        """In its own units."""
+        return shapely.area(self.shapes.copy())  # shapely locks an array while it reads it
 
     @cached_property
     def ids(self) -> np.ndarray:
@@ -115,6 +120,7 @@ def in_degrees(zones: Zones) -> Shapes:
     return globe.convert(zones.shapes, zones.plane.crs, DEGREES)
 
 
+@once_for_each_table
 def typical_area(layer: Layer) -> float:
     """The median area of a layer's polygons in km², from a sample of them."""
     drawn = layer.frame[shapely.area(layer.frame.geometry.to_numpy()) > 0]
@@ -170,6 +176,12 @@ def prepare(
         beyond,
         layer.simulated,
     )
+
+
+def prepare_features(layer: Layer, plane: Plane | None = None, name_column: str | None = None) -> Zones:
+    """The same for a layer of points, lines or polygons, whichever most of its shapes are."""
+    dimension = max(main_dimension(layer.frame.geometry.to_numpy()), POINTS)
+    return prepare(layer, "feature", plane, name_column=name_column, dimension=dimension)
 
 
 def _clean(shapes: Shapes, crs: CRS, dimension: int) -> tuple[Shapes, dict[str, Flags]]:
