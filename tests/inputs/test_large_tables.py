@@ -1,14 +1,17 @@
 """A long text table is read by its ends and by Arrow, and must come out as if every cell had been read."""
 
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import rezone
+from rezone.common import limits
 from rezone.errors import InputError
 from rezone.inputs import large_tables, tables
 from rezone.inputs.joining.keys import loosened
-from rezone.inputs.opening import sheets
+from rezone.inputs.opening import delimited
 
 ROWS, MIDDLE = 5200, 2000
 HEADER = "code,name,pop,share,zip"
@@ -72,6 +75,42 @@ def test_titles_notes_and_choices(tmp_path, monkeypatch, above, below, more):
     assert_same_either_way(tmp_path / "t.csv", monkeypatch, **more)
 
 
+def test_a_census_download_with_marks_and_notes_is_not_read_cell_by_cell(tmp_path, monkeypatch):
+    marks = {3: "-", MIDDLE: "250,000+", MIDDLE + 1: "*****", MIDDLE + 2: ""}
+    rows = [
+        f'"1400000US{n:011}","Tract {n}, Elm","{marks.get(n, n)}","{str(n) * (n != MIDDLE)}","(X)",'
+        for n in range(ROWS)
+    ]
+    above = [
+        '\ufeff"GEO_ID","NAME","B1_001E","B1_001M","B1_002E",',
+        '"Geography","Name","Estimate","Margin","Estimate!!A",',
+    ]
+    (tmp_path / "t.csv").write_text("\n".join([*above, *rows, "", "Source: simulated", ""]), "utf-8")
+    with monkeypatch.context() as patch:
+        patch.setattr(tables, "typed_columns", None)
+        assert rezone.read_table(tmp_path / "t.csv")["B1_001E"][[2, 3, MIDDLE]].tolist() == [
+            "2",
+            "-",
+            "250000+",
+        ]
+    assert_same_either_way(tmp_path / "t.csv", monkeypatch)
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_too_many_cells_are_refused_with_their_number(tmp_path, monkeypatch, quote):
+    monkeypatch.setattr(limits, "TABLE_CELLS", 20_000)
+    (tmp_path / "t.csv").write_text("\n".join([HEADER.replace("zip", f"{quote}zip{quote}"), *lines(), ""]))
+    assert f"{5 * (ROWS + 1):,} cells" in read(tmp_path / "t.csv")[1]
+
+
+def test_too_large_a_file_is_refused_with_its_size(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "UPLOAD_BYTES", limits.MEGABYTE)
+    (tmp_path / "t.csv").write_bytes(b"1" * 3 * limits.MEGABYTE)
+    with zipfile.ZipFile(tmp_path / "t.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(tmp_path / "t.csv", "t.csv")
+    assert all("has 3 MB, and the limit is 1." in read(tmp_path / name)[1] for name in ("t.csv", "t.zip"))
+
+
 def test_decimal_commas(tmp_path, monkeypatch):
     (tmp_path / "t.csv").write_text("\n".join([HEADER, *lines()]).replace(",", ";").replace(".", ","))
     assert_same_either_way(tmp_path / "t.csv", monkeypatch)
@@ -83,7 +122,7 @@ def assert_same_either_way(path, monkeypatch, **more):
         tables, "typed_whole", lambda *given: tried.append(1) or large_tables.typed_whole(*given)
     )
     quick, said = read(path, **more)
-    monkeypatch.setattr(sheets, "LONG_TEXT_LINES", 2 * ROWS)
+    monkeypatch.setattr(delimited, "LONG_TEXT_LINES", 2 * ROWS)
     slow, expected = read(path, **more)
     assert said == expected and len(tried) == 1
     if slow is not None:

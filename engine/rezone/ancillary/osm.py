@@ -1,6 +1,7 @@
 """An OpenStreetMap extract as layers of buildings, roads and land use."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -12,9 +13,12 @@ from rezone.ancillary.building_uses import USE_TAGS, Use, uses_of
 from rezone.ancillary.credits import OPENSTREETMAP
 from rezone.ancillary.kinds import Ancillary, Buildings, Classes, Lines
 from rezone.common.arrays import Shapes
+from rezone.common.collector import collector_paused
 from rezone.common.phrases import listing
+from rezone.common.threads import side_by_side, threaded
 from rezone.errors import InputError
 from rezone.geometry.crs import DEGREES, extent
+from rezone.geometry.overlay import unions
 from rezone.geometry.repair import valid_only
 from rezone.geometry.zones import Zones, in_degrees, prepare
 from rezone.inputs.drivers import osm_file
@@ -24,6 +28,7 @@ from rezone.table import Layer, Table
 
 LAYER_NAMES = ("buildings", "roads", "land use")
 _BUILDING_TAGS = ("building", "building:levels", "height", *USE_TAGS)
+_SAMPLED_FEATURES = 20  # one in so many
 _LEAST_COVERED = 0.95  # of a source; bounds that were rounded may shave off the rest
 
 
@@ -64,16 +69,22 @@ def read_extract(file: Files, source: Layer) -> dict[str, Ancillary]:
     return read_extracts(files, prepare(source, "source"))
 
 
+@collector_paused()
 def read_extracts(files: Sequence[File], sources: Zones) -> dict[str, Ancillary]:
     """The same from several extracts. They overlap at their edges, and a feature that two of them hold counts once."""
     name, shapes = listing(file.name.name for file in files), in_degrees(sources)
     of_areas, of_ways, bounds = [], [], []
     for file in files:
         with osm_file.opened(file) as extract:
-            of_areas.append(
-                extract.under(shapes, "multipolygons", ["building", *osm_tags.LAND_TAGS], _BUILDING_TAGS)
+            readings = (
+                partial(
+                    extract.under, shapes, "multipolygons", ["building", *osm_tags.LAND_TAGS], _BUILDING_TAGS
+                ),
+                partial(extract.under, shapes, "lines", ["highway"]),
             )
-            of_ways.append(extract.under(shapes, "lines", ["highway"]))
+            areas, ways = side_by_side(readings, "Reading the extract")
+            of_areas.append(areas)
+            of_ways.append(ways)
             bounds.append(extract.bounds)
     areas, ways = _each_once(of_areas), _each_once(of_ways)
     built = areas["building"].notna() & (areas["building"] != "no")
@@ -120,10 +131,11 @@ def _land_use(areas: gpd.GeoDataFrame, sources: Shapes) -> gpd.GeoDataFrame:
     rank = shapely.area(whole).argsort(kind="stable").argsort()
     large, small = shapely.STRtree(whole).query(whole, "intersects")
     large, small = (each[rank[small] < rank[large]] for each in (large, small))
-    shapes = shapely.intersection(whole, shapely.box(*extent(sources)))
-    rows, starts = np.unique(large, return_index=True)
-    for row, others in zip(rows, np.split(small, starts[1:]), strict=False):
-        shapes[row] = shapely.difference(shapes[row], shapely.union_all(whole[others]))
+    shapes, box, rows = whole.copy(), extent(sources), np.unique(large)
+    beyond = ((shapely.bounds(whole) - box) * [-1, -1, 1, 1] > 0).any(axis=1)
+    shapes[beyond] = shapely.intersection(whole[beyond], shapely.box(*box))
+    holes = unions(rows, large, whole[small])
+    shapes[rows] = threaded(shapely.difference, shapes[rows], holes, step="Reading the extract")
     shapes = valid_only(shapes)
     return land.set_geometry(shapes, crs=DEGREES)[~shapely.is_empty(shapes)]
 
@@ -152,7 +164,10 @@ def _gaps(
     """A notice of the sources that the extract does not reach, or ends inside."""
     features = np.concatenate([frame.geometry.to_numpy() for frame in mapped])
     bare = sources.areas > 0
-    bare[shapely.STRtree(features).query(shapes, "intersects")[0]] = False
+    # A few features tell it for nearly all sources.
+    for some in (features[::_SAMPLED_FEATURES], features):
+        if len(rows := np.flatnonzero(bare)):
+            bare[rows[shapely.STRtree(some).query(shapes[rows], "intersects")[0]]] = False
     if all(bounds):
         reached = shapely.union_all([shapely.box(*each) for each in bounds if each])
         inside = shapely.area(shapely.intersection(shapes, reached))

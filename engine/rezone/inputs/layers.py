@@ -15,6 +15,7 @@ import pandas as pd
 import shapely
 
 from rezone.common import limits
+from rezone.common.collector import collector_paused
 from rezone.common.labels import listed_texts
 from rezone.common.phrases import quoted, unused
 from rezone.errors import InputError
@@ -102,6 +103,7 @@ def read_layer(
     return with_crs(adjusted(open_layer(file, reading), reading), crs).to_frame()
 
 
+@collector_paused()
 def open_layer(file: Files, reading: Reading) -> Layer:
     """A file's layer as it is written. It has yet to be `adjusted`."""
     name = reading.layer

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from rezone.common.collector import collector_paused
 from rezone.common.labels import listed_texts
 from rezone.common.phrases import quoted
 from rezone.errors import InputError
@@ -75,6 +76,7 @@ def read_table(
     return open_table(file, reading).to_frame()
 
 
+@collector_paused()
 def open_table(file: Files, reading: Reading) -> Table:
     """What `read_table` reads, as a typed table."""
     main, *books = files = table_files(file)
@@ -153,11 +155,12 @@ def _table_in(sheet: Sheet, name: str, reading: Reading) -> tuple[RawTable, Tabl
             sample = find_table(sheet, name, header_rows)
     if (
         sample
+        and sample.rows
         and _unpacked(sample.columns) is sample.columns
         and (table := typed_whole(sheet, sample, name, reading))
     ):
         return sample, table
-    return find_table(sheet.in_full(name), name, header_rows), None
+    return find_table(sheet.in_full(), name, header_rows), None
 
 
 def _chosen(sheets: Sheets, sheet: str | None, name: str) -> Sheet | RawTable:

@@ -9,6 +9,7 @@ from rezone.common.arrays import Flags, Floats
 # The US Census Bureau's codes for an estimate that could not be made, also as single precision rounds them.
 _CENSUS = -111_111_111.0 * np.arange(2, 10)
 _ALWAYS = np.r_[_CENSUS, _CENSUS.astype("float32"), -(2**31), -(2**31) + 1, 2**31 - 1, 2**32 - 1]
+_LEAST_ALWAYS = np.abs(_ALWAYS).min()
 _BEYOND_NUMBERS = 1e38  # the limit of single precision, a usual no-data value
 _SMALL_TYPE_LIMITS = (-32768, -32767, 32767, 65535)
 # 999, −9999.9, and the last digits that tell kinds of 'missing' apart, such as the Dutch −99997 for 'secret'.
@@ -24,11 +25,14 @@ _MOST_CODES = 8  # different ones in a column
 
 def missing_codes(values: Floats) -> Flags:
     """The values that are codes. A run of nines is one only where it does not fit among the rest."""
-    coded = (np.abs(values) > _BEYOND_NUMBERS) | np.isin(values, _ALWAYS)
+    coded = np.abs(values) >= _LEAST_ALWAYS
+    if coded.any():
+        coded = (np.abs(values) > _BEYOND_NUMBERS) | np.isin(values, _ALWAYS)
     distinct = np.unique(values[~coded & ~np.isnan(values)])
     # Codes lie at the ends of a column.
-    ends = np.unique(np.r_[distinct[:_MOST_CODES], distinct[-_MOST_CODES:]])
-    suspects = [value for value in ends.tolist() if _looks_like_a_code(value)]
+    ends = {*distinct[:_MOST_CODES].tolist(), *distinct[-_MOST_CODES:].tolist()}
+    if not (suspects := list(filter(_looks_like_a_code, ends))):
+        return coded
     rest = distinct[~np.isin(distinct, suspects)]
     for value in suspects:
         if _stands_out(value, rest):

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,10 @@ from rezone.common.phrases import counted, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import codes, numerals
 from rezone.inputs.column_types.numerals import Form
-from rezone.table import Table
+from rezone.table import Table, once_for_each_table
 
 _JUDGED_ROWS = 50
+_FIRST_ROWS = 200
 _EXAMPLES = 3
 _HOW_READ = {
     Form.FLAGGED: "with a flag, read without it",
@@ -28,18 +29,24 @@ _HOW_READ = {
 
 def find(table: Table, column: Hashable) -> str | None:
     """The column that a name means: its own or, where only one fits, one in another case or by its label."""
-    present = table.columns
-    if column in present:
+    if column in table.uses:
         return column  # type: ignore[return-value]
-    ways: list[Callable[[str], Iterable[object]]] = [
-        lambda name: [name],
-        lambda name: [table.about(name).label, *table.about(name).headings],
-    ]
-    for names_of in ways:
-        fitting = [name for name in present if _folded(column) in map(_folded, filter(None, names_of(name)))]
-        if fitting:
-            return fitting[0] if len(fitting) == 1 else None
-    return None
+    fitting = next((each[_folded(column)] for each in _other_names(table) if _folded(column) in each), [])
+    return fitting[0] if len(fitting) == 1 else None
+
+
+@once_for_each_table
+def _other_names(table: Table) -> tuple[dict[str, list[str]], ...]:
+    """The columns by their names in any case, and by their labels and headings."""
+    by_name, by_label = dict[str, list[str]](), dict[str, list[str]]()
+    for name in table.columns:
+        for index, names in (
+            (by_name, [name]),
+            (by_label, [table.about(name).label, *table.about(name).headings]),
+        ):
+            for each in set(map(_folded, filter(None, names))):
+                index.setdefault(each, []).append(name)
+    return by_name, by_label
 
 
 def _folded(name: object) -> str:
@@ -49,7 +56,7 @@ def _folded(name: object) -> str:
 def name_of(table: Table, column: Hashable) -> str:
     """As `find`, but a name that means no one column is an error."""
     found, present = find(table, column), table.columns
-    if found is not None and present.count(found) == 1:
+    if found is not None and table.uses[found] == 1:
         return found
     files = " or ".join(dict.fromkeys(table.file_of(name) for name in (None, *present)))
     if found is None:
@@ -73,13 +80,14 @@ def named_like(table: Table, *patterns: str) -> list[str]:
 
 def spread_out(table: Table, names: Iterable[str]) -> list[str]:
     """The names, with a long table's column replaced by all those that it was spread into."""
-    found: list[str] = []
-    for name in names:
-        spread = [
-            column for column in table.columns if _folded(table.about(column).spread_from) == _folded(name)
-        ]
-        found += spread if spread and name not in table.columns else [name]
-    return found
+    spread: dict[str, list[str]] = {}
+    for column in table.columns:
+        spread.setdefault(_folded(table.about(column).spread_from), []).append(column)
+    return [
+        each
+        for name in names
+        for each in ([name] if name in table.uses else spread.get(_folded(name), [name]))
+    ]
 
 
 def _subject(table: Table, column: str) -> str:
@@ -103,12 +111,20 @@ def classes(table: Table, column: str) -> tuple[Ints, list[str]]:
 
 
 def numbers(table: Table, column: str) -> tuple[Floats, list[str]]:
-    """The column's values, NaN where missing, and notices of how they were read."""
-    column = name_of(table, column)
-    try:
-        return _numbers(table[column], _subject(table, column), table.about(column).real_values)
-    except InputError as error:
-        raise InputError(str(error), notices=table.notices) from None
+    """The column's values, NaN where missing, and notices of how they were read. The values are read-only."""
+    column, read = name_of(table, column), _read_columns(table)
+    if column not in read:
+        try:
+            read[column] = _numbers(table[column], _subject(table, column), table.about(column).real_values)
+        except InputError as error:
+            raise InputError(str(error), notices=table.notices) from None
+        read[column][0].flags.writeable = False
+    return read[column][0], list(read[column][1])
+
+
+@once_for_each_table
+def _read_columns(_: Table) -> dict[str, tuple[Floats, list[str]]]:
+    return {}
 
 
 def _numbers(cells: pd.Series, subject: str, real_values: tuple[float, ...]) -> tuple[Floats, list[str]]:
@@ -124,7 +140,7 @@ def _numbers(cells: pd.Series, subject: str, real_values: tuple[float, ...]) -> 
         notices = [f"{subject} is stored as text and was read as numbers{assumed}."]
         notices += _annotations(subject, written)
         gaps = [*written[Form.MISSING], *written[Form.RANGE]]
-    real = codes.among(values, real_values)
+    real = codes.among(values, real_values) if real_values else np.zeros(len(values), bool)
     coded = codes.missing_codes(values) & ~real
     gaps += map(as_text, values[coded].tolist())
     if_real = " If such a number is a real value there, say so (--real-value)." if coded.any() else ""
@@ -164,6 +180,11 @@ def _annotations(subject: str, written: dict[Form, list[str]]) -> Iterator[str]:
 
 def numeric_columns(table: Table) -> list[str]:
     """Columns that hold numbers, even as text, judged by their first rows."""
+    return list(_numeric_columns(table))
+
+
+@once_for_each_table
+def _numeric_columns(table: Table) -> list[str]:
     return [name for name in table.columns if holds_numbers(table[name])]
 
 
@@ -174,7 +195,25 @@ def ambiguous_columns(table: Table) -> list[str]:
 
 def holds_numbers(cells: pd.Series) -> bool:
     if pd.api.types.is_numeric_dtype(cells):
-        return bool(cells.notna().any())
-    distinct = cells.dropna().map(str).drop_duplicates().head(_JUDGED_ROWS)
+        return not pd.isna(cells.array).all()
+    if cells.ndim > 1:
+        return False
+    distinct = _distinct_texts(cells)
     found = [numerals.read(cell) for cell in distinct]
     return any(each.bare for each in found) and not any(each.form is Form.WORDS for each in found)
+
+
+def _distinct_texts(cells: pd.Series) -> list[str]:
+    """The first different cells, as text."""
+    distinct = (
+        cells.unique()
+        if cells.dtype == "str" and cells.head(_FIRST_ROWS).nunique() < _JUDGED_ROWS
+        else cells.array
+    )
+    found: dict[str, None] = {}
+    for start in range(0, len(distinct), _FIRST_ROWS):
+        some = distinct[start : start + _FIRST_ROWS]
+        found |= dict.fromkeys(map(str, some[~pd.isna(some)].tolist()))
+        if len(found) >= _JUDGED_ROWS:
+            break
+    return list(found)[:_JUDGED_ROWS]

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
@@ -55,7 +56,6 @@ class Extract:
 
     name: str
     path: Path
-    settings: Path
     bounds: list[float] | None  # the bounds that its header states, in degrees
 
     def under(
@@ -63,19 +63,21 @@ class Extract:
     ) -> gpd.GeoDataFrame:
         """The 'lines' or 'multipolygons' that have one of the tags and meet one of the shapes, in degrees.
 
-        There is a column for each of the tags, and for each of the `further` ones.
+        There is a column for each of the tags, and for each of the `further` ones. Two threads may each read a layer.
         """
-        self.settings.write_text(_SETTINGS.format(tags=",".join(dict.fromkeys([*tags, *further]))))
+        settings = self.path.with_name(f"{layer}.ini")
+        settings.write_text(_SETTINGS.format(tags=",".join(dict.fromkeys([*tags, *further]))))
         try:
-            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-                return self._under(shapes, layer, " OR ".join(f'"{tag}" IS NOT NULL' for tag in tags))
+            return self._under(shapes, layer, " OR ".join(f'"{tag}" IS NOT NULL' for tag in tags), settings)
         except (RuntimeError, OSError, ValueError) as error:
             if raised_by_listener(error):
                 raise
             raise InputError(f"{self.name} is damaged. Download it again.") from error
 
-    def _under(self, shapes: Shapes, layer: str, where: str) -> gpd.GeoDataFrame:
-        how = {"bbox": tuple(extent(shapes)), "where": where, "CONFIG_FILE": str(self.settings)}
+    def _under(self, shapes: Shapes, layer: str, where: str, settings: Path) -> gpd.GeoDataFrame:
+        how = {"bbox": tuple(extent(shapes)), "where": where, "CONFIG_FILE": str(settings)}
+        # A copy, since the query prepares them and another thread may use the originals.
+        shapes = shapely.transform(shapes, np.copy)
         with pyogrio.open_arrow(self.path, layer=layer, use_pyarrow=True, **how) as (facts, batches):
             column = facts["geometry_name"] or "wkb_geometry"
             frames, count = [batches.schema.empty_table().to_pandas()], 0
@@ -97,7 +99,8 @@ def opened(file: File) -> Iterator[Extract]:
     if not pyogrio.get_gdal_config_option("CPL_TMPDIR"):
         pyogrio.set_gdal_config_options({"CPL_TMPDIR": tempfile.gettempdir()})
     with tempfile.TemporaryDirectory(prefix="rezone-") as folder:
-        path, settings = Path(folder, "extract.osm.pbf"), Path(folder, "osmconf.ini")
+        path = Path(folder, "extract.osm.pbf")
         with path.open("wb") as copy:
             bounds = copy_data(file, copy)
-        yield Extract(file.name.name, path, settings, bounds)
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            yield Extract(file.name.name, path, bounds)

@@ -32,15 +32,16 @@ def headings_of(
     levels = _with_spans(written, header, sheet, body.key)
     stacks = {at: list(dict.fromkeys(row[at] for row in levels if row[at])) for at in positions}
     names, labels = _names(written, stacks, body)
-    found: dict[int, Heading] = {}
+    found, taken = dict[int, Heading](), set[str]()
     for at in positions:
         name = names[at] or f"column {at + 1}"
-        if any(name == other.name for other in found.values()):
+        if name in taken:
             # No other column may lose its own name to the number.
-            numbered = unused(name, [*names.values(), *(other.name for other in found.values())])
+            numbered = unused(name, [*names.values(), *taken])
             notices.append(f"{file} has two columns named '{name}'; the later is '{numbered}'.")
             name = numbered
         found[at] = Heading(name, labels[at] or name, stacks[at])
+        taken.add(name)
     return found
 
 

@@ -21,8 +21,8 @@ from rezone.inputs.header.rows import (
     left_out,
 )
 from rezone.inputs.header.turning import turned
-from rezone.inputs.opening.raw_table import RawTable
-from rezone.inputs.opening.sheets import Sheet, is_filled
+from rezone.inputs.opening.raw_table import RawTable, is_filled
+from rezone.inputs.opening.sheets import Sheet
 from rezone.table import ColumnFacts
 
 _LEADING_ROWS = 60  # the header is among these
@@ -78,7 +78,9 @@ def find_table(sheet: Sheet, name: str, header_rows: Sequence[int] | None) -> Ra
         },
         notices,
     )
-    return with_block_columns(table, blocks, rows, name) if are_stacked else table
+    if are_stacked:
+        return with_block_columns(table, blocks, rows, name)
+    return replace(table, rows=list(records), positions=list(headings)) if len(blocks) == 1 else table
 
 
 def _given_rows(rows: dict[int, Row], header_rows: Sequence[int], name: str) -> list[int]:

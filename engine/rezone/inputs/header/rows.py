@@ -2,18 +2,18 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from rezone.common.labels import ID_NAME, as_text
 from rezone.common.phrases import listing, quoted
 from rezone.inputs.column_types import numerals
 from rezone.inputs.column_types.numerals import Form
-from rezone.inputs.opening.raw_table import Cell
-from rezone.inputs.opening.sheets import is_filled
+from rezone.inputs.opening.raw_table import Cell, is_filled
 
 Row = list[Cell]
 
-_SAMPLED_ROWS = 1000
+_SAMPLED_ROWS, _FEWEST_SAMPLED_ROWS = 1000, 60
+_SAMPLED_CELLS = 60_000
 _YEARS = range(1800, 2101)
 _TOTAL = re.compile(
     r"((grand|sub|column) ?)?(totals?|totale|totaal|totalt|sum|summe|gesamt|insgesamt|ensemble):?", re.I
@@ -38,7 +38,7 @@ def cell_at(row: Row, position: int) -> Cell:
 
 
 def first_words(row: Row) -> str:
-    return as_text(row[filled(row)[0]])
+    return as_text(next(filter(is_filled, row)))
 
 
 def is_number(cell: Cell) -> bool:
@@ -55,8 +55,8 @@ def is_words(cell: Cell) -> bool:
 
 def is_spaced(row: Row) -> bool:
     """Whether each cell after the first begins with a space, as in a sentence that was cut at its commas."""
-    later = filled(row)[1:]
-    return bool(later) and all(str(row[position]).startswith(" ") for position in later)
+    later = islice(filter(is_filled, row), 1, None)
+    return str(next(later, "")).startswith(" ") and all(str(cell).startswith(" ") for cell in later)
 
 
 def is_note(row: Row) -> bool:
@@ -104,8 +104,10 @@ class Body:
     """What most of a sheet's rows are like: the columns that they fill, their numbers and their keys."""
 
     def __init__(self, rows: list[Row]) -> None:
-        sample = [row for row in rows[:_SAMPLED_ROWS] if len(filled(row)) > 1] or rows[:_SAMPLED_ROWS]
-        self.narrow = all(len(filled(row)) == 1 for row in sample)
+        rows = rows[:_SAMPLED_ROWS]
+        rows = rows[: max(_SAMPLED_CELLS // max(map(len, rows)), _FEWEST_SAMPLED_ROWS)]
+        self.narrow = all(len(filled(row)) <= 1 for row in rows)
+        sample = rows if self.narrow else [row for row in rows if len(filled(row)) > 1]
         counts = Counter(position for row in sample for position in filled(row))
         later = [row for row in sample[1:] if not _is_prose(row) and not is_total(row)]
         self._records = [row for row in later if any(map(is_number, row))] or later or sample

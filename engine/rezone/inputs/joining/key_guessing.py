@@ -85,7 +85,7 @@ def key_candidates(side: Table) -> list[str]:
         values = side[name]
         if values.ndim > 1 or values.isna().all() or values.dtype.kind in "bMm":
             return False
-        if guesses.counts_rows(values) and guesses.is_named_like_a_counter(name):
+        if guesses.is_named_like_a_counter(name) and guesses.counts_rows(values):
             return False
         if not is_bare_number(side, name):
             return True

@@ -10,7 +10,15 @@ import pandas as pd
 import shapely
 
 from rezone.common.arrays import Floats, Ints, divide, sum_by
-from rezone.common.labels import cell_texts, code_columns, guess_id, has_leading_zeros, labels, repeated_name
+from rezone.common.labels import (
+    cell_texts,
+    code_columns,
+    guess_id,
+    has_leading_zeros,
+    has_repeats,
+    labels,
+    repeated_name,
+)
 from rezone.common.phrases import counted, listing, quoted
 from rezone.errors import InputError
 from rezone.geometry import repair
@@ -36,7 +44,7 @@ def repeated_ids(table: Table) -> list[str]:
         for name in table.columns
         if (guesses.is_surely_a_code(name) or _NAME.fullmatch(str(name))) and table[name].ndim == 1
     ]
-    return [name for name in named if table[name].dropna().map(str).duplicated().any()]
+    return [name for name in named if has_repeats(table[name].dropna())]
 
 
 def guess_shared_id(table: Table, are_sources: bool) -> str | None:

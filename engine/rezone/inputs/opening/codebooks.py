@@ -61,7 +61,7 @@ def kind_of(file: File) -> str | None:
 
 
 def read(file: File) -> Codebook:
-    limits.check_bytes(len(file.read(_LARGEST + 1)), _LARGEST, file.name.name)
+    file.read_at_most(_LARGEST)
     return Codebook(file.name.name, str(kind_of(file)), _text(file, _LARGEST))
 
 

@@ -68,6 +68,16 @@ class File:
         with self.open() as stream:
             return stream.read(size)
 
+    def read_at_most(self, limit: int) -> bytes:
+        """All of it, unless it has more bytes than the limit. A file on disk is then refused unread."""
+        if self.path is not None:
+            limits.check_bytes(self.path.stat().st_size, limit, self.name.name)
+        with self.open() as stream:
+            content = stream.read(limit + 1)
+            rest = sum(map(len, iter(partial(stream.read, limits.MEGABYTE), b"")))
+        limits.check_bytes(len(content) + rest, limit, self.name.name)
+        return content
+
     def copy_to(self, path: Path) -> Path:
         with self.open() as stream, path.open("wb") as copy:
             shutil.copyfileobj(stream, copy)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from rezone.common.phrases import counted
 from rezone.errors import InputError
 
+_BYTES_AT_ONCE = 2**20
 _STRAY = re.compile("[\udc80-\udcff]")
 _CHARACTERS_A_STRAY = 3  # text is UTF-8 if fewer than one in this many non-ASCII characters is invalid
 # Windows numbers that Python does not know as cp and the number.
@@ -59,6 +60,18 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         )
         return repaired, [f"{name} is UTF-8 but for {counted(stray, 'byte')}, read as Western Windows text."]
     return content.decode("cp1252", "replace"), [assumed_code_page(name)]
+
+
+def as_utf8(content: bytes, name: str, encoding: str | None = None) -> tuple[bytes, list[str]]:
+    """As `decode`, but in UTF-8. A file that is so already is not copied, since it may be very large."""
+    if not encoding and not _marked_encoding(content):
+        decoder, view = codecs.getincrementaldecoder("utf-8")(), memoryview(content)
+        with suppress(UnicodeError):
+            for start in range(0, len(content), _BYTES_AT_ONCE):
+                decoder.decode(view[start : start + _BYTES_AT_ONCE], start + _BYTES_AT_ONCE >= len(content))
+            return content, []
+    text, notices = decode(content, name, encoding)
+    return text.encode(errors="replace"), notices
 
 
 def is_mostly_utf8(content: bytes) -> bool:
