@@ -1,6 +1,6 @@
 """Which counts lie inside which, as Black residents lie inside all residents. docs/tables.md gives the rules."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -12,6 +12,9 @@ from rezone.variables.values import is_proportion
 
 _FEWEST_SOURCES = 4
 _JUDGED_SOURCES = 300
+_FIRST_SOURCES = 16  # which rule out most pairs
+_SLACK = 1e-6  # of a whole's largest value; more than any rounding
+_MOST_WHOLES = 20  # that are tried for one count: the largest and the smallest of those that could hold it
 _BY_CHANCE = 0.01  # lying inside is beyond coincidence if shuffled sources would do so less often than this
 # A part is a whole only if it leaves at most this share of the variance that its total leaves.
 _BETTER_GUIDE = 0.9
@@ -39,7 +42,12 @@ def nesting_of(counts: Mapping[str, Floats], areas: Floats, parts: Collection[st
     for position, name in enumerate(names):
         if name in parts:
             continue
-        larger = np.flatnonzero(~(sample[position] > sample[:position]).any(axis=1))
+        larger = np.flatnonzero(
+            ~(sample[position, :_FIRST_SOURCES] > sample[:position, :_FIRST_SOURCES]).any(axis=1)
+        )
+        larger = larger[~(sample[position] > sample[larger]).any(axis=1)]
+        if len(larger) > _MOST_WHOLES:
+            larger = np.r_[larger[: _MOST_WHOLES // 2], larger[-_MOST_WHOLES // 2 :]]
         whole, guide = None, areas[judged]
         for other in larger:
             chain = [name, names[other], *filter(None, [whole])]
@@ -48,7 +56,13 @@ def nesting_of(counts: Mapping[str, Floats], areas: Floats, parts: Collection[st
                 whole, guide = names[other], sample[other]
         if whole is not None:
             wholes[name] = whole
-    return Nesting(wholes, tuple(each for whole in names for each in _sets_inside(whole, wholes, usable)))
+    inside: dict[str, list[str]] = {name: [] for name in names}
+    for name, whole in wholes.items():
+        inside[whole].append(name)
+    sets = (
+        each for whole, own in inside.items() if len(own) > 1 for each in _sets_inside(whole, own, usable)
+    )
+    return Nesting(wholes, tuple(sets))
 
 
 def _lies_inside(part: Floats, whole: Floats) -> bool:
@@ -87,20 +101,26 @@ def _chance_of_lying_inside(part: Floats, whole: Floats) -> float:
     return float(np.prod(np.maximum(large_enough - taken, 0) / (len(part) - taken)))
 
 
-def _sets_inside(whole: str, wholes: Mapping[str, str], counts: Mapping[str, Floats]) -> list[Sum]:
+def _sets_inside(whole: str, parts: Sequence[str], counts: Mapping[str, Floats]) -> list[Sum]:
     """The counts of one whole, the largest first, in sets whose sums fit into it too."""
-    sets: list[list[str]] = []
-    for name in (name for name, own in wholes.items() if own == whole):
-        fitting = (each for each in sets if is_proportion(_sum(counts, [*each, name]), counts[whole]))
-        if (found := next(fitting, None)) is None:
-            sets.append(found := [])
-        found.append(name)
+    sets, sums = list[list[str]](), list[Floats]()
+    first, slack = slice(_FIRST_SOURCES), _SLACK * np.nanmax(counts[whole])
+    for name in parts:
+        room = counts[whole][first] - counts[name][first] + slack
+        likely = np.flatnonzero(
+            ~(np.reshape([each[first] for each in sums], (-1, len(room))) > room).any(axis=1)
+        )
+        place = next(
+            (each for each in likely if is_proportion(sums[each] + counts[name], counts[whole])), None
+        )
+        if place is None:
+            sets.append([name])
+            sums.append(counts[name])
+        else:
+            sets[place].append(name)
+            sums[place] = sums[place] + counts[name]
     return [
         Sum(whole, tuple(each))
-        for each in sets
-        if len(each) > 1 and (_sum(counts, each) > _LARGE_SHARE * counts[whole]).any()
+        for each, together in zip(sets, sums, strict=True)
+        if len(each) > 1 and (together > _LARGE_SHARE * counts[whole]).any()
     ]
-
-
-def _sum(counts: Mapping[str, Floats], names: list[str]) -> Floats:
-    return np.sum([counts[name] for name in names], axis=0)

@@ -1,10 +1,11 @@
 """Finding the columns that add up to a total, exactly or but for an office's rounding."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
-from rezone.common.arrays import Floats
+from rezone.common.arrays import Flags, Floats, Ints, ranges
 from rezone.common.phrases import counted, number, quoted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
@@ -14,12 +15,14 @@ from rezone.variables.linking import below
 
 EXACT = 1e-9  # of the total: a smaller gap is the computer's rounding
 _NOTHING = 1e-6  # beside numbers of about one
-_UNITS = (1000, 100, 50, 10, 5, 3, 1, 0.1, 0.01, 0.001)  # that offices round to
+_UNITS = np.array([1000, 100, 50, 10, 5, 3, 1, 0.1, 0.01, 0.001])  # that offices round to
 _PERTURBED = 0.005  # of the total: offices also add a little noise to hide individuals
 _MOST_GAP = 0.05  # of the total, over all sources; with more, small counts would fit by chance
 _MOST_BIAS = 3  # standard errors. Rounding errs both ways, while a missing part errs one way.
 _FEWEST_FOR_ROUNDING = 3  # sources
-_SEARCHED_ROWS = 300
+_SEARCHED_ROWS, _FIRST_ROWS = 300, 16
+# In a wide table a total's parts are sought among so many columns, unless it is one of the largest totals.
+_NEAREST, _LARGEST = 150, 10
 _NEAR = 0.1  # a run of columns is tried only if its mean is within this share of the total's
 
 
@@ -48,9 +51,13 @@ def sums_among(
     """As `find_sums`, for columns that are read already. `only` names those that may be totals."""
     values = {name: each for name, each in values.items() if np.nanmin(each) >= 0 and np.nansum(each) > 0}
     search = _Search(values, known)
-    for total in sorted(values, key=lambda name: float(np.nanmean(values[name]))):
-        if only is None or total in only:
-            search.break_down(total)
+    totals = [
+        name
+        for name in sorted(values, key=lambda name: np.nanmean(values[name]))
+        if only is None or name in only
+    ]
+    for place, total in enumerate(totals):
+        search.break_down(total, anywhere=place >= len(totals) - _LARGEST)
     return search.sums[len(known) :]
 
 
@@ -94,74 +101,109 @@ def is_complete(source: Table, found: Sum) -> bool:
 
 def _allowance(whole: Floats, parts: Sequence[Floats]) -> Floats:
     """In each source, the gap that rounding can leave: random rounding moves each value by up to a unit."""
-    values = np.nan_to_num([whole, *parts])
-    unit = next(
-        (unit for unit in _UNITS if np.allclose(values / unit, np.round(values / unit), 0, _NOTHING)), 0
-    )
-    return np.maximum(unit * len(values), _PERTURBED * np.abs(whole))
+    return np.maximum(_unit_of(np.array([whole, *parts])) * (1 + len(parts)), _PERTURBED * np.abs(whole))
+
+
+def _unit_of(values: Floats) -> float:
+    """The largest of the usual units that all the values are multiples of; zero if there is none."""
+
+    def are_multiples(some: Floats, units: Floats | float) -> Flags:
+        return ~(np.abs(some / units - np.round(some / units)) > _NOTHING).any(axis=-1)
+
+    values = values.ravel()
+    likely = _UNITS[are_multiples(values[:_FIRST_ROWS], _UNITS[:, None])]
+    return next((float(unit) for unit in likely if are_multiples(values, unit)), 0)
 
 
 class _Search:
     """The sums found so far, and the search for more."""
 
     def __init__(self, values: dict[str, Floats], known: Sequence[Sum]) -> None:
-        self.sums, self._values = list(known), values
-        self._names = list(
-            dict.fromkeys([*values, *(name for each in known for name in (each.total, *each.parts))])
-        )
+        self.sums, self._values, self._names = list[Sum](), values, list(values)
+        every = dict.fromkeys([*values, *(name for each in known for name in (each.total, *each.parts))])
+        self._places = {name: place for place, name in enumerate(every)}
+        self._sample = np.array([each[:: -(-len(each) // _SEARCHED_ROWS)] for each in values.values()])
+        self._first_rows = self._sample.T[:_FIRST_ROWS].copy()  # which rule out most columns
+        self._parts, self._totals = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
         # Each sum as an equation over the columns; kept orthonormal, to tell whether a new one follows.
-        self._equations = np.zeros((0, len(self._names)))
+        self._equations = np.zeros((0, len(every)))
         for each in known:
-            self._is_new(each, keep=True)
-        self._sample = {name: each[:: -(-len(each) // _SEARCHED_ROWS)] for name, each in values.items()}
+            self._add(each)
 
-    def break_down(self, total: str) -> None:
-        """Add every breakdown of one total: first into totals of their own, then into any columns."""
-        whole = self._sample[total]
+    def break_down(self, total: str, anywhere: bool) -> None:
+        """Add every breakdown of one total: first into totals of their own, then into any columns.
+
+        Unless they are sought `anywhere`, the parts are among the nearest columns that are never larger.
+        """
+        smaller, above = self._never_larger(total, anywhere), self._above(total)
+        names = [self._names[place] for place in smaller if self._names[place] not in above]
+        nested = set().union(*(self._parts[name] for name in names))
+        for candidates in ([name for name in names if name not in nested], names) if nested else (names,):
+            while used := self._add_the_best(total, candidates):
+                candidates = [name for name in candidates if name not in used]
+
+    def _never_larger(self, total: str, anywhere: bool) -> Ints:
+        """The places of the columns that differ from a total, and exceed it nowhere but for rounding."""
+        whole = self._sample[self._places[total]]
         room = whole + _allowance(whole, [whole, whole])
-        smaller = [
-            name
-            for name, each in self._sample.items()
-            if name != total
-            and not (each > room).any()
-            and not np.array_equal(each, whole, equal_nan=True)
-            and total not in below(name, self.sums)
-        ]
-        nested = {part for each in self.sums if each.total in smaller for part in each.parts}
-        outermost = [name for name in smaller if name not in nested]
-        for candidates in (outermost, smaller) if nested else (smaller,):
-            while found := self._best(total, candidates):
-                self.sums.append(found)
-                self._is_new(found, keep=True)
-                candidates = [name for name in candidates if name not in found.parts]
+        places = np.flatnonzero(~(self._first_rows > room[:_FIRST_ROWS, None]).any(axis=0))
+        if not anywhere:
+            places = np.sort(
+                places[np.argsort(np.abs(places - self._places[total]), kind="stable")[:_NEAREST]]
+            )
+        table = self._sample[places]
+        is_same = ((table == whole) | (np.isnan(table) & np.isnan(whole))).all(axis=1)
+        return places[~(table > room).any(axis=1) & ~is_same]
 
-    def _best(self, total: str, candidates: list[str]) -> Sum | None:
-        """Of the new sums that hold, the closest; of equals, the shortest."""
+    def _above(self, part: str) -> set[str]:
+        """The totals that a column is a part of, and theirs."""
+        return self._totals[part].union(*map(self._above, self._totals[part]))
+
+    def _add_the_best(self, total: str, candidates: list[str]) -> set[str]:
+        """Adds new sums that hold, the closest first and of equals the shortest. Gives the parts that they took."""
+        used: set[str] = set()
         if len(candidates) < 2:
-            return None
-        whole, table = self._sample[total], np.column_stack([self._sample[name] for name in candidates])
+            return used
+        whole, table = (
+            self._sample[self._places[total]],
+            self._sample[[self._places[each] for each in candidates]].T,
+        )
         for order in (lambda: np.arange(len(candidates)), lambda: _by_weight(whole, table)):
             places = order()
             for run in _runs(whole, table[:, places]):
                 found = Sum(total, tuple(candidates[place] for place in sorted(places[run])))
-                if self._holds(found) and self._is_new(found):
-                    return found
-        return None
+                if used.isdisjoint(found.parts) and self._holds(found) and self._rest(found).any():
+                    self._add(found)
+                    used.update(found.parts)
+            if used:
+                break
+        return used
 
     def _holds(self, found: Sum) -> bool:
         """Most sums that nearly hold miss by too much in the sample already, which spares a long table."""
-        whole, *parts = (self._sample[name] for name in (found.total, *found.parts))
+        whole, *parts = self._sample[[self._places[name] for name in (found.total, *found.parts)]]
         if (np.abs(whole - np.sum(parts, axis=0)) > _allowance(whole, parts) + _NOTHING).any():
             return False
         return adds_up(self._values[found.total], [self._values[name] for name in found.parts])
 
-    def _is_new(self, found: Sum, keep: bool = False) -> bool:
-        equation = np.isin(self._names, found.parts) - 1.0 * np.isin(self._names, [found.total])
-        rest = equation - self._equations.T @ (self._equations @ equation)
-        is_new = bool(np.linalg.norm(rest) > _NOTHING)
-        if keep and is_new:
-            self._equations = np.vstack([self._equations, rest / np.linalg.norm(rest)])
-        return is_new
+    def _rest(self, found: Sum) -> Floats:
+        """What a sum's equation says beyond the others, as a unit vector; zeros if it follows from them."""
+        places = [self._places[name] for name in (found.total, *found.parts)]
+        equation = np.zeros(len(self._places))
+        equation[places[1:]] = 1
+        equation[places[0]] -= 1
+        related = self._equations[self._equations[:, places].any(axis=1)]
+        rest = equation - related.T @ (related @ equation)
+        return rest / size if (size := np.linalg.norm(rest)) > _NOTHING else 0 * rest
+
+    def _add(self, found: Sum) -> None:
+        if len(self.sums) == len(self._equations):
+            self._equations = np.pad(self._equations, ((0, len(self.sums) + 1), (0, 0)))
+        self._equations[len(self.sums)] = self._rest(found)
+        self.sums.append(found)
+        self._parts[found.total].update(found.parts)
+        for part in found.parts:
+            self._totals[part].add(found.total)
 
 
 def _by_weight(whole: Floats, table: Floats) -> np.ndarray:
@@ -169,7 +211,7 @@ def _by_weight(whole: Floats, table: Floats) -> np.ndarray:
     from scipy.optimize import nnls
 
     complete = ~np.isnan(whole + table.sum(axis=1))
-    if not complete.any():
+    if not complete.any() or table[complete].sum() < (1 - _MOST_GAP) * whole[complete].sum():
         return np.arange(0)
     weights = nnls(table[complete], whole[complete], maxiter=100 * table.shape[1])[0]
     return np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
@@ -184,8 +226,9 @@ def _runs(whole: Floats, table: Floats) -> Iterator[slice]:
     means, size = sums.mean(axis=0), np.nanmean(whole)
     # A column with gaps pulls the mean of its runs down.
     lowest = 1 - _NEAR - (gaps[:, -1] > 0).mean()
-    spans = (means[None] - means[:, None]) / size
-    start, end = np.nonzero(np.triu((spans > lowest) & (spans < 1 + _NEAR), 2))
+    first = np.maximum(np.searchsorted(means, means + lowest * size, "right"), np.arange(len(means)) + 2)
+    counts = np.maximum(np.searchsorted(means, means + (1 + _NEAR) * size) - first, 0)
+    start, end = np.repeat(np.arange(len(means)), counts), ranges(first, counts)
     known = (gaps[:, end] == gaps[:, start]) & ~np.isnan(whole)[:, None]
     misses = np.where(known, np.abs(sums[:, end] - sums[:, start] - whole[:, None]), 0).sum(axis=0)
     misses = misses / np.maximum(np.nan_to_num(whole) @ known, np.finfo(float).tiny)
