@@ -6,18 +6,19 @@ from pages.state import session
 from pages.widgets import chosen_variable, downloads, fetching, frame, text
 from pages.widgets.maps import map_controls, panes, zone_details, zone_table
 from rezone.comparison import Scores
-from rezone.drawing import maps
+from rezone.drawing.answer_map import answer_view
 from rezone.exports.export import Export
 from rezone.exports.formats import is_possible
 from rezone.result import scores_of
 from rezone.variables.styles import StyledTable
-from rezone.words import changes, findings, meanings, score_tables, sentences
+from rezone.words import changes, contests, findings, meanings, score_tables, sentences
 from rezone.words.answers import has_only_bounds
 from rezone.words.layer_effects import layer_effects
 from rezone.words.settings import layer_credit
 
 _MAP_PIXELS = 470
 _SEARCH_PIXELS = 56
+_SEATS_PIXELS = 130
 
 
 def take_away(scores: Scores) -> None:
@@ -33,6 +34,8 @@ def table_of(scores: Scores) -> tuple[StyledTable, dict[str, str]]:
     """The table of zones, and what its headings mean."""
     if map_controls.shows_change(scores) and (change := scores.change()):
         return changes.change_table(change, scores.style, scores.overlay.targets.labels), meanings.OF_CHANGE
+    if scores.variable.is_contest:
+        return score_tables.answers(scores), contests.MEANINGS
     is_bounds = not scores.overlay.is_cut or has_only_bounds(scores.main)
     return score_tables.answers(
         scores, map_controls.shows_density(scores)
@@ -57,6 +60,8 @@ def show_zone(scores: Scores, target: int) -> None:
     with right:
         if scores.has_change:
             zone_details.over_the_years(scores, target)
+        if scores.variable.is_contest:
+            zone_details.parties(scores, target)
         zone_details.feeders(scores, target)
     with left:
         zone_details.profile(scores, target)
@@ -107,12 +112,15 @@ with frame.page("results"):
     if frame.has_map():
         left, right = st.columns([5, 4], gap="medium")
         with left:
-            view = maps.answer_view(scores, map_controls.look(scores), chosen)
+            view = answer_view(scores, map_controls.look(scores), chosen)
             panes.show(
                 view, "results", _MAP_PIXELS, map_controls.select, on_shift_click=map_controls.add_or_remove
             )
     with right if is_mapped else st.container():
-        zone_table.show(answers, _MAP_PIXELS - _SEARCH_PIXELS, headings)
+        is_contest = scores.variable.is_contest
+        zone_table.show(answers, _MAP_PIXELS - _SEARCH_PIXELS - _SEATS_PIXELS * is_contest, headings)
+        if is_contest:
+            zone_details.seats(scores)
         if len(chosen) > 1:
             with frame.explained():
                 zone_details.together(scores, chosen)

@@ -4,15 +4,18 @@ The west has 1,000 people to the km², so a disc has 1,000 π r²: 126 within 20
 """
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import rezone
+from rezone.allocation.running import move
+from rezone.allocation.sites import by_site
 from rezone.cli import main
-from rezone.drawing.maps import answer_view
+from rezone.drawing.answer_map import answer_view
 from rezone.result import scores_of
-from rezone.words.catchments import catchment_table
+from rezone.words.catchments import catchment_table, sites_table
 from rezone.words.findings import findings
-from worlds import points, strips
+from worlds import lines, points, random_world, strips
 
 
 def catchment(east=3000, sites=((0.5, 0.5),), rows=slice(None)):
@@ -64,3 +67,49 @@ def test_the_map_shows_the_sites_and_the_study_area(tmp_path, monkeypatch):
     area, sites = answer_view(scores_of(rezone.open_study("a.rezone").run(), "pop")).overlays
     assert [shape.area for shape in area.shapes.shapes] == pytest.approx([2e6], rel=0.01)
     assert sites.title == "sites" and len(sites.shapes.shapes) == 2
+
+
+def saved_bands(tmp_path, source, sites, *flags):
+    source.to_file(tmp_path / "s.gpkg")
+    sites.to_file(tmp_path / "sites.gpkg")
+    zones = [str(tmp_path / "s.gpkg"), f"bands:{tmp_path / 'sites.gpkg'}:{flags[0]}"]
+    outputs = [f"--out={tmp_path / name}" for name in ("a.rezone", "a.xlsx", "a.html")]
+    assert main(["run", *zones, *flags[1:], *outputs]) == 0
+    return rezone.open_study(tmp_path / "a.rezone").run()
+
+
+def test_each_place_counts_for_its_nearest_site(tmp_path):
+    sites = points((1, 0.5), (1.4, 0.5), (3, 0.5), (3, 0.5), name=["A", "B", "C", "D"])
+    analysis = saved_bands(tmp_path, strips(0, 4, pop=[4000]), sites, "200,400", "--count=pop").analysis
+    table = sites_table(analysis, analysis.variables[0], None).frame
+    # A and B each lose the segment beyond half their radius: r² (π/3 − √3/4), or 98 people.
+    assert table.to_dict("index") == {
+        "C and D": {"Within 200 m": 126, "Within 400 m": 503},
+        **{name: {"Within 200 m": 126, "Within 400 m": 404} for name in "AB"},
+    }
+    assert list(pd.read_excel(tmp_path / "a.xlsx", "Site by site", engine="calamine")["Site"]) == list(
+        table.index
+    )
+    assert "Site by site: Population" in (tmp_path / "a.html").read_text()
+
+
+def test_land_goes_to_the_nearest_line():
+    roads = lines([(0, 0), (10, 0)], [(0, 1), (10, 1)])
+    pieces = rezone.distance_bands(roads, [1000], by_site=True)
+    assert list(pieces["site"]) == ["Site 1", "Site 2"]
+    # Each has 1.5 km by 10, and two discs' ends but for the segment beyond half their radius.
+    assert list(pieces.area / 1e6) == pytest.approx([15 + np.pi - (np.pi / 3 - 3**0.5 / 4)] * 2, rel=1e-3)
+
+
+def test_sites_add_up_to_the_bands_and_parts_to_their_total_by_the_automatic_method(tmp_path):
+    source, *_ = random_world(4)
+    old = (source["pop"] * np.random.default_rng(0).uniform(0.1, 0.5, len(source))).round()
+    source = source[["geometry"]].assign(
+        pop=source["pop"].round() + 1, old=old, young=source["pop"].round() + 1 - old
+    )
+    sites = points((2, 2), (3, 3), (6, 5), (9.5, 9))
+    result = saved_bands(tmp_path, source, sites, "800,2000", "--total=pop=old,young")
+    sites = by_site(result.analysis, 2000)
+    pop, old, young = (each.by_target for each in move(sites, sites.main_run, sites.variables))
+    assert [pop.sum(), old.sum()] == pytest.approx(list(result.estimates[["pop", "old"]].sum()))
+    assert list(old + young) == pytest.approx(list(pop))

@@ -13,19 +13,20 @@ from rezone.common.locations import APP
 from rezone.comparison import Comparison
 from rezone.exports.formats import FORMATS
 from rezone.imbalance import Imbalance
+from rezone.specification import choices
 from rezone.trend import Trend
 from worlds import strips
 
 MOVING = (
     "counts=(), means=(), ratios=None, categories=(), totals=None, medians=None, margins=None, earlier=None, "
-    "labels=None, formats=None, method='auto', options=None"
+    "labels=None, formats=None, method='auto', options=None, formulas=None"
 )
 RULES = "uncovered='report', missing='blank', seed=0"
 LAYER = "layer, column=None, *, name=None, crs=None"
 SIGNATURES = {
-    "interpolate": f"source, target, *, {MOVING}, ancillary=(), {RULES}, crs=None, progress=None",
+    "interpolate": f"source, target, *, {MOVING}, contests=None, ancillary=(), {RULES}, crs=None, progress=None",
     "Study": "source, target, *, ancillary=(), source_id=None, target_id=None, crs=None, progress=None",
-    "Study.interpolate": f"self, *, {MOVING}, ancillary=None, {RULES}",
+    "Study.interpolate": f"self, *, {MOVING}, contests=None, ancillary=None, {RULES}",
     "Study.compare": "self, variable, methods=None, truth=None, *, kind=None, base=None, options=None, "
     "uncovered=None, missing=None, seed=None",
     "Study.imbalance": "self, variable, layer=None, *, alpha=None, beta=None",
@@ -49,6 +50,7 @@ SIGNATURES = {
     "variable=None",
     "Result.draws": "self, variable, n=200",
     "Result.chance": "self, variable, *, above=None, below=None",
+    "Result.contest": "self, variable=None, level=0.9",
     "Result.combine": "self, groups",
     "Result.plot": "self, variable=None, *, density=False, dots=False",
     "Result.explore": "self, variable=None, *, density=False, dots=False",
@@ -67,7 +69,7 @@ SIGNATURES = {
     "square_grid": "source, size, *, crs=None",
     "hexagon_grid": "source, size, *, crs=None",
     "h3_grid": "source, resolution, *, crs=None",
-    "distance_bands": "layer, distances, *, crs=None",
+    "distance_bands": "layer, distances, *, by_site=False, crs=None",
 }
 EM = {"iterations": 200}
 OPTIONS = {
@@ -109,7 +111,7 @@ FLAGS = (
     "--target-header-rows 1 --target-where a=b --target-spread a --all --median a --total a --margin a "
     "--earlier a --label a --format a --buildings a --osm a "
     "--crosswalk-source a --crosswalk-target a --weight a --zones a --subtotals a --fetch osm "
-    "--title a --credit a --slide a"
+    "--title a --credit a --slide a --formula a --contest a"
 )
 ENDINGS = ".html .png .svg .csv .xlsx crosswalk.csv .gpkg .geojson .parquet .tif .rezone .py"
 ROUTES = "start data results methods maps accuracy imbalance export lab"
@@ -178,9 +180,18 @@ def test_formats_and_routes():
         assert route in PAGES and (APP / "pages" / f"{route}.py").is_file()
 
 
-def test_help_loads_no_heavy_library():
-    code = "import sys; from rezone.cli import main; main(['--help']); assert 'numpy' not in sys.modules"
-    assert "rezone compare" in subprocess.check_output([sys.executable, "-c", code], text=True)
+@pytest.mark.parametrize(
+    ("words", "shown"), [(["--help"], "rezone compare"), (["run", "--help"], "em_poisson")]
+)
+def test_help_loads_no_heavy_library(words, shown):
+    code = f"import sys; sys.modules['numpy'] = None; from rezone.cli import main; main({words})"
+    assert shown in subprocess.check_output([sys.executable, "-c", code], text=True)
+
+
+def test_help_lists_all_that_there_is():
+    assert list(choices.ASSUMPTIONS) == list(rezone.METHODS) and choices.OUTPUT_ENDINGS.split() == list(
+        FORMATS
+    )
 
 
 def test_a_layer_gives_its_data_as_a_frame():

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from rezone.common.locations import DEMO_DATA
     from rezone.fetching.layers import fetch_layers
     from rezone.harmonizing import harmonize
-    from rezone.inputs.grids import distance_bands, h3_grid, hexagon_grid, square_grid
+    from rezone.inputs.bands import distance_bands
+    from rezone.inputs.grids import h3_grid, hexagon_grid, square_grid
     from rezone.inputs.joining.joins import join_table
     from rezone.inputs.layers import read_layer
     from rezone.inputs.tables import read_table
@@ -30,7 +31,8 @@ _NAMES_BY_MODULE = {
     "common.locations": ("DEMO_DATA",),
     "fetching.layers": ("fetch_layers",),
     "harmonizing": ("harmonize",),
-    "inputs.grids": ("distance_bands", "h3_grid", "hexagon_grid", "square_grid"),
+    "inputs.bands": ("distance_bands",),
+    "inputs.grids": ("h3_grid", "hexagon_grid", "square_grid"),
     "inputs.joining.joins": ("join_table",),
     "inputs.layers": ("read_layer",),
     "inputs.tables": ("read_table",),

@@ -13,8 +13,8 @@ from rezone.loading import years
 from rezone.loading.from_program import Gathered, with_layers
 from rezone.loading.given_crosswalk import Crosswalk
 from rezone.loading.load import zones_of
-from rezone.methods.catalog import DEFAULT_METHOD
 from rezone.specification import Missing, Uncovered, Year, YearName
+from rezone.specification.choices import DEFAULT_METHOD
 from rezone.study import study_of
 from rezone.trend import Trend
 from rezone.variables import declaring
@@ -34,6 +34,7 @@ def harmonize(
     categories: Iterable[str] = (),
     totals: Totals | None = None,
     medians: Medians | None = None,
+    formulas: Mapping[str, str] | None = None,
     margins: Margins | None = None,
     labels: Mapping[str, str] | None = None,
     formats: Mapping[str, str] | None = None,
@@ -59,7 +60,7 @@ def harmonize(
     same : dict, optional
         For a column, what some years call it, as in {"pop": {2000: "P001001"}}; None if a year lacks it. Others
         are matched by their names and labels. `Trend.matches` shows the outcome.
-    counts, means, ratios, categories, totals, medians, margins, labels, formats
+    counts, means, ratios, categories, totals, medians, formulas, margins, labels, formats
         As for `rezone.interpolate`. A year that has no margins is taken as a full count.
     method, options, ancillary, uncovered, missing, seed, crs, progress
         As for `rezone.interpolate`. The method and the layers serve the years that have shapes.
@@ -81,7 +82,7 @@ def harmonize(
             each if isinstance(each, str | Mapping) else list(each) for each in (counts, means, categories)
         )
         variables = declaring.named(
-            zones_of(spec, files, "source"), counts, means, ratios, categories, medians, totals
+            zones_of(spec, files, "source"), counts, means, ratios, categories, medians, totals, formulas
         )
         if not isinstance(margins, Mapping | None) and margins != "auto":
             raise InputError(
@@ -96,6 +97,7 @@ def harmonize(
             categories=categories,
             totals=totals,
             medians=medians,
+            formulas=formulas,
             margins=spec.margins,
             labels=labels,
             formats=formats,

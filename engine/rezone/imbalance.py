@@ -62,8 +62,8 @@ class Imbalance:
         alpha: float | None,
         beta: float | None,
     ) -> None:
-        if variable.kind != "count":
-            raise InputError(f"The imbalance is for a count, and '{variable.name}' is a {variable.kind}.")
+        if (kind := analysis.asked[variable.name].kind) != "count":
+            raise InputError(f"The imbalance is for a count, and '{variable.name}' is a {kind}.")
         if isinstance(layer, Ancillary) and layer.kind not in COUNT_KINDS:
             raise InputError(
                 f"{layer.label} counts nothing. Give a Covariate, Buildings, Points or Lines instead."

@@ -17,13 +17,15 @@ from rezone.allocation.grouping import Groups, grouped, groups_of
 from rezone.allocation.running import move
 from rezone.assessment.change import change_of
 from rezone.assessment.draws.chances import chance, draws
-from rezone.assessment.intervals import LEVEL, check_level, interval
+from rezone.assessment.intervals import check_level, interval
 from rezone.assessment.sampling import margin
 from rezone.assessment.scores import Scores, main_scores
 from rezone.common.phrases import quoted
 from rezone.common.progress import Listener, reporting
 from rezone.common.writing import write_whole
+from rezone.contest import Contest
 from rezone.drawing import maps, notebook
+from rezone.drawing.answer_map import answer_view
 from rezone.drawing.picture import figure_of
 from rezone.drawing.scenes import answer_slide
 from rezone.drawing.standalone import LinkedMaps, linked_maps
@@ -32,6 +34,7 @@ from rezone.exports.columns import columns_of, for_people
 from rezone.exports.export import Export
 from rezone.exports.formats import save
 from rezone.exports.geotiff import geotiff_bytes
+from rezone.specification.choices import LEVEL
 from rezone.words.explanation import Explanation, explain
 from rezone.words.notices import result_notices
 from rezone.words.sentences import headline, result_headline
@@ -73,6 +76,10 @@ class Result:
     def _moved(self) -> list[Estimate]:
         with reporting(self._progress):
             return move(self.analysis, self.analysis.main_run, self.analysis.variables)
+
+    @cached_property
+    def _by_name(self) -> dict[str, Estimate]:
+        return dict(zip(self.analysis.asked, self._moved, strict=True))
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
@@ -157,6 +164,33 @@ class Result:
         with reporting(self._progress):
             found = chance(self.analysis, name, above, below)
         return pd.Series(found, self._index, name=variable)
+
+    def contest(self, variable: str | None = None, level: float = LEVEL) -> Contest:
+        """Who wins each target, with the `zones`' leads, the parties' `chances` and their `seats`.
+
+        Parameters
+        ----------
+        variable : str, optional
+            One of this result's `contests`; by default the first.
+        level : float
+            That of the ranges.
+
+        Examples
+        --------
+        >>> zones = rezone.read_layer(demo / "source.gpkg").assign(yes=600, no=400)
+        >>> vote = rezone.interpolate(zones, zones, contests={"winner": ["yes", "no"]}, method="area")
+        >>> vote.contest().seats["seats"].to_dict()
+        {'yes': 77, 'no': 0}
+        """
+        check_level(level)
+        names = [each.name for each in self.analysis.variables if each.is_contest]
+        if not names or variable not in (None, *names):
+            raise InputError(
+                f"This result has no {f'contest {variable!r}' if variable else 'contest'}. Name its parties' counts, "
+                "as in contests={'winner': ['dem', 'rep']}."
+            )
+        with reporting(self._progress):
+            return Contest(self.analysis, self._estimate(variable or names[0]), level)
 
     def combine(self, groups: Groups) -> "Result":
         """The result for targets merged into groups, with ranges of their own. Its index is the groups, sorted.
@@ -311,7 +345,7 @@ class Result:
         """
         with reporting(self._progress):
             scores = _scores(self, variable)
-            return linked_maps(maps.answer_view(scores, maps.Look(density, dots=dots)), headline(scores))
+            return linked_maps(answer_view(scores, maps.Look(density, dots=dots)), headline(scores))
 
     def save(
         self,
@@ -373,7 +407,7 @@ class Result:
         write_whole({Path(path): geotiff_bytes([self._estimate(variable)])})
 
     def _estimate(self, variable: str) -> Estimate:
-        return self._moved[list(self.analysis.asked).index(checked_name(self.analysis, variable))]
+        return self._by_name[checked_name(self.analysis, variable)]
 
     def __repr__(self) -> str:
         sizes = f"{len(self.estimates):,} targets, {len(self.notices)} notices"

@@ -21,7 +21,7 @@ from rezone.inputs.opening.files import Files
 from rezone.loading.from_program import from_zones, with_layers
 from rezone.loading.given_crosswalk import Crosswalk
 from rezone.loading.load import layers_of
-from rezone.methods.catalog import DEFAULT_METHOD, method_named
+from rezone.methods.catalog import method_named
 from rezone.methods.presets import beside_baseline
 from rezone.result import Result, worked_out
 from rezone.specification import (
@@ -31,9 +31,11 @@ from rezone.specification import (
     Uncovered,
     VariableSpec,
 )
+from rezone.specification.choices import DEFAULT_METHOD
 from rezone.trend import Trend
 from rezone.variables import declaring
 from rezone.variables.declaring import Margins, Means, Medians, Totals
+from rezone.variables.parties import Contests
 from rezone.words.sentences import failure_notices
 
 
@@ -93,6 +95,8 @@ class Study:
         categories: Iterable[str] = (),
         totals: Totals | None = None,
         medians: Medians | None = None,
+        formulas: Mapping[str, str] | None = None,
+        contests: Contests | None = None,
         margins: Margins | None = None,
         earlier: Mapping[str, str] | None = None,
         labels: Mapping[str, str] | None = None,
@@ -108,7 +112,7 @@ class Study:
 
         Parameters
         ----------
-        counts, means, ratios, categories, totals, medians, margins, earlier, labels, formats
+        counts, means, ratios, categories, totals, medians, formulas, contests, margins, earlier, labels, formats
             As for `rezone.interpolate`.
         method, options, uncovered, missing, seed
             As for `rezone.interpolate`.
@@ -131,7 +135,9 @@ class Study:
             counts = listed(counts) or analysis.data.source.columns
             analysis = analysis.with_grid_named(next(iter(counts)))
         table = analysis.data.source
-        variables = declaring.named(table, counts, means, ratios, categories, medians, totals)
+        variables = declaring.named(
+            table, counts, means, ratios, categories, medians, totals, formulas, contests
+        )
         spec = declaring.with_variables(
             analysis.spec, table, list(map(self._with_truth, variables)), totals, margins
         )
@@ -387,6 +393,8 @@ def interpolate(
     categories: Iterable[str] = (),
     totals: Totals | None = None,
     medians: Medians | None = None,
+    formulas: Mapping[str, str] | None = None,
+    contests: Contests | None = None,
     margins: Margins | None = None,
     earlier: Mapping[str, str] | None = None,
     labels: Mapping[str, str] | None = None,
@@ -425,6 +433,11 @@ def interpolate(
         among the counts are found unasked; `{"pop": []}` stops that for one total, and `{}` for all.
     medians : dict, optional
         For a name, its bins: each one's column and lower edge, in order. The last is open.
+    formulas : dict, optional
+        For a name, counts that are added or subtracted, and perhaps divided by other such: `"dem / (dem + rep)"`.
+    contests : dict, optional
+        For a name, the counts of its parties, or a colour for each. A target gets the party that has the most.
+        See `Result.contest`.
     margins : dict or "auto", optional
         For a count or mean, the column of a survey's 90% margins; or "auto" to pair them by name.
     earlier : dict, optional
@@ -463,6 +476,8 @@ def interpolate(
         categories=categories,
         totals=totals,
         medians=medians,
+        formulas=formulas,
+        contests=contests,
         margins=margins,
         earlier=earlier,
         labels=labels,

@@ -11,7 +11,7 @@ from rezone.allocation.analysis import Analysis
 from rezone.allocation.running import move
 from rezone.assessment.change import change_between
 from rezone.assessment.history import Dated, history
-from rezone.assessment.intervals import LEVEL, check_level
+from rezone.assessment.intervals import check_level
 from rezone.assessment.scores import main_scores
 from rezone.common.phrases import listing, quoted, unused
 from rezone.common.progress import Listener, reporting
@@ -22,6 +22,7 @@ from rezone.errors import InputError
 from rezone.exports.export import Export
 from rezone.result import Result, checked_name, worked_out
 from rezone.specification import YearName
+from rezone.specification.choices import LEVEL
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import rezone
 from dashboard import Visitor
-from rezone.drawing import maps
+from rezone.drawing.answer_map import answer_view
 from rezone.drawing.standalone import linked_maps
 from rezone.result import scores_of
 from worlds import boxes
@@ -20,7 +20,7 @@ def view():
     cells = [(x, y, x + 1, y + 1) for x in range(20) for y in range(20)]
     target = boxes(*cells, id=[f"<i>Ward</i> {n}" for n in range(400)])
     result = rezone.interpolate(boxes((0, 0, 20, 20), pop=[400]), target, counts=["pop"], method="area")
-    return maps.answer_view(scores_of(result, "pop"))
+    return answer_view(scores_of(result, "pop"))
 
 
 def test_a_search_moves_the_map_and_brings_out_names_but_a_click_does_not(browser, view, tmp_path):
@@ -51,7 +51,7 @@ def test_a_search_moves_the_map_and_brings_out_names_but_a_click_does_not(browse
 def test_a_large_value_is_read_out_to_its_last_digit(browser, tmp_path):
     zones = boxes((0, 0, 1, 1), id=["a"], pop=[46_626_733_691])
     result = rezone.interpolate(zones, zones, counts=["pop"], method="area")
-    linked_maps(maps.answer_view(scores_of(result, "pop")), "").save(tmp_path / "map.html")
+    linked_maps(answer_view(scores_of(result, "pop")), "").save(tmp_path / "map.html")
     visitor = Visitor(browser, tmp_path.as_uri(), (900, 600))
     visitor.page.goto((tmp_path / "map.html").as_uri())
     visitor.page.locator(".rz-root[data-drawn] .rz-map").hover()

@@ -109,7 +109,7 @@ def test_the_answer_needs_no_script(browser, tmp_path):
     page.goto(strips(tmp_path, list("ABCD")).as_uri())
     shown = page.inner_text("body")
     context.close()
-    assert "highest in D (3)" in shown and "C\t2\texactly\texact" in shown
+    assert "Highest in D (3)" in shown and "C\t2\texactly\texact" in shown
     assert "Profiles of the zones" in shown and "Find a zone" not in shown
 
 

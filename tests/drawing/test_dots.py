@@ -4,6 +4,7 @@ from pytest import approx
 
 import rezone
 from rezone.drawing import dots, maps
+from rezone.drawing.answer_map import answer_view
 from rezone.drawing.outlines import from_world
 from rezone.result import scores_of
 from rezone.simulation.ancillary_toy import ancillary_toy
@@ -16,7 +17,7 @@ def moved(count=400, **choices):
 
 
 def pane_of(result):
-    return maps.answer_view(scores_of(result, "pop"), maps.Look(dots=True)).panes[0]
+    return answer_view(scores_of(result, "pop"), maps.Look(dots=True)).panes[0]
 
 
 def places(result):

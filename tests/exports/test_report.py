@@ -46,7 +46,7 @@ def test_the_answer_comes_first_and_text_stays_text(exported):
 
 def test_findings_table_and_profiles_are_written_out(report):
     page = report()
-    assert re.search(r"a: highest in East \(38\) and lowest in West \(2\)", page)
+    assert re.search(r"a</h3><p>Highest in East \(38\) and lowest in West \(2\)", page)
     # Two sources are too few to test on, so a range is none to all of the source that is split.
     assert rows(page, 'id="zones"') == [
         ["Zone", "Estimate", "Range", "Trust"],

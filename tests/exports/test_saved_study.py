@@ -101,7 +101,7 @@ def altered(change=lambda manifest: None, without=None):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (lambda: altered(lambda m: m.update(version=5, source=None)), "newer Rezone.*Upgrade"),
+        (lambda: altered(lambda m: m.update(version=6, source=None)), "newer Rezone.*Upgrade"),
         (lambda: VERSION_1.read_bytes()[:-500], "damaged"),
         (lambda: altered(without="study.json"), "not a saved Rezone study"),
         (lambda: altered(without="target.parquet"), "damaged"),
@@ -155,6 +155,14 @@ def test_version_3_always_opens_whole():
     assert spec.totals == (("pop", ("young", "old")),) and spec.rates_of("pop", "homes (homes)").alpha == 7
     table = spec.input_named("census.csv")
     assert (table.reading.decimal, table.join.where) == (",", (("year", ("2021",)),))
+
+
+def test_a_study_of_version_5_opens_with_its_contest_and_its_formula():
+    study = open_study(VERSION_1.with_name("version-5.rezone"))
+    # West has half of a precinct of 60 to 20. East has the other half, and one of 10 to 50.
+    table = study.run().estimates
+    assert list(table["winner"]) == ["dem", "rep"] and list(table["net"]) == approx([0.5, -0.2])
+    assert study.analysis.asked["winner"].colours == ("#000080", "")
 
 
 def test_a_study_of_version_4_opens_with_its_years_and_its_crosswalk():

@@ -9,7 +9,7 @@ from pyproj import Geod
 from pytest import approx
 
 import rezone
-from rezone.methods.catalog import DEFAULT_METHOD
+from rezone.specification.choices import DEFAULT_METHOD
 from worlds import boxes, layer, moved, said, strips
 
 

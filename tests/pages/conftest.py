@@ -1,11 +1,31 @@
 import pytest
-from streamlit.testing.v1 import AppTest
+from streamlit.components.v2 import manifest_scanner
+from streamlit.runtime.scriptrunner.script_cache import ScriptCache
+from streamlit.testing.v1 import AppTest, app_test, local_script_runner
 
 from pages.state import store, visitor
 from rezone import demos
 from rezone.common.locations import APP
 from rezone.specification import Run
 from worlds import declare, strips, study_with
+
+
+@pytest.fixture(autouse=True, scope="session")
+def quick_app_test():
+    """As a server does, look for components and compile each page only once. And wait for a run without polling."""
+    manifests, scripts = manifest_scanner.scan_component_manifests(), ScriptCache()
+    poll = local_script_runner.require_widgets_deltas
+
+    def wait(runner, timeout):
+        runner._script_thread.join(timeout)
+        poll(runner, 1)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(manifest_scanner, "scan_component_manifests", lambda: manifests)
+        patch.setattr(local_script_runner, "require_widgets_deltas", wait)
+        for module in (app_test, local_script_runner):
+            patch.setattr(module, "ScriptCache", lambda: scripts)
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -47,6 +47,18 @@ def corrected(files):
     return tab
 
 
+def test_a_formula_and_a_contest_outlive_the_form(tmp_path, again):
+    strips(0, 1, 2, 3, 4, dem=[60, 10, 20, 10], rep=[20, 10, 30, 40]).to_file(tmp_path / "precincts.gpkg")
+    strips(0, 2, 4, name=["West", "East"]).to_file(tmp_path / "wards.gpkg")
+    tab = Tab().form().drop(tmp_path / "precincts.gpkg", tmp_path / "wards.gpkg")
+    assert "Did you mean 'rep'" in tab.fill("A formula", "dem + repp").alerts
+    tab.fill("A formula", "share = dem / (dem + rep)").fill("Parties of a contest", ["dem", "rep"])
+    tab.press("Add the contest").results()
+    assert "Dem wins 1 of 2 zones and Rep 1" in tab.words
+    found = again(tab).results()
+    assert (found["winner"], found["share"]) == (["dem", "rep"], approx([0.7, 0.3]))
+
+
 def test_every_choice_outlives_a_new_table(files, again):
     tab = corrected(files).form().fill("Title", "Marks by ward")
     tab.fill("Targets", "square").fill("Cell width, m", 2000).fill("Targets", "file").results()

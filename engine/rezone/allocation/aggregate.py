@@ -12,7 +12,7 @@ from rezone.common.arrays import Flags, Floats, divide
 from rezone.geometry.intersections import Intersections
 from rezone.specification import Missing
 from rezone.variables.bins import quantile
-from rezone.variables.values import Values, is_proportion
+from rezone.variables.values import Values, is_proportion, winners
 from rezone.variables.variable import Variable
 
 _TIE_DIGITS = 9  # classes whose shares agree to so many decimals are equals
@@ -52,13 +52,18 @@ class Aggregate:
 
     @property
     def adds_up(self) -> bool:
-        """Whether counts were moved, as they are for a ratio and a median too."""
-        return self.variable.kind in ("count", "ratio", "median")
+        """Whether counts were moved, as they are for all that is made of `terms`."""
+        return self.variable.kind == "count" or bool(self.terms)
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether it can be negative."""
+        return self.variable.is_difference or bool((self.values.shown(self.variable.kind) < 0).any())
 
     @cached_property
     def unknown(self) -> Flags:
         """The sources that have no value. A count is known even where the count that it is over is not."""
-        if self.variable.kind == "median":
+        if self.variable.kind == "median" or self.variable.is_contest:
             return np.any([term.unknown for term in self.terms], axis=0)
         if self.variable.kind == "count" or self.values.base is None:
             return np.isnan(self.values.own)
@@ -92,21 +97,23 @@ class Aggregate:
         return nothing_known
 
     def value_by(self, total: Callable[[Floats], Floats]) -> Floats:
-        """The count, median, ratio or mean in some zones, given how each adds up its intersections."""
+        """The value in some zones of all but a plain category, given how each adds up its intersections."""
         if self.variable.kind == "count":
             return total(self.allocation.amount)
         if self.variable.kind == "median":
             return quantile(self.bins_by(total), self.variable.edges)
+        if self.variable.is_contest:
+            return winners(self.bins_by(total))
         return divide(total(self.allocation.amount), total(self.weight_in_target), np.nan)
 
     def bins_by(self, total: Callable[[Floats], Floats]) -> Floats:
-        """For a median, its bins' counts in such zones: a row a zone, a column a bin."""
+        """A median's bins, or a contest's parties, in such zones: a row a zone, a column a count."""
         return np.column_stack([total(term.allocation.amount) for term in self.terms])
 
     @cached_property
     def by_target(self) -> Floats:
-        """The value in each target; for a category, the number of the dominant class, the first of equals."""
-        if self.variable.kind == "category":
+        """The value in each target; for a category, the number of the dominant class."""
+        if self.variable.kind == "category" and not self.terms:
             found = np.nan_to_num(self.class_shares).round(_TIE_DIGITS).argmax(axis=1)
         else:
             found = self.value_by(self.total)
@@ -117,7 +124,7 @@ class Aggregate:
     @cached_property
     def is_share(self) -> bool:
         """Whether it is a ratio whose numerator is part of its denominator."""
-        if self.variable.kind != "ratio" or self.values.base is None:
+        if self.variable.kind != "ratio" or self.values.base is None or self.variable.is_difference:
             return False
         return is_proportion(self.values.own, self.values.base)
 
@@ -139,7 +146,7 @@ class Aggregate:
     @cached_property
     def by_intersection(self) -> Floats:
         """The value in each intersection."""
-        if self.variable.kind == "category":
+        if self.variable.kind == "category" and not self.terms:
             return self.values.own[self.intersections.source]
         return self.value_by(np.asarray)
 
@@ -153,19 +160,29 @@ class Aggregate:
     @cached_property
     def class_shares(self) -> Floats:
         """For a category, each class's share: a row a target, a column a class."""
-        code, weight = self.values.own[self.intersections.source], self.weight_in_target
-        held = np.column_stack([self.total(weight * (code == k)) for k in range(len(self.values.classes))])
+        if self.terms:
+            held = self.bins
+        else:
+            code, weight = self.values.own[self.intersections.source], self.weight_in_target
+            held = np.column_stack(
+                [self.total(weight * (code == k)) for k in range(len(self.values.classes))]
+            )
         return divide(held, held.sum(axis=1, keepdims=True), np.nan)
 
     @cached_property
     def ledger(self) -> dict[str, Account]:
         """The account of each count that was moved, by its column."""
-        counts = [self] if self.variable.kind == "count" else [*self.terms, self.base]
         return {
             each.variable.column: self._account(each.values.own, each.allocation.amount)
-            for each in counts
-            if each is not None
+            for each in self.counts
         }
+
+    @property
+    def counts(self) -> list[Self]:
+        """The columns that were moved as counts for its sake."""
+        if self.variable.kind == "count" and not self.terms:
+            return [self]
+        return [count for each in (*self.terms, self.base) if each is not None for count in each.counts]
 
     def _account(self, given: Floats, amount: Floats) -> Account:
         intersections = self.intersections

@@ -17,11 +17,11 @@ from rezone.loading.load import layers_of, linked_of, title_of, zones_of
 from rezone.methods.catalog import method_of
 from rezone.methods.presets import starting_runs
 from rezone.methods.published import PUBLISHED
-from rezone.specification import Input, Run, Specification, VariableSpec, YearName
+from rezone.specification import Input, Kind, Run, Specification, VariableSpec, YearName
 from rezone.variables.linking import linked
 from rezone.variables.nested_links import nested
 from rezone.variables.styles import Style, ceilings_of, styles_of
-from rezone.variables.variable import Variable
+from rezone.variables.variable import Family, Variable
 
 _AS_GIVEN = "As given"  # stands for the method where the values are on the targets already
 
@@ -114,7 +114,26 @@ class Analysis:
         return data.cache.get(("nested", spec.variables, spec.totals, *spec.margins.items()), link)
 
     def variable(self, name: str) -> Variable:
-        return self.variables[list(self.asked).index(name)]
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Variable]:
+        return dict(zip(self.asked, self.variables, strict=True))
+
+    @cached_property
+    def families(self) -> dict[str, Family]:
+        """The family of each count that is a total or a part."""
+        families = dict.fromkeys(each.family for each in self.variables if each.kind == "count")
+        return {column: family for family in filter(None, families) for column in family.columns}
+
+    @cached_property
+    def _kinds(self) -> list[Kind]:
+        return list({variable.moved_as for variable in self.spec.variables})
+
+    @cached_property
+    def ungrouped(self) -> "Analysis":
+        """The study with its own targets, if they have been grouped."""
+        return replace(self, data=self.data.ungrouped or self.data, earlier_data={})
 
     @cached_property
     def asked(self) -> dict[str, VariableSpec]:
@@ -191,9 +210,13 @@ class Analysis:
 
     def only(self, title: str) -> "Analysis":
         """The same with one of its runs alone, which keeps its title."""
-        if self.data.shares is not None:
-            return self
-        return self.changed(runs=(replace(self.titled_runs[title], title=title),))
+        return self if self.data.shares is not None else self._with_one_run[title]
+
+    @cached_property
+    def _with_one_run(self) -> dict[str, "Analysis"]:
+        return {
+            title: self.changed(runs=(replace(run, title=title),)) for title, run in self.titled_runs.items()
+        }
 
     def is_cancelled(self, run: Run) -> bool:
         return any(replace(run, title=other.title) == other for other in self.spec.cancelled)
@@ -238,8 +261,7 @@ class Analysis:
 
     def lacks(self, run: Run) -> str | None:
         """Why a run cannot be made on these variables, if it cannot."""
-        kinds = [variable.kind for variable in self.spec.variables]
-        return method_of(run).lacks(self.usable_layers(run), kinds)
+        return method_of(run).lacks(self.usable_layers(run), self._kinds)
 
 
 def _data_of(spec: Specification, files: InputFiles) -> StudyData:

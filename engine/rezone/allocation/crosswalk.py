@@ -94,8 +94,16 @@ class Allocation:
         return self.with_amounts(amount, totals, self.share)
 
 
-def combine(terms: Sequence[Allocation], base: Allocation | None) -> Allocation:
-    """A ratio or, with no `base`, a median, from counts that are spread already. A median's amounts sum its bins."""
+def combine(terms: Sequence[Allocation], base: Allocation | None, signs: Sequence[int] = ()) -> Allocation:
+    """A variable from counts that are spread already: with a `base` a ratio, and with `signs` a sum or difference.
+
+    Else it is a median or a contest, whose amounts are the sum of its counts.
+    """
+    if signs:
+        # A difference may be zero in a source, so its shares are those of its terms' sizes.
+        sizes = combine([replace(term, amounts=np.abs(term.amount)) for term in terms], None)
+        amount = np.sum([sign * term.amount for term, sign in zip(terms, signs, strict=True)], axis=0)
+        return Allocation(sizes.crosswalk, amount)
     if base is not None:
         return replace(terms[0], base=base.amount)
     whole = np.sum([term.amount for term in terms], axis=0)

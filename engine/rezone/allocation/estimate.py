@@ -29,7 +29,7 @@ class Estimate(Aggregate):
     by_area: Flags  # the sources that had no weight
     uncovered: Uncovered
     seconds: float
-    unraked: "Estimate | None" = None  # for a part of a total: the method's own estimate
+    unraked: "Estimate | None" = None  # the method's own estimate, if this was made to add up to something
     on_sample: "Estimate | None" = None  # in a large study: the same on the sample where `auto` was tested
     ungrouped: "Estimate | None" = None  # for groups of targets: the estimate that this one sums
     # Stands for it in the keys of caches, which must not keep it alive.

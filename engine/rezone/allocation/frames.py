@@ -93,5 +93,6 @@ def crosswalk_rows(estimates: Sequence[Estimate]) -> pd.DataFrame:
 
 def _counts_under(estimate: Estimate) -> Iterator[Estimate]:
     for count in filter(None, [*estimate.terms, estimate.base]):
-        yield count
+        if not count.variable.signs:
+            yield count
         yield from _counts_under(count)

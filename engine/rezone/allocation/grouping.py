@@ -91,7 +91,7 @@ def _numbered(groups: pd.Series) -> tuple[Ints, pd.Index]:
 
 def _with_what_adds_up(variable: VariableSpec) -> VariableSpec:
     """Without the true and earlier values that cannot be had for a group from those of its members."""
-    if variable.kind == "count":
+    if variable.moved_as == "count":
         return variable
     return replace(variable, truth=variable.truth if len(variable.truth) == 2 else (), earlier=None)
 

@@ -13,6 +13,7 @@ from rezone.allocation.crosswalk import Allocation, Crosswalk, combine
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.raking import raked_family
 from rezone.allocation.study_data import StudyData
+from rezone.allocation.subdividing import subdivided
 from rezone.ancillary.measuring import measure_layer
 from rezone.common.arrays import digest
 from rezone.common.progress import report, working_on
@@ -31,7 +32,7 @@ _FEWEST_IN_A_SAMPLE = 100  # sampled sources in which a variable is neither zero
 def move(analysis: Analysis, run: Run, variables: Sequence[Variable]) -> list[Estimate]:
     """The variables' estimates by one run. A count that several of them need is moved once for all."""
     if method_of(run) is AUTO:
-        variables = [ungrouped(analysis).nested_variables[each.name] for each in variables]
+        variables = [analysis.ungrouped.nested_variables[each.name] for each in variables]
     return [move_as_linked(analysis, run, variable) for variable in variables]
 
 
@@ -44,15 +45,6 @@ def move_as_linked(analysis: Analysis, run: Run, variable: Variable) -> Estimate
     with working_on(run):
         estimate = _Mover(analysis, analysis.data.ungrouped or analysis.data, run).estimate(variable)
     return _summed(estimate, analysis.data) if analysis.data.ungrouped else estimate
-
-
-def ungrouped(analysis: Analysis) -> Analysis:
-    """The study with its own targets, if they have been grouped."""
-    return (
-        analysis
-        if analysis.data.ungrouped is None
-        else replace(analysis, data=analysis.data.ungrouped, earlier_data={})
-    )
 
 
 def _summed(estimate: Estimate, data: StudyData) -> Estimate:
@@ -97,8 +89,21 @@ class _Mover:
             return self._from_terms(variable, values)
         if variable.family is None:
             base = None if variable.base is None else self.estimate(variable.base)
-            return self._around_its_parts(self._allocated(variable, values, base))
-        return replace(self._family(variable.family)[variable.column], variable=variable, values=values)
+            found = self._around_its_parts(self._allocated(variable, values, base))
+        else:
+            found = replace(self._family(variable.family)[variable.column], variable=variable, values=values)
+        return self._adding_up_to_whole_targets(found)
+
+    def _adding_up_to_whole_targets(self, estimate: Estimate) -> Estimate:
+        """If the targets are pieces of another study's: that study's estimate, split as this one's base is."""
+        if (whole := self.data.subdivided) is None:
+            return estimate
+        variable = estimate.variable
+        of_whole = _Mover(self.analysis, whole.data, self.run).estimate(variable).allocation
+        base = None if variable.base is None else self.estimate(variable.base)
+        weight = (base or estimate).allocation.share
+        allocation = subdivided(of_whole, estimate.intersections, whole.target_of, weight)
+        return replace(estimate, allocation=allocation, base=base, unraked=estimate.unraked or estimate)
 
     def _allocated(self, variable: Variable, values: Values, base: Estimate | None) -> Estimate:
         """A variable as the method itself spreads it."""
@@ -163,12 +168,14 @@ class _Mover:
         return _Mover(self.analysis, sample, self.run).estimate(variable)
 
     def _from_terms(self, variable: Variable, values: Values) -> Estimate:
-        """A ratio or a median, which is worked out from counts once they are moved."""
+        """A ratio, a median, a sum or a contest, which is worked out from counts once they are moved."""
         terms = tuple(map(self.estimate, variable.terms))
         base = None if variable.base is None else self.estimate(variable.base)
-        allocation = combine([each.allocation for each in terms], None if base is None else base.allocation)
+        allocation = combine(
+            [each.allocation for each in terms], None if base is None else base.allocation, variable.signs
+        )
         by_area = reduce(np.logical_or, [each.by_area for each in (*terms, base) if each is not None])
-        # A median has no weights of its own, and those of its first bin are not its own.
+        # Only a ratio has the weights of its first term.
         weights = terms[0].weights if base else Weights(allocation.amount, lacking=terms[0].weights.lacking)
         return replace(
             terms[0],

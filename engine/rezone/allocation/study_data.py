@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,15 @@ _KEPT_FROM_TABLES = 64
 _KEPT_GROUPINGS = 4
 # An estimate holds a few numbers for every intersection, so a large study keeps fewer of them.
 _KEPT_INTERSECTIONS = 10_000_000
-_KEPT_ESTIMATES = (4, 1024)
+_KEPT_ESTIMATES, _KEPT_TRIALS = (4, 20_000), (4, 1024)
+_KEPT_STACKED_TRIALS = 64
+
+
+class Subdivided(NamedTuple):
+    """The study whose targets another's are pieces of, and the target that each piece is in."""
+
+    data: "StudyData"
+    target_of: Ints
 
 
 class StudyData:
@@ -49,11 +58,13 @@ class StudyData:
         whole: "StudyData | None" = None,
         shares: PublishedShares | None = None,
         ungrouped: "StudyData | None" = None,
+        subdivided: Subdivided | None = None,
     ) -> None:
         self.source, self.target, self.overlay = source, target, overlay
         self.shares = shares  # of the study's crosswalk, if it has one
         self.whole = whole or self  # which differs for a sample, whose tables are those of the whole
         self.ungrouped = ungrouped  # if these targets are groups of another study's
+        self.subdivided = subdivided  # if they are pieces of another study's
         self._values: TableValues = (
             ungrouped._values if ungrouped else TableValues(source, overlay.sources.named)
         )
@@ -61,7 +72,8 @@ class StudyData:
         self.cache = Cache(_KEPT_FROM_TABLES)
         room = _KEPT_INTERSECTIONS // len(overlay.intersections)
         self.estimates = Cache(int(np.clip(room, *_KEPT_ESTIMATES)))
-        self.trials = Cache(int(np.clip(room // 4, *_KEPT_ESTIMATES)))
+        self.trials = Cache(int(np.clip(room // 4, *_KEPT_TRIALS)))
+        self.stacked_trials = Cache(_KEPT_STACKED_TRIALS)
 
     @classmethod
     def cut(

@@ -19,6 +19,7 @@ from rezone.inputs.column_types import columns
 from rezone.inputs.layers import LayerLike, as_layer
 from rezone.inputs.rasters.raster import Raster
 from rezone.inputs.rasters.raster_files import is_raster
+from rezone.specification.choices import LAYER_MEANINGS
 from rezone.table import Layer, Table
 
 
@@ -38,6 +39,9 @@ class Ancillary:
 
     kind: ClassVar[str]
     meaning: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        cls.meaning = LAYER_MEANINGS[cls.kind]
 
     @cached_property
     def content(self) -> Layer | Raster:
@@ -113,7 +117,6 @@ class Classes(Ancillary):
     """
 
     kind = "classes"
-    meaning = "kinds of land, such as land use (polygons or a raster)"
 
 
 class Lines(Ancillary):
@@ -137,7 +140,6 @@ class Lines(Ancillary):
     """
 
     kind = "lines"
-    meaning = "roads or other lines"
 
 
 class Points(Ancillary):
@@ -161,7 +163,6 @@ class Points(Ancillary):
     """
 
     kind = "points"
-    meaning = "places, such as schools or addresses"
 
 
 class Covariate(Ancillary):
@@ -185,7 +186,6 @@ class Covariate(Ancillary):
     """
 
     kind = "covariate"
-    meaning = "a related count, such as homes by block (polygons or a raster)"
 
 
 class Indicator(Ancillary):
@@ -209,7 +209,6 @@ class Indicator(Ancillary):
     """
 
     kind = "indicator"
-    meaning = "a rate or level, such as cars per household (polygons or a raster)"
 
 
 class Buildings(Ancillary):
@@ -237,7 +236,6 @@ class Buildings(Ancillary):
     """
 
     kind = "buildings"
-    meaning = "footprints, which count by their floors and use"
 
     def _values(self, table: Table) -> list[Any]:
         names = [*floor_columns(table), *use_columns(table)]

@@ -24,8 +24,14 @@ def bounds_of(estimate: Estimate, counts: Floats) -> tuple[Floats, Floats]:
 
 
 def hard_bounds(estimate: Estimate) -> tuple[Floats, Floats]:
-    """Those of a count."""
-    return bounds_of(estimate, estimate.values.own)
+    """Those of a count. Each term of a sum or difference may be split in its own way."""
+    if not estimate.variable.is_difference or estimate.variable.kind != "count":
+        return bounds_of(estimate, estimate.values.own)
+    signed = (
+        sign * term.values.own for term, sign in zip(estimate.terms, estimate.variable.signs, strict=True)
+    )
+    least, most = np.sum([bounds_of(estimate, each) for each in signed], axis=0)
+    return least, most
 
 
 def ratio_bounds(estimate: Estimate) -> tuple[Floats, Floats]:

@@ -9,8 +9,9 @@ from rezone.allocation.estimate import Estimate
 from rezone.assessment import shared_error
 from rezone.assessment.bounds import bounds_of
 from rezone.assessment.history import Dated, history
-from rezone.assessment.intervals import LEVEL, Interval, has_interval, interpolation_interval, interval
+from rezone.assessment.intervals import Interval, has_interval, interpolation_interval, interval
 from rezone.common.arrays import Floats, divide
+from rezone.specification.choices import LEVEL
 
 _ROUNDING = 1e-9  # of the value
 # The change that the sources show is uncertain by this share of the whole change's reach.

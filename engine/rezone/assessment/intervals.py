@@ -17,10 +17,10 @@ from rezone.common.arrays import Floats, divide, wholeness
 from rezone.errors import InputError, MethodError
 from rezone.geometry.grouped import GroupedOverlay
 from rezone.geometry.intersections import WHOLE
+from rezone.specification.choices import LEVEL
 from rezone.variables.bins import shares_below
 from rezone.variables.values import is_proportion
-
-LEVEL = 0.9
+from rezone.variables.variable import Variable
 
 SIZE_POWER = 0.75  # errors grow a little more slowly than counts
 _EMPTY_SOURCE = 0.02  # of the typical count, added so that small sources do not decide the scale
@@ -77,6 +77,10 @@ def interval(estimate: Estimate, level: float = LEVEL) -> Interval:
 
 
 def require_interval(estimate: Estimate) -> None:
+    if estimate.variable.is_contest:
+        raise MethodError(
+            f"'{estimate.variable.name}' is a contest. Its leads and chances come from Result.contest."
+        )
     if estimate.variable.kind == "category":
         raise MethodError(
             f"'{estimate.variable.name}' is a category, which has no interval. See its shares instead."
@@ -235,14 +239,14 @@ def _pieces(estimate: Estimate) -> Floats:
 
 def _count_reach(estimate: Estimate, trials: Trials, area_share: Floats, level: float) -> Floats:
     """For a count, the reach of each intersection."""
-    intersections, share, wholes = estimate.intersections, estimate.allocation.share, np.abs(trials.whole)
+    intersections, share, wholes = estimate.intersections, estimate.allocation.share, trials.size
     spread = _count_spread(wholes, _mixed(trials.share, trials.area_share), wholes.mean())
     errors = divide(np.abs(trials.miss), spread)
     pull = np.clip(divide(_USUAL_ERROR, errors.mean(), 1.0) ** _PULL_POWER, *_PULL_LIMITS)
 
     # Validation cuts a group in about two. In a source cut into n, each intersection's error goes as n^−SIZE_POWER.
     fineness = divide(2.0, _pieces(estimate)) ** (SIZE_POWER - 0.5)
-    counts = np.abs(estimate.values.own)
+    counts = estimate.values.size
     spread = _count_spread(counts[intersections.source], _mixed(share, area_share), float(np.nanmean(counts)))
     reach = pull * _at_level(errors, level) * spread * fineness
     # Only whole things, such as people, fall by chance; tonnes or shares of a budget have no such unit.
@@ -254,7 +258,7 @@ def _doubted_shift(estimate: Estimate, trials: Trials, area_share: Floats, level
     """For each target, a part of what the method moved beside areal weighting: less if it tested far better."""
     against_area = divide(trials.error, np.abs(trials.area_share * trials.whole - trials.actual).mean(), 1.0)
     counts = estimate.values.own[estimate.intersections.source]
-    shift = estimate.total((estimate.allocation.share - area_share) * counts)
+    shift = estimate.total(estimate.allocation.amount - area_share * counts)
     return _SHIFT_ERROR * np.sqrt(np.minimum(against_area, 1)) * _laplace(level) * shift
 
 
@@ -310,5 +314,16 @@ def _possible(estimate: Estimate) -> tuple[Floats | float, Floats | float]:
     values = estimate.values
     if estimate.is_share:
         return 0, 1
-    below_zero = estimate.variable.kind == "ratio" and values.base is not None and (values.base < 0).any()
-    return -np.inf if below_zero or (values.own < 0).any() else 0, estimate.variable.ceiling
+    if estimate.variable.kind == "ratio" and _is_a_net_share(estimate.variable):
+        return -1, 1
+    below_zero = estimate.variable.kind == "ratio" and estimate.base is not None and estimate.base.is_signed
+    is_signed = below_zero or estimate.is_signed or (values.own < 0).any()
+    return -np.inf if is_signed else 0, estimate.variable.ceiling
+
+
+def _is_a_net_share(ratio: Variable) -> bool:
+    """Whether a difference is over a sum that holds all its terms, as in (a − b) ÷ (a + b)."""
+    assert ratio.base is not None
+    top, bottom = ratio.terms[0], ratio.base
+    is_held = (each in bottom.terms or each.lies_inside(bottom) for each in top.terms)
+    return top.is_difference and -1 not in bottom.signs and all(is_held)

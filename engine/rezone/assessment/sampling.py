@@ -14,6 +14,8 @@ Z_90 = 1.645  # a published margin ÷ its standard error
 
 def has_margin(estimate: Aggregate) -> bool:
     """A ratio needs its numerator's margin, and a median those of its bins. A count with none is taken as exact."""
+    if estimate.variable.is_contest:
+        return False
     return estimate.values.margin is not None or any(map(has_margin, estimate.terms))
 
 
@@ -41,6 +43,8 @@ def known_margin(estimate: Aggregate) -> Floats:
         return _of_ratio(estimate)
     if estimate.variable.kind == "median":
         return _of_share_below(estimate)
+    if estimate.variable.signs:
+        return np.linalg.norm([known_margin(term) for term in estimate.terms], axis=0)
     if estimate.values.margin is None:
         return np.zeros(estimate.intersections.targets)
     given = np.nan_to_num(estimate.values.margin)[estimate.intersections.source]

@@ -19,6 +19,7 @@ from rezone.common.arrays import Floats
 from rezone.common.progress import raised_by_listener
 from rezone.errors import MethodError, RezoneError
 from rezone.geometry.overlay import Overlay
+from rezone.specification import VariableSpec
 from rezone.variables.styles import Style, StyledTable
 from rezone.variables.values import Values
 from rezone.variables.variable import Variable
@@ -50,6 +51,15 @@ class Scores:
     @property
     def overlay(self) -> Overlay:
         return self.analysis.overlay
+
+    @property
+    def asked(self) -> VariableSpec:
+        return self.analysis.asked[self.variable.name]
+
+    @property
+    def classes(self) -> list[str]:
+        """What people call a category's classes."""
+        return list(self.style.classes) or self.sources.classes
 
     @property
     def style(self) -> Style:

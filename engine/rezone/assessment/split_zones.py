@@ -89,13 +89,13 @@ def error_regressions(estimate: Estimate, truth: Floats) -> dict[str, Regression
 
 
 def _regress(error: Floats, table: pd.DataFrame) -> Regression:
-    from statsmodels.regression.linear_model import OLS
-
     error, factors = error[np.isfinite(error)], table[FACTORS].to_numpy(float)[np.isfinite(error)]
     slopes = np.full(len(FACTORS), np.nan)
     if len(error) < len(FACTORS) + 2 or np.ptp(error) < 1e-9:
         return Regression(np.nan, slopes)
     varies = np.ptp(factors, axis=0) > 1e-9 * np.abs(factors).max(axis=0)
-    fit = OLS(error, np.column_stack([np.ones(len(error)), factors[:, varies]])).fit()
-    slopes[varies] = fit.params[1:]
-    return Regression(float(np.sqrt(max(fit.rsquared, 0))), slopes)
+    design = np.column_stack([np.ones(len(error)), factors[:, varies]])
+    coefficients = np.linalg.pinv(design) @ error
+    slopes[varies] = coefficients[1:]
+    explained = 1 - np.var(error - design @ coefficients) / np.var(error)
+    return Regression(float(np.sqrt(max(explained, 0))), slopes)

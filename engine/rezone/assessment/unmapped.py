@@ -28,8 +28,10 @@ class Unmapped(NamedTuple):
 
 def unmapped(estimate: Estimate) -> Unmapped | None:
     """None if no target is suspect. A variable that is moved over a count is suspect where that count is."""
-    if estimate.base is not None:
-        return unmapped(estimate.base)
+    if below := estimate.base or next(
+        iter(estimate.terms if estimate.variable.kind != "median" else ()), None
+    ):
+        return unmapped(below)
     return estimate.assessments.get("unmapped", lambda: _unmapped(estimate))
 
 

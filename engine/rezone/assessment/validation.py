@@ -10,7 +10,7 @@ from rezone.allocation.estimate import Estimate
 from rezone.common.arrays import Flags, Floats, divide
 from rezone.common.progress import report, working_on
 from rezone.errors import MethodError
-from rezone.methods.auto.merging import FEWEST_SOURCES, Round, merge_rounds
+from rezone.methods.auto.merging import FEWEST_SOURCES, Round, merge_rounds, stacked_rounds
 from rezone.methods.auto.method import AUTO
 from rezone.methods.fitting import usable_sources
 from rezone.variables.bins import quantile, shares_below
@@ -27,7 +27,7 @@ class Trials:
     share: Floats  # the source's estimated share of its group
     area_share: Floats
     whole: Floats  # the group's count, ratio or mean; for a median, a half
-    size: Floats  # for all but a count: the source's base
+    size: Floats  # the source's base; for a count, how much of it its group has to misplace
     source: Floats  # its number
     group: Floats  # the same for the sources that were merged with it, and for no others in any round
 
@@ -70,24 +70,29 @@ def _trials(estimate: Estimate, keep_blend: bool) -> Trials | None:
 
 def _all_rounds(estimate: Estimate, keep_blend: bool) -> Trials | None:
     usable = ~estimate.unknown & usable_sources(estimate.intersections, estimate.values.own)
-    rounds, found = merge_rounds(estimate.given, usable), [np.zeros((len(fields(Trials)), 0))]
+    rounds = (stacked_rounds if keep_blend else merge_rounds)(estimate.given, usable)
+    found, groups = [np.zeros((len(fields(Trials)), 0))], 0
     for done, merged in enumerate(rounds):
         report(done / len(rounds), f"Testing {estimate.method.label}")
         try:
-            found.append(_one_round(estimate, merged, done, keep_blend))
+            found.append(_one_round(estimate, merged, groups, keep_blend))
         except MethodError:
             return None
+        groups += merged.groups
     columns = np.hstack(found)
     columns = columns[:, np.isfinite(columns).all(axis=0)]
     return Trials(*columns) if columns.size else None
 
 
-def _one_round(estimate: Estimate, merged: Round, number: int, keep_blend: bool) -> Floats:
+def _one_round(estimate: Estimate, merged: Round, first_group: int, keep_blend: bool) -> Floats:
     """A row for each field of `Trials`, and a column for each source that was merged."""
-    intersections, kind = estimate.intersections, estimate.variable.kind
-    actual, back = estimate.values.shown(kind), _split_back(estimate, merged, keep_blend)
+    intersections, kind = merged.repeated(estimate.intersections), estimate.variable.kind
+    actual, back = merged.in_each(estimate.values.shown(kind)), _split_back(estimate, merged, keep_blend)
     if kind == "count" or back.base is None:
-        size = estimated = intersections.by_source(back.amount)
+        estimated, size = (
+            intersections.by_source(back.amount),
+            _merged_values(estimate, merged).size[merged.group],
+        )
         share = intersections.by_source(back.share)
     else:
         size = intersections.by_source(back.base)
@@ -98,12 +103,15 @@ def _one_round(estimate: Estimate, merged: Round, number: int, keep_blend: bool)
         bins = intersections.by_source(amounts)
         estimated, whole = quantile(bins, estimate.variable.edges), np.full(intersections.sources, 0.5)
         below = shares_below(estimate.variable.edges, actual)
-        true_bins = np.column_stack([term.values.own for term in estimate.terms])
+        true_bins = merged.in_each(np.column_stack([term.values.own for term in estimate.terms]))
         miss = _share(below, bins) - _share(below, true_bins)
     else:
         miss, whole = estimated - actual, _merged_values(estimate, merged).shown(kind)[merged.group]
     area_share = divide(intersections.source_areas, merged.totals(intersections.source_areas)[merged.group])
-    source, group = np.arange(intersections.sources), merged.group + number * intersections.sources
+    source, group = (
+        np.arange(intersections.sources) % estimate.intersections.sources,
+        merged.group + first_group,
+    )
     return np.array([estimated, actual, miss, share, area_share, whole, size, source, group])[
         :, merged.tested
     ]
@@ -124,19 +132,22 @@ def _split_back(estimate: Estimate, merged: Round, keep_blend: bool) -> Allocati
         base = None if estimate.base is None else _split_back(estimate.base, merged, keep_blend)
         intersections = merged.intersections(estimate.intersections)
         if estimate.terms:
-            return combine([_split_back(term, merged, keep_blend) for term in estimate.terms], base)
+            terms = [_split_back(term, merged, keep_blend) for term in estimate.terms]
+            return combine(terms, base, estimate.variable.signs)
         blend = estimate.blend if keep_blend else estimate.given.blend
         given = replace(estimate.given, intersections=intersections, blend=blend)
         values = _merged_values(estimate, merged)
         return allocate(estimate.method, given, estimate.variable, values, base).allocation
 
-    return estimate.data.trials.get((estimate.identity, merged, keep_blend), split)
+    kept = estimate.data.stacked_trials if merged.copies > 1 else estimate.data.trials
+    return kept.get((estimate.identity, merged, keep_blend), split)
 
 
 def _merged_values(estimate: Estimate, merged: Round) -> Values:
     values = estimate.values
     base = None if values.base is None else merged.totals(values.base)
     if estimate.variable.kind != "mean":
-        return Values(merged.totals(values.own), base)
+        gross = None if values.gross is None else merged.totals(values.gross)
+        return Values(merged.totals(values.own), base, gross=gross)
     weight = estimate.intersections.source_areas if values.base is None else np.nan_to_num(values.base)
     return Values(merged.means(values.own, weight), base)

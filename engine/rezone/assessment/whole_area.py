@@ -28,7 +28,7 @@ def value_over(estimate: Estimate, inside: Flags) -> float:
     def total(by_intersection: Floats) -> Floats:
         return np.nansum(by_intersection[known], keepdims=True)
 
-    if estimate.variable.kind != "category":
+    if estimate.variable.kind != "category" or estimate.terms:
         return float(estimate.value_by(total)[0])
     weight, classes = estimate.weight_in_target, range(len(estimate.values.classes))
     return float(np.argmax([total(weight * (estimate.by_intersection == each)) for each in classes]))

@@ -4,8 +4,8 @@ import codecs
 import io
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
+from rezone.cli.parser import parsed
 from rezone.errors import RezoneError
 
 _USAGE = """\
@@ -37,6 +37,12 @@ def _suit_any_console() -> None:
             stream.reconfigure(errors="rezone-spelled-out")
 
 
+def _version() -> str:
+    from importlib.metadata import version
+
+    return f"rezone {version('rezone')}"
+
+
 def _check_publishers() -> int:
     from rezone.fetching.checking import faults
 
@@ -51,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _suit_any_console()
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words[:1] in (["-h"], ["--help"], ["--version"]):
-        print(f"rezone {version('rezone')}" if words[0] == "--version" else _USAGE)
+        print(_version() if words[0] == "--version" else _USAGE)
         return 0
     try:
         if not words or words[0].startswith("-"):
@@ -60,9 +66,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return launch(words)
         if words == ["check-publishers"]:
             return _check_publishers()
+        given = parsed(words[0], words[1:])
         from rezone.cli.commands import perform
 
-        perform(words[0], words[1:])
+        perform(given)
     except RezoneError as error:
         print(f"rezone: {error}", file=sys.stderr)
         return _MISTAKE

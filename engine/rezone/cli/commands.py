@@ -1,19 +1,16 @@
 """`rezone run`, `rezone compare` and `rezone harmonize`."""
 
 import argparse
-from collections.abc import Sequence
 
 from rezone.allocation.analysis import Analysis
 from rezone.assessment.intervals import check_level
 from rezone.assessment.scores import main_scores, score, with_main_run
 from rezone.cli import terminal
-from rezone.cli.parser import COMMANDS, parser_of
 from rezone.cli.reading import analysis_from, named_files
 from rezone.cli.repeats import overridden
 from rezone.cli.variables import doubt_notices
-from rezone.common.phrases import quoted
 from rezone.comparison import Comparison
-from rezone.errors import InputError, RezoneError
+from rezone.errors import RezoneError
 from rezone.exports.export import Export
 from rezone.exports.formats import check_output, save
 from rezone.words.findings import findings
@@ -22,11 +19,8 @@ from rezone.words.sentences import ranking_note, result_headline
 _SHOWN_ZONES = 20
 
 
-def perform(command: str, words: Sequence[str]) -> None:
+def perform(given: argparse.Namespace) -> None:
     """Tables go to standard output and notices to standard error, once nothing more can go wrong."""
-    if command not in COMMANDS:
-        raise InputError(f"there is no command '{command}'. Use {quoted(COMMANDS, last='or')}, or none.")
-    given = parser_of(command).parse_intermixed_args(words)
     replaced = overridden(given)
     # The outputs are checked before any work is done.
     for path in given.out:
@@ -38,7 +32,7 @@ def perform(command: str, words: Sequence[str]) -> None:
             export = Export(
                 analysis, None if given.no_intervals else given.level, given.round, subtotals=given.subtotals
             ).presented(given.title, given.credit, given.slide)
-            printed, notices = _compare(analysis) if command == "compare" else _run(export, given)
+            printed, notices = _compare(analysis) if given.command == "compare" else _run(export, given)
             notices += doubt_notices(analysis.data.source, analysis.spec.variables)
             notices += save(export, given.out)
     except RezoneError as error:
@@ -53,8 +47,14 @@ def _run(export: Export, given: argparse.Namespace) -> tuple[list[str], list[str
     if given.out:
         return [], notices
     analysis, table = export.analysis, export.by_zone()
-    changes = [findings(main_scores(analysis, each))[:2] for each in analysis.variables[:1] if analysis.years]
-    printed = [result_headline(analysis), *map(" ".join, changes), terminal.as_text(table.head(_SHOWN_ZONES))]
+    told = (
+        analysis.variables[:1] if analysis.years else [each for each in analysis.variables if each.is_contest]
+    )
+    said = [
+        findings(main_scores(analysis, each), export.level is not None or bool(analysis.years))[:2]
+        for each in told
+    ]
+    printed = [result_headline(analysis), *map(" ".join, said), terminal.as_text(table.head(_SHOWN_ZONES))]
     if len(table.frame) > _SHOWN_ZONES:
         printed.append(
             f"These are the first {_SHOWN_ZONES} of {len(table.frame):,} zones. --out FILE.csv writes all."

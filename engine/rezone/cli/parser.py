@@ -1,15 +1,14 @@
 """The arguments of `rezone run`, `rezone compare` and `rezone harmonize`."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from rezone.ancillary.kinds import KINDS
-from rezone.assessment.intervals import LEVEL
 from rezone.cli.repeats import Recorded
+from rezone.common.phrases import quoted
 from rezone.errors import InputError
-from rezone.exports.formats import FORMATS
-from rezone.methods.catalog import DEFAULT_METHOD, METHODS
+from rezone.specification.choices import ASSUMPTIONS, DEFAULT_METHOD, LAYER_MEANINGS, LEVEL, OUTPUT_ENDINGS
 
 COMMANDS = {
     "run": "Move variables from source zones to target zones.",
@@ -22,6 +21,11 @@ _WHAT_TO_MOVE = {
     "--count": ("COLUMN", "a variable whose parts add up"),
     "--mean": ("COLUMN[/BASE]", "a mean or rate, and the count that it is over; COLUMN/ if about land"),
     "--ratio": ("[NAME=]A/B", "one count divided by another"),
+    "--formula": ("[NAME=]FORMULA", "counts added or subtracted, perhaps over other such: 'dem/(dem+rep)'"),
+    "--contest": (
+        "[NAME=]PARTY[:COLOUR],...",
+        "counts of which the largest wins; gives leads, chances and seats",
+    ),
     "--median": ("NAME=BIN:EDGE,...", "a median from bins, each with its lower edge"),
     "--category": ("COLUMN[/COUNT]", "a class; weighed by a count, or else by area"),
     "--leave-out": ("COLUMN", "a column that --all is not to move"),
@@ -45,8 +49,14 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
+def parsed(command: str, words: Sequence[str]) -> argparse.Namespace:
+    if command not in COMMANDS:
+        raise InputError(f"there is no command '{command}'. Use {quoted(COMMANDS, last='or')}, or none.")
+    return parser_of(command).parse_intermixed_args(words)
+
+
 def parser_of(command: str) -> argparse.ArgumentParser:
-    methods = "\n".join(f"  {method.name:17}{method.assumption}" for method in METHODS.values())
+    methods = "\n".join(f"  {name:17}{assumption}" for name, assumption in ASSUMPTIONS.items())
     parser = _Parser(
         f"rezone {command}",
         _USAGE_OF_YEARS if command == "harmonize" else _USAGE,
@@ -103,8 +113,8 @@ def parser_of(command: str) -> argparse.ArgumentParser:
     repeated(
         how, "--option", "NAME=VALUE", "an option of the method: q=3, inhabited=a,b or class_weights=a:2,b:1"
     )
-    for kind, layer in KINDS.items():
-        repeated(how, f"--{kind}", "FILE[#COLUMN]", layer.meaning)
+    for kind, meaning in LAYER_MEANINGS.items():
+        repeated(how, f"--{kind}", "FILE[#COLUMN]", meaning)
     repeated(
         how, "--osm", "FILE", "an OpenStreetMap extract (.osm.pbf), for its buildings, roads and land use"
     )
@@ -142,9 +152,7 @@ def parser_of(command: str) -> argparse.ArgumentParser:
         recorded(reading, f"--{role}-id", purpose, metavar="COLUMN")
 
     writing = parser.add_argument_group("writing")
-    writing.add_argument(
-        "--out", action="append", default=[], type=Path, metavar="FILE", help=" ".join(FORMATS)
-    )
+    writing.add_argument("--out", action="append", default=[], type=Path, metavar="FILE", help=OUTPUT_ENDINGS)
     recorded(writing, "--level", "of the intervals (default: %(default)s)", type=float, default=LEVEL)
     writing.add_argument("--no-intervals", action="store_true", help="leave out the _low and _high columns")
     writing.add_argument(

@@ -4,6 +4,8 @@ import argparse
 import re
 import shlex
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
+from typing import Any
 
 from rezone.errors import InputError
 from rezone.inputs.column_types.columns import find, name_of
@@ -14,6 +16,7 @@ from rezone.specification import Specification, Sum, VariableSpec
 from rezone.table import Table
 from rezone.variables import declaring, proposals
 from rezone.variables.declaring import Margins, Totals
+from rezone.variables.formulas import named_formula
 from rezone.words.guesses import why_doubtful
 
 
@@ -49,14 +52,18 @@ def _variables(given: argparse.Namespace, source: Table, totals: Totals | None) 
     means = [_mean(text, present) for text in given.mean]
     categories = {each.name: each.base for each in (_mean(text, present) for text in given.category)}
     plain = [each.name for each in means if each.base is None and not each.about_land]
-    variables = declaring.named(source, given.count, plain, ratios, categories, medians, totals)
+    formulas = _each_once("--formula", [named_formula(text, present) for text in given.formula])
+    contests = _each_once("--contest", [_contest(text, present) for text in given.contest])
+    variables = declaring.named(
+        source, given.count, plain, ratios, categories, medians, totals, formulas, contests
+    )
     variables += [each for each in means if each.name not in plain]
     if given.all:
         own = {find(source, each.name) or each.name: each for each in variables}
         but = [given.source_id, *(name_of(source, name) for name in given.leave_out)]
         likely = proposals.all_variables(source, but, own)
         own = {name: each for name, each in own.items() if each not in likely}
-        variables = [*likely, *own.values()]
+        variables = declaring.contests_first([*likely, *own.values()])
     elif given.leave_out:
         raise InputError(
             "--leave-out corrects the guesses of --all. Add that, or name only the columns to move."
@@ -108,6 +115,25 @@ def _ratio(text: str, present: list[str]) -> tuple[str, tuple[str, str]]:
     if not options:
         raise InputError(f"--ratio needs two columns with a slash between them, not '{text}'.")
     return next((option for option in options if set(option[1]) <= set(present)), options[-1])
+
+
+def _each_once(flag: str, named: Sequence[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(named)
+    if twice := [name for name, value in named if found[name] != value]:
+        raise InputError(
+            f"{flag} is given twice for '{twice[0]}'. Give each a name of its own, as in NAME=…."
+        )
+    return found
+
+
+def _contest(text: str, present: list[str]) -> tuple[str, dict[str, str]]:
+    name, parties = named_formula(text, present, "winner")
+    coloured = (re.findall(f"{re.escape(str(column))}:[^,]+", parties) for column in present)
+    found = _split(parties, [*present, *chain.from_iterable(coloured)])
+    if len(set(found)) < len(found):
+        raise InputError(f"--contest names a party twice in '{text}'. Keep one.")
+    cuts = (each.rpartition(":") if each not in present and ":" in each else (each, "", "") for each in found)
+    return name, {column: colour for column, _, colour in cuts}
 
 
 def _mean(text: str, present: list[str]) -> VariableSpec:

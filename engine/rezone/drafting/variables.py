@@ -17,8 +17,10 @@ from rezone.specification import Input, Specification, Sum, VariableSpec
 from rezone.specification.variables import share_of
 from rezone.table import Table
 from rezone.variables import declaring, proposals, styles
+from rezone.variables.formulas import formula, formula_text, named_formula
 from rezone.variables.linking import linked
 from rezone.variables.margins import offered_columns, pair_margins
+from rezone.variables.parties import contest
 from rezone.variables.sums import checked_sums
 
 _MOST_PRESELECTED = 100  # of a wider table, few are likely to be wanted
@@ -50,7 +52,12 @@ class VariableChoices:
         guesses.made |= self._guesses.made
 
     def applied_to(self, spec: Specification) -> Specification:
-        return replace(spec, variables=tuple(self.chosen), totals=tuple(self.totals), margins=self.margins)
+        return replace(
+            spec,
+            variables=tuple(declaring.contests_first(self.chosen)),
+            totals=tuple(self.totals),
+            margins=self.margins,
+        )
 
     def check(self) -> None:
         if self.chosen:
@@ -105,16 +112,16 @@ class VariableChoices:
         return {each.counts[0]: each for each in ratios if each.numerator in counts}
 
     @property
-    def other_ratios(self) -> list[VariableSpec]:
-        """The ratios that came with a saved study and that are no count's share, whether still chosen or not."""
+    def formulas(self) -> list[VariableSpec]:
+        """The formulas, and the ratios that are no count's share, whether still chosen or not."""
         known = {**self._draft.remembered, **{each.name: each for each in self.chosen}}.values()
-        ratios = [
-            each for each in known if each.kind == "ratio" and set(each.columns) <= set(self.source.columns)
-        ]
+        present, unshared = set(self.source.columns), set(self.chosen) - set(self.shares.values())
         return [
             each
-            for each in ratios
-            if not each.is_named_by_its_counts or (each in self.chosen and each not in self.shares.values())
+            for each in known
+            if each.kind in ("ratio", "formula")
+            and present.issuperset(each.columns)
+            and (not each.is_named_by_its_counts or each in unshared)
         ]
 
     def absent(self, variables: Sequence[VariableSpec]) -> list[str]:
@@ -124,6 +131,13 @@ class VariableChoices:
 
     def label_of(self, column: str) -> str:
         return styles.label_of(self.source, column)
+
+    def text_of(self, variable: VariableSpec) -> str:
+        """A ratio or a formula, written out."""
+        text = formula_text(variable)
+        is_its_name = "".join(variable.name.split()) == "".join(text.split())
+        shown = text.replace(" / ", " ÷ ")
+        return shown if is_its_name else f"{variable.name}: {shown}"
 
     def format_of(self, variable: VariableSpec) -> str | None:
         """The format of a column, as chosen or as guessed. None if it cannot be read, which opening it explains."""
@@ -203,10 +217,11 @@ class VariableChoices:
 
     def _add_totals(self) -> None:
         counts = self.counts
+        chosen = set(counts)
         self.found_totals = self._kept.get(
             ("sums", *counts), lambda: proposals.propose_sums(self.source, counts)
         )
-        own = [each for each in self._draft.spec.totals if {each.total, *each.parts} <= set(counts)]
+        own = [each for each in self._draft.spec.totals if chosen >= {each.total, *each.parts}]
         self.totals = list(dict.fromkeys([*own, *filter(self._guesses.is_new, self.found_totals)]))
 
     def _add_medians(self) -> None:
@@ -228,7 +243,8 @@ class VariableChoices:
         self.has_percentages = any(each.name in taken for each in self.percentages)
         new = [each for each in self.percentages if self._guesses.is_new(("share", each.name))]
         if self.percentages and (self._guesses.is_new("percentages") or self.has_percentages):
-            self.chosen += [self._with_truth(each) for each in new if each.name not in taken]
+            truths = _truths(self.chosen)
+            self.chosen += [_with_truth(each, truths) for each in new if each.name not in taken]
             self.has_percentages = self.has_percentages or bool(new)
 
     def _add_margins(self) -> None:
@@ -236,18 +252,12 @@ class VariableChoices:
             declaring.surveyed(self.chosen),
             self._kept.get("pairs", lambda: pair_margins(self.source)),
         )
-        own = self._draft.spec.margins
-        self.margins = {name: own[name] for name in moved if own.get(name) in self.source.columns}
+        own, present = self._draft.spec.margins, set(self.source.columns)
+        self.margins = {name: own[name] for name in moved if own.get(name) in present}
         self.found_margins = {name: pairs[name] for name in moved if name in pairs} | self.margins
         new = [name for name in self.found_margins if self._guesses.is_new(("margin", name))]
         if self.found_margins and (self._guesses.is_new("margins") or own):
             self.margins |= {name: self.found_margins[name] for name in new}
-
-    def _with_truth(self, ratio: VariableSpec, variables: Sequence[VariableSpec] = ()) -> VariableSpec:
-        """A ratio's true values follow from those of its two counts."""
-        truths = {each.name: each.truth for each in variables or self.chosen}
-        top, bottom = (truths.get(name, ()) for name in ratio.counts)
-        return replace(ratio, truth=(*top, *bottom) if top and bottom else ())
 
     def unused(self, name: str) -> str:
         return unused(name, [each.name for each in self.chosen], "{name} {n}")
@@ -279,7 +289,7 @@ class VariableChoices:
         known = {name: each for name, each in self._draft.remembered.items() if each.is_column}
         known |= {each.name: each for each in self.columns}
         known |= {each.name: each for each in self._proposed([name for name in names if name not in known])}
-        left_out = [each for name, each in self.shares.items() if name not in names]
+        left_out = {self.shares[name] for name in self.shares.keys() - set(names)}
         derived = [each for each in self.chosen if not each.is_column and each not in left_out]
         draft = self.settle(self._draft, [*(known[name] for name in names), *derived])
         # The share of a part that is chosen again is offered again.
@@ -299,8 +309,8 @@ class VariableChoices:
                 if name in self.shares:
                     del variables[self.shares[name].name]
                 if variable.base:
-                    variables[share_of(name, variable.base).name] = self._with_truth(
-                        share_of(name, variable.base)
+                    variables[share_of(name, variable.base).name] = _with_truth(
+                        share_of(name, variable.base), _truths(self.chosen)
                     )
             has_base = variable.kind == "mean" and not variable.about_land
             if has_base and variable.base is None and "base" not in fields:
@@ -312,8 +322,11 @@ class VariableChoices:
             list(variables.values()),
             {name for name, fields in edits.items() if "truth" in fields},
         )
+        columns_of_truth = _truths(changed)
         changed = [
-            self._with_truth(each, changed) if each.kind == "ratio" and truths & set(each.counts) else each
+            _with_truth(each, columns_of_truth)
+            if each.kind == "ratio" and truths & set(each.counts)
+            else each
             for each in changed
         ]
         return self.settle(self._draft, proposals.with_counts_as_bases(changed))
@@ -328,14 +341,25 @@ class VariableChoices:
         return self.settle(self._draft, list(confirmed))
 
     def with_derived(self, variables: Sequence[VariableSpec], wanted: bool) -> Draft:
-        """The draft with some ratios or medians, in place of any of their names; or without them."""
+        """The draft with variables of several columns, in place of any of their names; or without them."""
         changed = {each.name: each for each in self.chosen}
+        truths = _truths(self.chosen)
         for each in variables:
             if wanted:
-                changed[each.name] = each if each.kind == "median" or each.truth else self._with_truth(each)
+                changed[each.name] = each if each.kind != "ratio" or each.truth else _with_truth(each, truths)
             else:
                 changed.pop(each.name, None)
         return self.settle(self._draft, list(changed.values()))
+
+    def with_formula(self, typed: str) -> Draft:
+        """The draft with a formula that was typed, with or without 'name =' before it."""
+        if not typed.strip():
+            return self._draft
+        name, text = named_formula(typed, self.source.columns)
+        return self.with_derived([formula(self.source, self.unused(name), text)], True)
+
+    def with_contest(self, parties: Sequence[str]) -> Draft:
+        return self.with_derived([contest(self.unused("winner"), parties)], True)
 
     def likely_edges(self, bins: Sequence[str]) -> list[float]:
         """The lower edges that the labels of these bins give; none if they do not give all."""
@@ -358,6 +382,16 @@ class VariableChoices:
 
     def with_margins(self, wanted: bool) -> Draft:
         return self.settle(self._draft, margins=self.found_margins if wanted else {})
+
+
+def _truths(variables: Sequence[VariableSpec]) -> dict[str, tuple[str, ...]]:
+    return {each.name: each.truth for each in variables}
+
+
+def _with_truth(ratio: VariableSpec, truths: dict[str, tuple[str, ...]]) -> VariableSpec:
+    """A ratio's true values follow from those of its two counts."""
+    top, bottom = (truths.get(name, ()) for name in ratio.counts)
+    return replace(ratio, truth=(*top, *bottom) if top and bottom else ())
 
 
 def _stem(name: str) -> str:

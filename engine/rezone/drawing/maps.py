@@ -8,37 +8,31 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rezone.allocation.analysis import Analysis
 from rezone.ancillary.kinds import Ancillary
 from rezone.ancillary.measuring import measure_layer
-from rezone.ancillary.places import Places, places_of
 from rezone.ancillary.raster import sample
 from rezone.assessment.change import Change
 from rezone.assessment.intervals import has_interval, interval, reliability
 from rezone.assessment.scores import Scores
 from rezone.assessment.split_zones import FACTORS
 from rezone.common.arrays import Floats, are_whole, digest, divide
-from rezone.drawing import dots, scales
-from rezone.drawing.catchments import sites_outline, study_outline
-from rezone.drawing.outlines import Mesh, Outline, to_world
+from rezone.drawing import contest_maps, dots, scales
+from rezone.drawing.outlines import Mesh, Outline
 from rezone.drawing.scales import Breaks, Scale
-from rezone.drawing.view import Pane, Place, View
+from rezone.drawing.view import Pane, View
 from rezone.errors import InputError
 from rezone.geometry.overlay import Overlay
-from rezone.geometry.plane import Plane
 from rezone.geometry.zones import Zones
 from rezone.inputs.rasters.raster import Raster
 from rezone.variables.styles import Style
 from rezone.variables.variable import Variable
 from rezone.words.answers import Answer, answer_of
-from rezone.words.catchments import distances
 from rezone.words.changes import period
 from rezone.words.meanings import CHANGES
 from rezone.words.sentences import grade_names
 
 _OVERLAY_COLOURS = ("#d55e00", "#cc79a7", "#000000", "#e69f00")
 _UNLIKE_SIZES = 3  # zones that are so many times larger than others cannot share a legend of counts
-_MOST_PLACES = 3000  # they travel with every change of colours; smaller ones would seldom be in sight
 _AMOUNTS = ("sources", "estimate", "truth", "surface")
 _DOTTED = ("sources", "estimate", "truth")
 _GAPS = ("error", "difference")
@@ -147,29 +141,6 @@ def opening_view(scores: Scores) -> View:
     return side_by_side(scores, opening_contents(scores), opening_look(scores))
 
 
-def answer_view(scores: Scores, look: Look = PLAIN, selected: Sequence[int] = ()) -> View:
-    """One map of the main run's estimates or change, with the zones' names, and places if it has no street map."""
-    overlay, kind = scores.overlay, "change" if look.change and scores.has_change else "estimate"
-    look = replace(look, density=False, dots=False) if kind == "change" else replace(look, is_answer=True)
-    view = side_by_side(scores, [Content(kind, scores.analysis.main_title)], look, next(iter(selected), None))
-    places = () if look.base_map else bearings(overlay.plane, places_of(overlay))
-    if distances(scores.analysis):
-        view = replace(view, overlays=[*view.overlays, *_catchment_overlays(scores.analysis)])
-    marked = view.marked if len(selected) == 1 else None
-    return replace(view, named=True, places=places, marked=marked, also_selected=tuple(selected[1:]))
-
-
-def _catchment_overlays(analysis: Analysis) -> list[Pane]:
-    layers = ("study area", study_outline(analysis), "#52606b"), ("sites", sites_outline(analysis), "#d7191c")
-    return [plain_pane(title, outline, colour) for title, outline, colour in layers if outline]
-
-
-def bearings(plane: Plane, places: Places) -> tuple[Place, ...]:
-    """The largest places, as a map shows them."""
-    world = to_world(plane, places.xy[:_MOST_PLACES]).tolist()
-    return tuple(Place(name, x, y) for name, (x, y) in zip(places.names, world, strict=False))
-
-
 def side_by_side(
     scores: Scores, shown: Sequence[Content], look: Look = PLAIN, selected: int | None = None
 ) -> View:
@@ -184,7 +155,7 @@ def side_by_side(
     wants_dots = look.dots and variable.kind == "count"
     dotted = _dot_panes(scores, shown, look) if wants_dots else {}
     panes = [dotted.get(content) or _pane(scores, content, per_area, look) for content in shown]
-    style = Style(f"{scores.style.label} per km²") if per_area else scores.style
+    style = scores.style.for_density if per_area else scores.style
     unit = style.label
     if wants_dots and not dotted and any(content.kind in _DOTTED for content in shown):
         unit += " (in colours, as dots cannot show a negative count)"
@@ -197,10 +168,14 @@ def side_by_side(
         amounts = replace(scales.sequential(unit, pooled(_AMOUNTS), look.breaks), style=style)
         if variable.kind == "median":
             amounts = replace(amounts, open_from=variable.edges[-1])
+    elif variable.is_contest:
+        amounts = contest_maps.party_scale(scores, panes[0].words or [])
     else:
         amounts = scales.of_classes(unit, panes[0].words or [])
     gaps = _gap_scale({content.kind for content in shown} & set(_GAPS), pooled(_GAPS), style.for_gaps, look)
     scale_of = dict.fromkeys(_AMOUNTS, amounts) | dict.fromkeys(_GAPS, gaps)
+    if variable.is_contest and look.is_answer:
+        scale_of = {}  # its pane has a scale of its own
     panes = [
         dotted.get(c) or replace(pane, scale=scale_of.get(c.kind, pane.scale))
         for pane, c in zip(panes, shown, strict=True)
@@ -263,8 +238,10 @@ def _pane(scores: Scores, content: Content, per_area: bool, look: Look) -> Pane:
     if kind in ("change", "trend") and (change := scores.change(content.method)):
         if kind == "trend":
             return _scaled_pane(content.title, outline, change.clear + 1, _TRENDS)
-        style = Style(f"{scores.style.label} per km²") if per_area else scores.style.for_changes
+        style = scores.style.for_density if per_area else scores.style.for_changes
         return _change_pane(content.title, outline, change, size, style, look)
+    if kind == "estimate" and look.is_answer and scores.variable.is_contest:
+        return contest_maps.winners_pane(scores, content.method, outline)
     if kind == "estimate" and look.is_answer and scores.is_numeric:
         return _answer_pane(
             content.title,
@@ -284,7 +261,7 @@ def _pane(scores: Scores, content: Content, per_area: bool, look: Look) -> Pane:
         found = interval(estimates[content.method])
         ends = divide(found.low, size, np.nan), divide(found.high, size, np.nan)
     if not scores.is_numeric:
-        words = scores.sources.classes
+        words = scores.classes
         words = [*words, "another class"] if (truth == len(words)).any() else words
     return Pane(content.title, outline, divide(values, size, np.nan), _UNSET, ends, words)
 

@@ -8,10 +8,11 @@ from rezone.assessment.layer_gains import weight_of
 from rezone.assessment.scores import Scores, main_scores, score
 from rezone.common.phrases import listing
 from rezone.drawing import maps
+from rezone.drawing.answer_map import answer_view
 from rezone.drawing.view import View, Wording
 from rezone.methods.auto.method import AUTO
 from rezone.words.changes import change_findings
-from rezone.words.findings import level_finding
+from rezone.words.findings import findings, level_finding
 from rezone.words.sentences import heading_of, headline
 from rezone.words.settings import layer_credit
 
@@ -44,15 +45,17 @@ def answer_slide(scores: Scores, look: maps.Look = maps.PLAIN) -> tuple[View, Wo
         if change
         else level_finding(scores, density=look.density)
     )
+    if scores.variable.is_contest:
+        finding = " ".join(findings(scores)[:2])
     # A picture has no street map, so it always has the places.
-    view = maps.answer_view(scores, replace(look, base_map=False, intervals=False))
+    view = answer_view(scores, replace(look, base_map=False, intervals=False))
     title = heading_of(scores.analysis, _label(scores, look))
     return view, Wording(title, finding, _credit(scores, [scores.analysis.main_title], view, look))
 
 
 def _label(scores: Scores, look: maps.Look) -> str:
     is_density = look.density and not look.dots and scores.variable.kind == "count"
-    return f"{scores.style.label}{' per km²' * is_density}"
+    return (scores.style.for_density if is_density else scores.style).label
 
 
 def _credit(scores: Scores, methods: list[str], view: View, look: maps.Look) -> str:

@@ -110,7 +110,7 @@ def _write(figure: Slide, wording: Wording) -> _Box:
 
 def _scale(view: View, width: float, height: float) -> float:
     """The scale, in points per unit of the world, at which the study fills a box."""
-    west, north, east, south = view.frame.bounds
+    west, north, east, south = view.bounds
     return min(width / (east - west), height / (south - north)) / _HEADROOM
 
 
@@ -122,7 +122,7 @@ def _map(figure: Slide, view: View, pane: Pane, box: _Box) -> Axes:
         axes.plot(*pane.dots.T, "o", color=pane.scale.dot, markersize=size, markeredgewidth=0, alpha=0.8)
     for overlay in view.overlays:
         _overlay(axes, overlay)
-    x, y = np.reshape(view.frame.bounds, (2, 2)).mean(axis=0)
+    x, y = np.reshape(view.bounds, (2, 2)).mean(axis=0)
     across, down = np.array([box.width, box.height]) / _scale(view, box.width, box.height) / 2
     axes.set(xlim=(x - across, x + across), ylim=(y + down, y - down), aspect="equal")
     axes.set_axis_off()
@@ -131,7 +131,7 @@ def _map(figure: Slide, view: View, pane: Pane, box: _Box) -> Axes:
 
 def _labelled_map(figure: Slide, view: View, room: _Box) -> None:
     """One large map with its names, and the legend at its side."""
-    west, _, east, _ = view.frame.bounds
+    west, _, east, _ = view.bounds
     widest = room.width - _LEGEND_BESIDE
     scale = _scale(view, widest, room.height)
     # Beside a narrow study there is room for the names that spill out of it.
@@ -144,7 +144,7 @@ def _labelled_map(figure: Slide, view: View, room: _Box) -> None:
 
 def _side_by_side(figure: Slide, view: View, room: _Box) -> None:
     """The panes in the rows that show them largest, each under its title, and the legend just below."""
-    count, (_, north, _, south) = len(view.panes), view.frame.bounds
+    count, (_, north, _, south) = len(view.panes), view.bounds
     size = _SENTENCE_SIZE if count <= _MOST_IN_A_ROW else _LEGEND_SIZE - 1
     legend = _LEGEND_BELOW + (_KEYS_BELOW if _keys(view) else 0)
     heading = 2 * _LINE * size  # a title may take two lines

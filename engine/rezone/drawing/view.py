@@ -68,6 +68,13 @@ class View:
     places: tuple[Place, ...] = ()  # the largest first
     also_selected: tuple[int, ...] = ()
     sketch: Sketch | None = None  # with one, clicks draw and do not select
+    also_in_sight: Outline | None = None  # when the maps open
+
+    @property
+    def bounds(self) -> list[float]:
+        """What the maps open on: west, north, east and south, on the world's square."""
+        boxes = np.array([each.bounds for each in (self.frame, self.also_in_sight) if each])
+        return [*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()]
 
     @property
     def scales(self) -> list[Scale]:
@@ -101,8 +108,8 @@ class View:
                 "interval": pane.interval and [pack_values(end) for end in pane.interval],
                 "words": pane.words,
                 "weak": None if pane.weak is None else np.flatnonzero(pane.weak).tolist(),
-                # From the frame's corner, which keeps them exact in single precision.
-                "dots": None if pane.dots is None else pack_array(pane.dots - self.frame.bounds[:2], "<f4"),
+                # From the corner of the bounds, which keeps them exact in single precision.
+                "dots": None if pane.dots is None else pack_array(pane.dots - self.bounds[:2], "<f4"),
             }
 
         return pack(
@@ -113,7 +120,7 @@ class View:
                 "gaps": self.has_gaps,
                 "outlines": [outline.key for outline in self.outlines],
                 "frame": self.frame.key,
-                "bounds": self.frame.bounds,
+                "bounds": self.bounds,
                 "baseMap": self.base_map,
                 "selected": self.selected,
                 "alsoSelected": self.also_selected,

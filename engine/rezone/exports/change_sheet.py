@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from rezone.assessment.change import change_of
-from rezone.assessment.intervals import LEVEL
 from rezone.drawing.scales import DIVERGING
 from rezone.exports.columns import as_floats
 from rezone.exports.export import Export
 from rezone.exports.reader_sheet import number_format
+from rezone.specification.choices import LEVEL
 from rezone.variables.styles import Style
 from rezone.words.changes import change_findings, year_heading
 from rezone.words.meanings import CHANGES

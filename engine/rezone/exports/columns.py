@@ -1,6 +1,6 @@
 """The columns that are handed out for each variable."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,15 +12,18 @@ from rezone.allocation.estimate import Estimate
 from rezone.allocation.frames import class_names, readable
 from rezone.allocation.running import move
 from rezone.assessment.change import Change, change_of
-from rezone.assessment.intervals import LEVEL, has_interval, interval
+from rezone.assessment.contests import outcome_of
+from rezone.assessment.intervals import has_interval, interval
 from rezone.assessment.sampling import has_margin, margin
-from rezone.common.phrases import unused
+from rezone.common.phrases import Names
 from rezone.geometry.zones import Zones
 from rezone.specification import YearName
+from rezone.specification.choices import LEVEL
 from rezone.variables.rounding import round_together
 from rezone.variables.styles import Style, StyledTable
 from rezone.variables.variable import sums_of
 from rezone.words.answers import Answer
+from rezone.words.contests import TOO_CLOSE
 from rezone.words.meanings import CHANGES
 
 _END_DIGITS = 6  # an end of 3.0000001 is 3, and must not be rounded up to 4
@@ -43,11 +46,15 @@ def columns_of(
     Variables have the first claim to a name.
     """
     by_year: dict[YearName | None, dict[str, list[Column]]] = {
-        year: _of_one_year(move(each, each.main_run, each.variables), analysis, level, whole_numbers)
+        year: _of_one_year(
+            move(each, each.main_run, each.variables), each, analysis.styles, level, whole_numbers
+        )
         for year, each in list(analysis.years.items())[:-1]
     }
-    by_year[next(reversed(analysis.years), None)] = _of_one_year(estimates, analysis, level, whole_numbers)
-    taken, columns = list(analysis.styles), []
+    by_year[next(reversed(analysis.years), None)] = _of_one_year(
+        estimates, analysis, analysis.styles, level, whole_numbers
+    )
+    taken, columns = Names(analysis.styles), []
     for estimate in estimates:
         name = estimate.variable.name
         found = [_dated(each, year) for year, of_year in by_year.items() for each in of_year.get(name, ())]
@@ -55,14 +62,16 @@ def columns_of(
             found += _change(change, found, analysis.styles[name], level is not None)
         for column in found:
             words = [str(each) for each in (name, column.year, column.ending) if each not in (None, "")]
-            if len(words) > 1:
-                taken.append(unused("_".join(words), taken))
-            columns.append(column._replace(name=taken[-1] if len(words) > 1 else str(name)))
+            columns.append(column._replace(name=taken.take("_".join(words)) if len(words) > 1 else str(name)))
     return columns
 
 
 def _of_one_year(
-    estimates: Sequence[Estimate], analysis: Analysis, level: float | None, whole_numbers: bool
+    estimates: Sequence[Estimate],
+    analysis: Analysis,
+    styles: Mapping[str, Style],
+    level: float | None,
+    whole_numbers: bool,
 ) -> dict[str, list[Column]]:
     counts, columns = {}, {}
     if whole_numbers:
@@ -70,11 +79,12 @@ def _of_one_year(
         counts = round_together(exact, sums_of(each.variable for each in estimates))
     for estimate in estimates:
         name = estimate.variable.name
-        style, rounded = analysis.styles[name], counts.get(name)
+        style, rounded = styles[name], counts.get(name)
         own = Column(name, "", style, readable(estimate) if rounded is None else pd.array(rounded, "Int64"))
         columns[name] = [
             own,
             *_classes(estimate, style),
+            *_contest(analysis, estimate, style, level),
             *_doubts(estimate, style, level, rounded is not None),
         ]
     return columns
@@ -97,9 +107,8 @@ def for_reading(columns: Sequence[Column], analysis: Analysis, answers: Sequence
 
 def for_people(columns: Sequence[Column], targets: Zones) -> StyledTable:
     """A table with labels for headings and formats for numbers, and the targets' names as its index."""
-    shown: dict[str, Column] = {}
-    for column in columns:
-        shown[unused(column.style.label, shown, "{name} ({n})")] = column
+    labels = Names(pattern="{name} ({n})")
+    shown = {labels.take(column.style.label): column for column in columns}
     table = pd.DataFrame({label: each.values for label, each in shown.items()})
     table.index = pd.Index(targets.labels, name="Zone")
     return StyledTable(table, {label: each.style for label, each in shown.items()})
@@ -121,8 +130,26 @@ def _dated(column: Column, year: YearName | None) -> Column:
 
 def _classes(estimate: Estimate, style: Style) -> Iterator[Column]:
     for position, name in enumerate(estimate.values.classes):
-        headed = _headed(Style(style.label, "share"), name)
+        headed = _headed(Style(style.label, "share"), style.classes[position] if style.classes else name)
         yield Column(estimate.variable.name, name, headed, estimate.class_shares[:, position])
+
+
+def _contest(analysis: Analysis, estimate: Estimate, style: Style, level: float | None) -> Iterator[Column]:
+    if not estimate.variable.is_contest:
+        return
+    name, outcome = estimate.variable.name, outcome_of(analysis, estimate, level)
+    points, share = Style(style.label, "share gap"), Style(style.label, "share")
+    yield Column(name, "lead", _headed(points, "lead"), outcome.lead)
+    if outcome.low is not None:
+        yield Column(name, "lead_low", _headed(points, "lead, low"), outcome.low)
+        yield Column(name, "lead_high", _headed(points, "lead, high"), outcome.high)
+        said = class_names(np.where(np.isnan(outcome.lead), np.nan, outcome.is_close), ("clear", TOO_CLOSE))
+        yield Column(name, "call", _headed(style, "call"), said)
+    if outcome.chances is not None:
+        for column, label, chances in zip(
+            estimate.values.classes, style.classes, outcome.chances.T, strict=True
+        ):
+            yield Column(name, f"chance_{column}", _headed(share, f"chance of {label}"), chances)
 
 
 def _doubts(estimate: Estimate, style: Style, level: float | None, rounds: bool) -> Iterator[Column]:

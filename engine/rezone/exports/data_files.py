@@ -2,7 +2,6 @@
 
 import io
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 
 import geopandas as gpd
@@ -19,9 +18,7 @@ LAYER_NAME = "estimates"
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 
-def beside_own_columns(
-    target: gpd.GeoDataFrame, crs: object, added: Mapping[str, object]
-) -> gpd.GeoDataFrame:
+def beside_own_columns(target: gpd.GeoDataFrame, crs: object, added: pd.DataFrame) -> gpd.GeoDataFrame:
     """The target's columns, then ours. Ours keep their names; one of the target's gets a suffix."""
     table: dict[str, object] = {}
     own = pd.DataFrame(target).loc[:, target.dtypes != "geometry"]
@@ -34,10 +31,9 @@ def beside_own_columns(
         elif name in table:
             name = unused(name, [*names, *table, *added])
         table[name] = own.iloc[:, position].array
-    table |= added
-    shapes = unused("geometry", table)
-    table[shapes] = target.geometry.to_numpy()
-    return gpd.GeoDataFrame(pd.DataFrame(table), geometry=shapes, crs=crs)
+    shapes = pd.Series(target.geometry.to_numpy(), name=unused("geometry", [*table, *added]))
+    together = pd.concat([pd.DataFrame(table, added.index), added, shapes], axis=1)
+    return gpd.GeoDataFrame(together, geometry=shapes.name, crs=crs)
 
 
 def as_literal(value: object) -> object:

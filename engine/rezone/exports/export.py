@@ -11,7 +11,6 @@ from rezone.allocation import frames
 from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
-from rezone.assessment.intervals import LEVEL
 from rezone.assessment.scores import Scores, score
 from rezone.common.phrases import quoted, unused
 from rezone.drawing import maps
@@ -21,6 +20,7 @@ from rezone.errors import InputError
 from rezone.exports.columns import Column, columns_of, for_people, for_reading
 from rezone.exports.data_files import beside_own_columns
 from rezone.geometry.overlay import Overlay
+from rezone.specification.choices import LEVEL
 from rezone.variables.styles import StyledTable
 from rezone.words.answers import Answer, answer_of
 from rezone.words.notices import result_notices, year_notices
@@ -80,8 +80,8 @@ class Export:
     def layer(self) -> gpd.GeoDataFrame:
         """The values, beside the targets' own columns and shapes."""
         targets = self.analysis.data.target.frame
-        added = {name: column.array for name, column in self.values.items()}
-        added[unused("coverage", [*added, *targets.columns])] = self.overlay.coverage
+        coverage = pd.Series(self.overlay.coverage, name=unused("coverage", [*self.values, *targets.columns]))
+        added = pd.concat([self.values, coverage], axis=1)
         targets_crs = self.overlay.targets.crs if self.overlay.targets.has_shapes else None
         return beside_own_columns(targets, targets_crs, added)
 

@@ -36,12 +36,17 @@ def fit(frame: pd.DataFrame, room: Room, estimates: Collection[str] = ()) -> tup
     frame, notices = _within_width(frame, room, estimates)
     names = _distinct(list(frame.columns), room.ignores_case)
     columns, texts, cut = {}, [], []
-    for name, (_, values) in zip(names, frame.items(), strict=True):
-        held = values
-        if name not in estimates and values.dtype.name != "geometry":
-            held = room.holds(values)
+    # Estimates that are numbers fit as they are, and may be many thousands.
+    is_plain = np.array(
+        [name in estimates and kind.kind in "iuf" for name, kind in zip(names, frame.dtypes, strict=True)],
+        bool,
+    )
+    for place in np.flatnonzero(~is_plain):
+        name, held = names[place], frame.iloc[:, place]
+        if name not in estimates and held.dtype.name != "geometry":
+            held = room.holds(held)
         if held is None:
-            held = _as_text(values)
+            held = _as_text(frame.iloc[:, place])
             texts.append(name)
         if room.longest_text and held.dtype == "str" and (held.str.len() > room.longest_text).any():
             held = held.str.slice(0, room.longest_text)
@@ -61,7 +66,11 @@ def fit(frame: pd.DataFrame, room: Room, estimates: Collection[str] = ()) -> tup
         for old, new in zip(frame.columns, names, strict=True)
         if old != new
     ]
-    fitted = pd.DataFrame(columns, pd.RangeIndex(len(frame))).set_axis(frame.index)
+    fitted = pd.DataFrame(columns, pd.RangeIndex(len(frame)))
+    if is_plain.any():
+        plain = pd.DataFrame(frame).set_axis(names, axis=1).loc[:, is_plain].reset_index(drop=True)
+        fitted = pd.concat([fitted, plain], axis=1)[names]
+    fitted = fitted.set_axis(frame.index)
     if isinstance(frame, gpd.GeoDataFrame):
         shapes = names[list(frame.columns).index(frame.active_geometry_name)]
         fitted = gpd.GeoDataFrame(fitted, geometry=shapes)

@@ -18,7 +18,7 @@ def migrated(manifest: Json) -> Json:
         manifest = _from_version_1(manifest)
     if manifest["version"] == 2:
         manifest = _from_version_2(manifest)
-    # Version 3 had no crosswalks and no years, and is otherwise the same as version 4.
+    # Version 3 had no crosswalks and no years, and version 4 no formulas and no contests. Nothing else differs.
     return manifest
 
 

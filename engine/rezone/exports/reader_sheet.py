@@ -10,12 +10,13 @@ from rezone.allocation.frames import class_names
 from rezone.exports.export import Export
 from rezone.variables.styles import Style
 from rezone.words.answers import Answer
+from rezone.words.contests import zones_table
 from rezone.words.profiles import whole_heading
 from rezone.words.sentences import heading_of
 from rezone.words.settings import layer_credit
 
 _MOST_COLUMNS = 16_383  # beside the zones' names
-_WIDEST_NAME, _NUMBER_WIDTH, _HEADING_HEIGHT, _LINE_HEIGHT = 40, 14, 48, 15
+_WIDEST_NAME, _NUMBER_WIDTH, _HEADING_HEIGHT, _LINE_HEIGHT = 40, 15, 48, 15
 _CREDIT_COLUMNS, _CREDIT_LETTERS = 6, 80  # that a line of the credit spans
 _MOST_ON_A_PAGE, _PRINT_SCALE = 12, 65  # columns; with more, the sheet is printed at this percentage
 _FIRST_ROW = 4  # of the zones; above are the title, the note, the headings and the whole area
@@ -49,7 +50,7 @@ def number_format(style: Style, values: np.ndarray) -> str:
 def add_reader_sheet(book: Any, export: Export) -> None:
     """The workbook opens on it. It is not the first sheet, which is the one that programs read."""
     sheet, analysis, names = book.add_worksheet("Results"), export.analysis, export.overlay.targets.labels
-    columns = [column for answer in export.answers for column in _columns(answer)][:_MOST_COLUMNS]
+    columns = [column for answer in export.answers for column in _columns(export, answer)][:_MOST_COLUMNS]
     look = cache(lambda **how: book.add_format(how))
     sheet.write_string(0, 0, heading_of(analysis), look(bold=True, font_size=14))
     sheet.write_string(1, 0, _note(export), look(**_QUIET))
@@ -102,8 +103,21 @@ def _credit(export: Export) -> str:
     return f"{of_the_data} {layer_credit(export.analysis)}".strip()
 
 
-def _columns(answer: Answer) -> Iterator[_Column]:
-    label, classes = answer.style.label, answer.estimate.values.classes
+def _of_a_contest(export: Export, answer: Answer) -> Iterator[_Column]:
+    table = zones_table(export.analysis, answer.estimate, export.level).frame
+    yield _Column(answer.style.label, table["Winner"].to_numpy(object, na_value=None), answer.whole_text)
+    for name, heading in (("Lead", "Lead"), ("Low", "Lead: low"), ("High", "Lead: high")):
+        if name in table:
+            yield _Column(f"{heading}, in points", 100 * table[name].to_numpy(), number_format="0.0")
+    if "Chance" in table:
+        yield _Column("Chance that it won", table["Chance"].to_numpy(object, na_value=None))
+
+
+def _columns(export: Export, answer: Answer) -> Iterator[_Column]:
+    label, classes = answer.style.label, answer.classes
+    if answer.estimate.variable.is_contest:
+        yield from _of_a_contest(export, answer)
+        return
     if classes:
         yield _Column(label, class_names(answer.values, classes), answer.whole_text)
         return

@@ -5,11 +5,12 @@ from dataclasses import replace
 from datetime import date
 
 from rezone.allocation.running import move
-from rezone.assessment.intervals import LEVEL, has_interval, interval
+from rezone.assessment.intervals import has_interval, interval
 from rezone.assessment.scores import Scores, main_scores
 from rezone.common.phrases import unused
 from rezone.common.progress import report
 from rezone.drawing import maps
+from rezone.drawing.answer_map import answer_view
 from rezone.drawing.packing import pack
 from rezone.drawing.standalone import page_with_maps
 from rezone.exports.columns import for_people, for_reading
@@ -18,8 +19,9 @@ from rezone.exports.report_checks import checks
 from rezone.exports.report_sections import NamedTable, Passage, terms
 from rezone.exports.report_variables import variables_of
 from rezone.exports.subtotals import subtotals_of
+from rezone.specification.choices import LEVEL
 from rezone.variables.variable import Variable
-from rezone.words import catchments
+from rezone.words import catchments, contests
 from rezone.words.answers import answer_of, has_only_bounds
 from rezone.words.findings import findings, improvement
 from rezone.words.layer_effects import layer_effects
@@ -42,8 +44,8 @@ def report_bytes(export: Export) -> bytes:
     look = maps.Look(intervals=export.level == LEVEL and len(names) <= _MOST_LISTED)
     views, changed = [], [each for each in scores if each.has_change]
     if export.overlay.targets.has_shapes:
-        views = [maps.answer_view(each, look) for each in scores]
-        views += [maps.answer_view(each, replace(look, change=True)) for each in changed]
+        views = [answer_view(each, look) for each in scores]
+        views += [answer_view(each, replace(look, change=True)) for each in changed]
     page = page_with_maps(
         "report.html",
         views,
@@ -55,7 +57,7 @@ def report_bytes(export: Export) -> bytes:
         sources=len(export.overlay.sources),
         names=names,
         variables=variables,
-        findings=[findings(each, with_intervals=ranged) for each in scores],
+        findings=[_under_its_label(each, ranged) for each in scores],
         leading=[scores.index(each) for each in leading],
         ranged=ranged,
         with_change=bool(changed),
@@ -67,8 +69,12 @@ def report_bytes(export: Export) -> bytes:
         packed={"names": pack(names), "variables": [variable.packed() for variable in variables]},
         layer_effects=layer_effects(export.analysis, leading[0].main),
         improvement=improvement(leading[0]) if ranged else "",
-        catchment=_catchment(export),
-        subtotals=_subtotals(export, leading),
+        passages={
+            **_seats(export, scores),
+            "catchment": _catchment(export),
+            "sites": _sites(export, leading[0]),
+            "subtotals": _subtotals(export, leading),
+        },
         layer_credit=layer_credit(export.analysis),
         sections=sections,
         terms=terms(sections),
@@ -84,6 +90,14 @@ def _main_scores(export: Export) -> list[Scores]:
     return scores
 
 
+def _under_its_label(scores: Scores, ranged: bool) -> list[str]:
+    """A variable's findings, without the label that their heading gives already."""
+    first, *others = findings(scores, with_intervals=ranged)
+    rest = first.removeprefix(f"{scores.style.label}: ")
+    # A category's finding begins with a class, whose name is the user's.
+    return [rest[:1].upper() + rest[1:] if scores.is_numeric else rest, *others]
+
+
 def _leading(scores: Sequence[Scores]) -> list[Scores]:
     """The variables to open with: the first, and then those that are not parts of a total."""
     first, *others = scores
@@ -95,6 +109,25 @@ def _catchment(export: Export) -> Passage | None:
     if (table := catchments.catchment_table(export.analysis, export.level)) is None:
         return None
     return Passage(catchments.HEADING, catchments.EXPLANATION, NamedTable(catchments.HEADING, table))
+
+
+def _sites(export: Export, scores: Scores) -> Passage | None:
+    if not catchments.has_several_sites(export.analysis):
+        return None
+    table, words = catchments.sites_table(export.analysis, scores.variable, export.level), catchments.OF_SITES
+    if len(table.frame) > _MOST_LISTED or len(export.analysis.variables) > 1:
+        words += " The workbook has every site and every variable."
+    heading = f"{catchments.BY_SITE}: {scores.style.label}"
+    return Passage(heading, words, NamedTable(heading, table.head(_MOST_LISTED)))
+
+
+def _seats(export: Export, scores: Sequence[Scores]) -> dict[str, Passage]:
+    passages = {}
+    for number, each in enumerate(each for each in scores if each.variable.is_contest):
+        heading = f"{contests.SEATS}: {each.style.label}"
+        table = NamedTable(heading, contests.seats_table(export.analysis, each.main, export.level))
+        passages[f"seats-{number}"] = Passage(heading, contests.EXPLANATION, table)
+    return passages
 
 
 def _subtotals(export: Export, leading: Sequence[Scores]) -> Passage | None:

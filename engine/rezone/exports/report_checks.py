@@ -82,7 +82,7 @@ def _errors(variables: Sequence[Scores]) -> Section:
 
 
 def _imbalance(variables: Sequence[Scores]) -> Section:
-    counts = [each for each in variables if each.variable.kind == "count" and each.analysis.counting_layers]
+    counts = [each for each in variables if each.asked.kind == "count" and each.analysis.counting_layers]
     return Section("Imbalance: area or the layer?", passages=_against_layer(counts[0]) if counts else [])
 
 

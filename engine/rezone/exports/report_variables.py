@@ -14,10 +14,11 @@ from rezone.common.arrays import Floats, Ints
 from rezone.drawing.packing import pack, pack_values
 from rezone.exports.columns import Column, as_floats
 from rezone.exports.export import Export
-from rezone.variables.styles import PLAIN_NUMBERS, Style
+from rezone.variables.styles import PLAIN_NUMBERS, SHARE, Style
+from rezone.words import contests
 from rezone.words.answers import Answer
 from rezone.words.changes import year_heading
-from rezone.words.profiles import SHARE, whole_text
+from rezone.words.profiles import whole_text
 from rezone.words.sentences import no_range, range_text
 
 _NOTHING = "–"
@@ -136,6 +137,8 @@ def _trust(answer: Answer) -> Field:
 
 def _variable(export: Export, answer: Answer, columns: Sequence[Column]) -> ListedVariable:
     estimate = answer.estimate
+    if estimate.variable.is_contest:
+        return _contest(export, answer)
     style, last = answer.style, next(reversed(export.analysis.years), None)
     is_category = estimate.variable.kind == "category"
     of_change = {each.ending: each for each in columns if each.ending in _OF_CHANGE and not is_category}
@@ -170,6 +173,21 @@ def _variable(export: Export, answer: Answer, columns: Sequence[Column]) -> List
         )
     share = answer.shares and Field("Share", answer.shares[0], SHARE)
     return ListedVariable(style.label, whole_text(answer), estimated, doubts, share, others, changed, years)
+
+
+def _contest(export: Export, answer: Answer) -> ListedVariable:
+    table = contests.zones_table(export.analysis, answer.estimate, export.level).frame
+    winner, call = (
+        _field(heading, Column("", "", PLAIN_NUMBERS, table[heading])) if heading in table else None
+        for heading in ("Winner", "Chance")
+    )
+    assert winner is not None
+    doubts = []
+    if call is not None:
+        low, high = table["Low"].to_numpy(), table["High"].to_numpy()
+        doubts = [Field("Range of the lead", low, SHARE, high=high), call]
+    lead = Field("Lead", table["Lead"].to_numpy(), SHARE)
+    return ListedVariable(answer.style.label, answer.whole_text, winner, doubts, None, [lead], [], [])
 
 
 def _years(export: Export, estimate: Estimate, columns: Sequence[Column]) -> list[InAYear]:

@@ -33,7 +33,7 @@ from rezone.specification import Input, Reading, Run, Specification
 from rezone.table import Layer, Schema, Table
 from rezone.variables.declaring import check_variables
 
-FORMAT, VERSION, MANIFEST = "rezone-study", 4, "study.json"
+FORMAT, VERSION, MANIFEST = "rezone-study", 5, "study.json"
 
 
 @dataclass(frozen=True)

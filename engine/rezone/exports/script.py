@@ -16,6 +16,7 @@ from rezone.inputs.opening.files import Upload
 from rezone.loading.load import TABLE_ROLES, TABLES_OF, Side, extract_layers, used_inputs
 from rezone.specification import Input, Kind, LayerSpec, Specification, VariableSpec
 from rezone.variables.declaring import as_totals, with_variables
+from rezone.variables.formulas import formula_text
 
 _FROM_FILES = "# Run this in the folder that holds the files named below.\nimport rezone\n"
 _FROM_SAVED = """\
@@ -185,6 +186,11 @@ def _variables(analysis: Analysis) -> dict[str, Any]:
         "ratios": {each.name: (each.numerator, each.base) for each in of("ratio")},
         "categories": categories if any(categories.values()) else list(categories),
         "medians": {each.name: dict(each.bins) for each in of("median")},
+        "formulas": {each.name: formula_text(each) for each in of("formula")},
+        "contests": {
+            each.name: dict(zip(each.counts, each.colours, strict=True)) if any(each.colours) else each.counts
+            for each in of("contest")
+        },
         **_totals(analysis),
         "margins": dict(analysis.spec.margins),
         "earlier": {each.name: each.earlier for each in variables if each.earlier},

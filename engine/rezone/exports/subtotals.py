@@ -72,7 +72,7 @@ def subtotals_of(export: Export) -> Subtotals | None:
 
 def _as_the_sum_of_its_rows(column: Column, export: Export, overlay: GroupedOverlay) -> Column:
     """A rounded count must be the sum of the rounded counts that a reader can see."""
-    if column.ending or export.analysis.asked[column.variable].kind != "count":
+    if column.ending or export.analysis.asked[column.variable].moved_as != "count":
         return column
     rows = next(each for each in export.columns if each.name == column.name)
     sums = np.where(np.isnan(as_floats(column)), np.nan, overlay.by_group(np.nan_to_num(as_floats(rows))))

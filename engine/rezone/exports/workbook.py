@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -15,9 +16,10 @@ from rezone.exports import fitting
 from rezone.exports.change_sheet import add_change_sheet
 from rezone.exports.export import Export
 from rezone.exports.fitted import fitted_layer
-from rezone.exports.reader_sheet import add_reader_sheet
+from rezone.exports.reader_sheet import add_reader_sheet, number_format
 from rezone.exports.subtotals import subtotals_of
-from rezone.words import catchments
+from rezone.variables.styles import Style, StyledTable
+from rezone.words import catchments, contests
 from rezone.words.score_tables import scoreboard
 
 _MOST_ROWS = 1_048_570  # between the headings and the credit
@@ -33,8 +35,9 @@ def workbook_bytes(export: Export) -> bytes:
     errors = {
         each.variable.name: _errors(each, place < _MOST_RANKED) for place, each in enumerate(export.scores)
     }
-    sheets = {
+    sheets: dict[str, StyledTable | pd.DataFrame] = {
         "Estimates": estimates[attributes(estimates)],
+        **_seats(export),
         **_catchment(export),
         **_subtotals(export),
         "Errors": pd.concat(errors, names=["Variable", "Method"]).reset_index(),
@@ -48,19 +51,46 @@ def workbook_bytes(export: Export) -> bytes:
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         for name, table in sheets.items():
-            _write(book, name, table)
+            _write(book, name, StyledTable.of(table))
             if name == "Estimates":
                 add_reader_sheet(book, export)
                 add_change_sheet(book, export)
     return stream.getvalue()
 
 
-def _catchment(export: Export) -> dict[str, pd.DataFrame]:
-    table = catchments.catchment_table(export.analysis, export.level)
-    return {} if table is None else {catchments.HEADING: table.reset_index()}
+def _seats(export: Export) -> dict[str, StyledTable]:
+    tables = {
+        each.style.label: contests.seats_table(export.analysis, each.estimate, export.level)
+        for each in export.answers
+        if each.estimate.variable.is_contest
+    }
+    return {contests.SEATS: _one_below_another(tables, "Contest")} if tables else {}
 
 
-def _subtotals(export: Export) -> dict[str, pd.DataFrame]:
+def _one_below_another(tables: Mapping[str, StyledTable], heading: str) -> StyledTable:
+    together = pd.concat({label: each.frame for label, each in tables.items()}, names=[heading])
+    return next(iter(tables.values())).with_frame(together.reset_index())
+
+
+def _catchment(export: Export) -> dict[str, StyledTable | pd.DataFrame]:
+    analysis = export.analysis
+    if (table := catchments.catchment_table(analysis, export.level)) is None:
+        return {}
+    sheets: dict[str, StyledTable | pd.DataFrame] = {catchments.HEADING: table.reset_index()}
+    if catchments.has_several_sites(analysis):
+        columns, styles = dict[str, pd.Series](), dict[str, Style]()
+        for variable in analysis.variables:
+            found, label = (
+                catchments.sites_table(analysis, variable, export.level),
+                analysis.styles[variable.name].label,
+            )
+            columns |= {f"{label}: {name.lower()}": cells for name, cells in found.frame.items()}
+            styles |= {f"{label}: {name.lower()}": style for name, style in found.styles.items()}
+        sheets[catchments.BY_SITE] = StyledTable(pd.concat(columns, axis=1).reset_index(), styles)
+    return sheets
+
+
+def _subtotals(export: Export) -> dict[str, StyledTable]:
     if (found := subtotals_of(export)) is None:
         return {}
     table = pd.DataFrame({each.name: each.values for each in found.columns}).replace(
@@ -68,7 +98,7 @@ def _subtotals(export: Export) -> dict[str, pd.DataFrame]:
     )
     table.insert(0, unused("zones", table.columns), found.zones.to_numpy())
     table.insert(0, unused(found.heading, table.columns), found.zones.index)
-    return {"Subtotals": table}
+    return {"Subtotals": StyledTable(table, {each.name: each.style for each in found.columns})}
 
 
 def _errors(scores: Scores, ranked: bool) -> pd.DataFrame:
@@ -79,10 +109,15 @@ def _errors(scores: Scores, ranked: bool) -> pd.DataFrame:
     )
 
 
-def _write(book: Any, name: str, table: pd.DataFrame) -> None:
+def _write(book: Any, name: str, table: StyledTable) -> None:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
     sheet.freeze_panes(1, 0)
-    for column, (heading, values) in enumerate(table.items()):
+    for column, (heading, values) in enumerate(table.frame.items()):
+        style, look = table.styles.get(heading), None
+        if style is not None and pd.api.types.is_numeric_dtype(values):
+            look = book.add_format(
+                {"num_format": number_format(style, values.to_numpy(float, na_value=math.nan))}
+            )
         sheet.write_string(0, column, str(heading), bold)
         texts = values.head(200).dropna().astype(str) if values.dtype.kind == "O" else ()
         widest = max(10, len(str(heading)), *map(len, texts))
@@ -93,7 +128,7 @@ def _write(book: Any, name: str, table: pd.DataFrame) -> None:
             # Excel keeps 15 digits, which would change a long id.
             too_long = isinstance(value, int) and abs(value) >= 1e15
             if isinstance(value, Real) and math.isfinite(value) and not too_long:
-                sheet.write(row, column, value)
+                sheet.write(row, column, value, look)
             else:
                 sheet.write_string(row, column, str(value))
 

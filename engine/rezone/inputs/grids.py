@@ -1,24 +1,22 @@
-"""Generated targets: grids that cover the sources fully, and distance bands."""
+"""Generated targets: grids that cover the sources fully."""
 
 import math
-from collections.abc import Callable, Iterable
-from itertools import pairwise
-from numbers import Real
+from collections.abc import Callable
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import CRS
 
 from rezone.common import limits
 from rezone.common.arrays import Floats, Ints, Shapes, ranges
 from rezone.common.phrases import number
 from rezone.errors import InputError
-from rezone.geometry import globe, repair
-from rezone.geometry.crs import DEGREES, densify, reproject, transformer
+from rezone.geometry import globe
+from rezone.geometry.crs import DEGREES, transformer
 from rezone.geometry.zones import Zones, on_plane, prepare
+from rezone.inputs.bands import checked_metres, distance_bands
 from rezone.inputs.layers import LayerLike, as_layer
 from rezone.specification import Targets
 from rezone.table import Layer
@@ -46,7 +44,7 @@ def square_grid(source: LayerLike, size: float, *, crs: Any = None) -> gpd.GeoDa
     >>> list(rezone.square_grid(precincts, 5000))
     ['id', 'geometry']
     """
-    sources, size = _sources(source, crs), _metres(size)
+    sources, size = _sources(source, crs), checked_metres(size)
     step = np.full(2, size / sources.plane.metres)
     column, row = _lattice(sources, step, size, margin=0)
     corners = (np.column_stack([2 * column + 1, 2 * row + 1])[:, None] + _SQUARE) * step / 2
@@ -71,7 +69,7 @@ def hexagon_grid(source: LayerLike, size: float, *, crs: Any = None) -> gpd.GeoD
     >>> len(rezone.hexagon_grid(precincts, 5000).geometry[0].exterior.coords) - 1
     6
     """
-    sources, size = _sources(source, crs), _metres(size)
+    sources, size = _sources(source, crs), checked_metres(size)
     step = np.array([1, math.sqrt(3) / 2]) * size / sources.plane.metres
     column, row = _lattice(sources, step, size, margin=1)
     corners = (np.column_stack([2 * column + row % 2, 3 * row])[:, None] + _HEXAGON) * step / [2, 3]
@@ -133,53 +131,6 @@ def h3_width(resolution: int) -> float:
     return math.sqrt(3) * h3.average_hexagon_edge_length(resolution, "m")
 
 
-def distance_bands(layer: LayerLike, distances: Iterable[float], *, crs: Any = None) -> gpd.GeoDataFrame:
-    """Rings around points or lines, as a GeoDataFrame with a row a ring.
-
-    Parameters
-    ----------
-    layer : path or GeoDataFrame
-        What distances are measured from.
-    distances : list of float
-        Where each ring ends, in metres.
-    crs : optional
-        The coordinate system of the layer, if it has none.
-
-    Examples
-    --------
-    >>> centres = rezone.read_layer(rezone.DEMO_DATA / "nyc_homes" / "source.gpkg").centroid
-    >>> len(rezone.distance_bands(centres, [500, 1000]))
-    2
-    """
-    ends = sorted({_metres(each) for each in ([distances] if isinstance(distances, Real) else distances)})
-    if not 1 <= len(ends) <= 100:
-        raise InputError(
-            "Distance bands need from 1 to 100 distances. Give them in metres, such as 500, 1000."
-        )
-    given = as_layer(layer, "the layer of points or lines", crs)
-    dimension = max(repair.main_dimension(given.frame.geometry.to_numpy()), repair.POINTS)
-    features = prepare(given, "feature", dimension=dimension)
-    discs = [shapely.Polygon(), *(_within(features, end) for end in ends)]
-    starts = [0.0, *ends[:-1]]
-    table = {
-        "id": [f"{a:g} to {b:g} m" for a, b in zip(starts, ends, strict=True)],
-        "from_m": starts,
-        "to_m": ends,
-    }
-    rings = [outer.difference(inner) for inner, outer in pairwise(discs)]
-    return Layer(
-        gpd.GeoDataFrame(table, geometry=rings, crs=features.plane.crs), name="distance bands"
-    ).to_frame()
-
-
-def band_ends(targets: gpd.GeoDataFrame) -> list[float]:
-    """Where each ring ends, if these are the rings of `distance_bands`, in order and from the first; else empty."""
-    if not {"from_m", "to_m"} <= set(targets.columns) or targets["to_m"].dtype.kind not in "iuf":
-        return []
-    ends = targets["to_m"].tolist()
-    return ends if targets["from_m"].tolist() == [0, *ends[:-1]] else []
-
-
 def maker_of(targets: Targets) -> tuple[Callable[[Any, Any], gpd.GeoDataFrame], Any]:
     """The function that makes a grid or bands, and its second argument."""
     makers: dict[str, tuple[Callable[[Any, Any], gpd.GeoDataFrame], Any]] = {
@@ -191,35 +142,8 @@ def maker_of(targets: Targets) -> tuple[Callable[[Any, Any], gpd.GeoDataFrame], 
     return makers[targets.way]
 
 
-def _within(features: Zones, metres: float) -> shapely.Geometry:
-    plane, shapes = features.plane, shapely.get_parts(features.shapes)
-    # Many small discs need fewer corners each than one large disc.
-    corners = 64 if len(shapes) <= 1000 else 16
-    if plane.keeps_distances:
-        return shapely.union_all(shapely.buffer(shapes, metres / plane.metres, quad_segs=corners))
-    # No one flat map keeps distances across a continent, so each region gets its own.
-    shapes = shapes[~shapely.is_empty(shapes)]
-    places = shapely.get_coordinates(
-        globe.convert(shapely.centroid(shapes), plane.crs, DEGREES, plane.longitude)
-    )
-    regions, region = np.unique(np.round(places / 4), axis=0, return_inverse=True)
-    discs = []
-    for members in (region.ravel() == each for each in range(len(regions))):
-        lon, lat = places[members].mean(axis=0)
-        local = CRS(f"+proj=aeqd +lon_0={lon:.4f} +lat_0={lat:.4f} +datum=WGS84")
-        nearby = reproject(densify(shapes[members], plane.crs), plane.crs, local)
-        discs += list(on_plane(shapely.buffer(nearby, metres, quad_segs=corners), local, plane)[0])
-    return shapely.union_all(discs)
-
-
 def _sources(source: LayerLike, crs: Any) -> Zones:
     return prepare(as_layer(source, "the source layer", crs), "source")
-
-
-def _metres(size: Any) -> float:
-    if not isinstance(size, Real) or not 0.001 <= float(size) < 2e7:
-        raise InputError(f"A size or distance cannot be {size!r}. Give a number of metres above zero.")
-    return float(size)
 
 
 def _lattice(sources: Zones, step: Floats, metres: float, margin: int) -> tuple[Ints, Ints]:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from rezone.ancillary.kinds import KINDS, Ancillary
+from rezone.ancillary.kinds import Ancillary
 from rezone.ancillary.measure import Measure
 from rezone.common.arrays import Flags, Floats, Ints, divide, sum_by
 from rezone.common.labels import as_text
@@ -21,6 +21,7 @@ from rezone.geometry.cells import Surface
 from rezone.geometry.intersections import Intersections
 from rezone.geometry.overlay import Overlay
 from rezone.specification import LayerSpec
+from rezone.specification.choices import ASSUMPTIONS, LAYER_MEANINGS, OF_A_CROSSWALK
 
 AnyLayer = TypeVar("AnyLayer", Ancillary, LayerSpec)
 
@@ -87,8 +88,9 @@ class Blend:
     weights: Floats
     additive_weights: Floats  # for sources in which targets overlap
     errors: Floats  # the mean absolute error in cross-validation
-    fitted: Mapping[str, Floats | None]  # each fitted candidate's coefficients, where later fits start
-    # The pooled weights in each round of cross-validation, by the key of that round's intersections.
+    # Each fitted candidate's coefficients, where later fits start.
+    fitted: Mapping[str, Floats] = field(default_factory=dict)
+    # The pooled weights in the rounds of cross-validation, by the key of each stack's intersections.
     on_merged: Mapping[str, Floats] = field(default_factory=dict)
 
     def uses(self, layer: str) -> bool:
@@ -100,7 +102,8 @@ class Blend:
 class MethodInput:
     """All that a method may use, besides the source values.
 
-    `intersections` are the overlay's own or, during validation, the same with sources merged.
+    `intersections` are the overlay's own or, during validation, the same with sources merged. When `auto` keeps to a
+    `blend`, they may be a stack of several rounds.
     """
 
     overlay: Overlay
@@ -183,7 +186,6 @@ class Method:
 
     name: str
     label: str
-    assumption: str
     weigh: Callable[[MethodInput, Floats], Weights] = field(repr=False)
     needs: tuple[str, ...] = ()  # it cannot run without a layer of one of these kinds
     may_use: tuple[str, ...] = ()  # further kinds that it can do without
@@ -202,6 +204,10 @@ class Method:
     )
 
     @property
+    def assumption(self) -> str:
+        return ASSUMPTIONS.get(self.name, OF_A_CROSSWALK)
+
+    @property
     def uses(self) -> tuple[str, ...]:
         """The kinds of ancillary layer, the most fitting first."""
         return self.needs + self.may_use
@@ -209,7 +215,7 @@ class Method:
     def lacks(self, layers: Sequence[Ancillary | LayerSpec], variable_kinds: Sequence[str]) -> str | None:
         """The reason that the method cannot run with these layers and kinds of variable; None if it can."""
         if self.needs and not any(layer.kind in self.needs for layer in layers):
-            kinds = (f"{kind.capitalize()} ({KINDS[kind].meaning})" for kind in self.needs)
+            kinds = (f"{kind.capitalize()} ({LAYER_MEANINGS[kind]})" for kind in self.needs)
             wanted = listing(kinds, last="or")
             return f"The method '{self.name}' needs an ancillary layer: {wanted}. Add one, or choose another method."
         if self.made_for and self.made_for not in variable_kinds:

@@ -50,8 +50,6 @@ METHODS: Mapping[str, Method] = MappingProxyType(
     }
 )
 
-DEFAULT_METHOD = "auto"
-
 
 def method_named(name: str) -> Method:
     if not isinstance(name, str) or name not in METHODS:

@@ -102,7 +102,6 @@ def _house_bearing(given: MethodInput) -> Weights:
 DASYMETRIC = Method(
     "dasymetric",
     "Dasymetric",
-    "The variable follows a related count, as homes follow residents.",
     _dasymetric,
     needs=("covariate", "buildings", "points"),
     averaging="weight",
@@ -111,7 +110,6 @@ DASYMETRIC = Method(
 BINARY = Method(
     "binary",
     "Inhabited land",
-    "Everything is spread evenly over inhabited land, and nothing lies elsewhere.",
     _binary,
     needs=("classes",),
     options=(
@@ -128,7 +126,6 @@ BINARY = Method(
 NETWORK = Method(
     "network",
     "Road length",
-    "Everything is spread evenly along the roads.",
     _network,
     needs=("lines",),
     options=(

@@ -94,7 +94,6 @@ _em_method = partial(Method, needs=_CONTROLS, many_layers=True, options=(_ITERAT
 EM_POISSON = _em_method(
     "em_poisson",
     "EM for counts",
-    "Density depends on the kind of land or on a local rate, in a way that is learnt from the sources.",
     _counts,
     negative_counts=False,
 )
@@ -102,7 +101,6 @@ EM_POISSON = _em_method(
 EM_BINOMIAL = _em_method(
     "em_binomial",
     "EM for shares",
-    "A share of the population depends on the kind of land or on a local rate, as learnt from the sources.",
     _populations,
     may_use=_POPULATIONS,
     negative_counts=False,
@@ -113,7 +111,6 @@ EM_BINOMIAL = _em_method(
 EM_GAUSSIAN = _em_method(
     "em_gaussian",
     "EM for means",
-    "A level such as rainfall depends on the kind of land or on another level, as learnt from the sources.",
     _populations,
     made_for="mean",
     level=_levels,

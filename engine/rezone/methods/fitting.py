@@ -64,15 +64,6 @@ def nonnegative_least_squares(design: Floats, values: Floats) -> tuple[Floats, f
     return divide(scaled, size), float(residual)
 
 
-def solve_positive(matrix: Floats, right: Floats) -> Floats:
-    """As `np.linalg.solve`, for a positive definite matrix; on a small one, in a third of the time."""
-    from scipy.linalg.lapack import dposv
-
-    _, solution, failed = dposv(matrix, right)
-    # Rounding can leave a nearly singular matrix not quite positive.
-    return np.linalg.solve(matrix, right) if failed else solution
-
-
 def independent(design: Floats) -> Flags:
     """Which columns are linearly independent of the columns before them."""
     keep, basis = np.zeros(design.shape[1], bool), np.zeros((len(design), 0))

@@ -86,7 +86,6 @@ def _importances(given: MethodInput, widths: list[int], by_tree: Floats) -> pd.D
 FOREST = Method(
     "forest",
     "Random forest",
-    "Intersections have the density of the sources that they resemble in the layers.",
     _forest,
     needs=tuple(KINDS),
     many_layers=True,

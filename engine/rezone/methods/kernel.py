@@ -93,7 +93,6 @@ def _spread(given: MethodInput, cells: Cells, centres: _Centres, width: Floats) 
 KERNEL = Method(
     "kernel",
     "Kernel around centres",
-    "Density falls away from each source's centre, the faster the closer the centres lie.",
     _kernel,
     may_use=("points",),
     options=(

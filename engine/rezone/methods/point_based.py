@@ -59,7 +59,6 @@ def _smoothed(given: MethodInput, cells: Cells, density: Floats, values: Floats)
 POINT_BASED = Method(
     "point_based",
     "Distance to points",
-    "Density falls with distance from the nearest point, such as a school; or rises, if the points repel.",
     _point_based,
     needs=("points",),
     options=(

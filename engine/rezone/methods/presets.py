@@ -27,7 +27,7 @@ def starting_runs(layers: Sequence[LayerSpec]) -> tuple[Run, ...]:
 
 def suits(spec: Specification, name: str) -> bool:
     """Whether a method can run on a study as it stands, with no option that must be given."""
-    method, kinds = METHODS[name], [each.kind for each in spec.variables]
+    method, kinds = METHODS[name], [each.moved_as for each in spec.variables]
     return not any(option.required for option in method.options) and not method.lacks(spec.layers, kinds)
 
 

@@ -12,7 +12,6 @@ def _as_published(given: MethodInput, _: Floats) -> Weights:
 PUBLISHED = Method(
     "crosswalk",
     "Crosswalk",
-    "Each variable is spread over a source as the crosswalk's weight for it is.",
     _as_published,
     averaging="weight",
 )

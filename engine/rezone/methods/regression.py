@@ -91,7 +91,6 @@ def _composite(given: MethodInput, _: Floats) -> Weights:
 POISSON = Method(
     "poisson",
     "Poisson regression",
-    "One formula of area and the ancillary layers, fitted to all sources, holds everywhere.",
     _poisson,
     may_use=tuple(KINDS),
     many_layers=True,
@@ -102,7 +101,6 @@ POISSON = Method(
 SCALED_POISSON = Method(
     "scaled_poisson",
     "Scaled Poisson regression",
-    "A formula fitted to all sources says how each source's own total is shared out.",
     _poisson,
     may_use=tuple(KINDS),
     many_layers=True,
@@ -112,7 +110,6 @@ SCALED_POISSON = Method(
 COMPOSITE = Method(
     "composite",
     "Composite",
-    "Part of the variable follows area and part follows a related count, at rates that you give.",
     _composite,
     needs=COUNT_KINDS,
     options=(
@@ -137,7 +134,6 @@ COMPOSITE = Method(
 CLASS_REGRESSION = Method(
     "class_regression",
     "Density by class",
-    "Each kind of land has its own density, learnt from the sources or given by you.",
     _class_regression,
     needs=("classes",),
     options=(

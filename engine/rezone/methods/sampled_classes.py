@@ -94,7 +94,6 @@ def _errors(samples: Flags, counts: Floats, area: Floats, density: Floats) -> Fl
 SAMPLED_CLASSES = Method(
     "sampled_classes",
     "Sampled class densities",
-    "Each kind of land has the density of the sources that are mostly of that kind.",
     _sampled_classes,
     needs=("classes",),
     options=(

@@ -34,7 +34,6 @@ def _centroid(given: MethodInput, _: Floats) -> Weights:
 AREA = Method(
     "area",
     "Areal weighting",
-    "Everything is spread evenly over each source zone.",
     _area,
     averaging="weight",
 )
@@ -42,6 +41,5 @@ AREA = Method(
 CENTROID = Method(
     "centroid",
     "Point in zone",
-    "Everything in a source sits at one point inside it.",
     _centroid,
 )

@@ -128,7 +128,6 @@ def _relax(
 SURFACE = Method(
     "surface",
     "Surface from centres",
-    "Density changes gradually from the centre of one source to the next.",
     _inverse_distance,
     options=(
         Option(
@@ -158,7 +157,6 @@ SURFACE = Method(
 PYCNOPHYLACTIC = Method(
     "pycnophylactic",
     "Pycnophylactic",
-    "Density changes smoothly across source borders, while each source keeps its total.",
     _pycnophylactic,
     options=(
         Option("neighbours", "Neighbours", "The cells that each cell is averaged with.", "choice", 4, (4, 8)),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-Kind = Literal["count", "mean", "ratio", "median", "category"]
+Kind = Literal["count", "mean", "ratio", "median", "category", "formula", "contest"]
 
 
 class Sum(NamedTuple):
@@ -17,6 +17,13 @@ class Sum(NamedTuple):
         return Sum(new_name(self.total), tuple(map(new_name, self.parts)))
 
 
+class Term(NamedTuple):
+    """A count that is added or, with a sign of −1, subtracted."""
+
+    column: str
+    sign: int = 1
+
+
 @dataclass(frozen=True)
 class VariableSpec:
     """A variable as the user asked for it. A count, mean or category is named by its column."""
@@ -27,6 +34,9 @@ class VariableSpec:
     base: str | None = None  # a ratio's denominator, the count that a mean is over, or a category's weight
     about_land: bool = False  # for a mean: the user says that area is its right weight
     bins: tuple[tuple[str, float], ...] = ()  # for a median: each bin's column and its lower edge
+    terms: tuple[Term, ...] = ()  # a formula's counts, or a contest's parties
+    base_terms: tuple[Term, ...] = ()  # the counts that a formula divides by
+    colours: tuple[str, ...] = ()  # for each party; an empty one is left to be guessed
     label: str | None = None  # None leaves this and the format to be guessed
     format: str | None = None
     earlier: str | None = None  # the targets' column that holds it for another year
@@ -37,7 +47,14 @@ class VariableSpec:
     @property
     def is_column(self) -> bool:
         """Whether it is one column of the table, and is not worked out from several."""
-        return self.kind not in ("ratio", "median")
+        return self.kind in ("count", "mean", "category")
+
+    @property
+    def moved_as(self) -> Kind:
+        """A formula gives a count or a ratio, and a contest a category."""
+        if self.kind == "formula":
+            return "ratio" if self.base_terms else "count"
+        return "category" if self.kind == "contest" else self.kind
 
     @property
     def is_named_by_its_counts(self) -> bool:
@@ -48,7 +65,8 @@ class VariableSpec:
     def counts(self) -> list[str]:
         """The columns that are moved as counts for its sake."""
         own = self.name if self.kind == "count" else self.numerator
-        return [name for name in (own, self.base, *dict(self.bins)) if name is not None]
+        several = dict([*self.bins, *self.terms, *self.base_terms])
+        return [name for name in (own, self.base, *several) if name is not None]
 
     @property
     def columns(self) -> list[str]:
@@ -62,6 +80,8 @@ class VariableSpec:
             numerator=None if self.numerator is None else new_name(self.numerator),
             base=None if self.base is None else new_name(self.base),
             bins=tuple((new_name(column), edge) for column, edge in self.bins),
+            terms=tuple(Term(new_name(column), sign) for column, sign in self.terms),
+            base_terms=tuple(Term(new_name(column), sign) for column, sign in self.base_terms),
         )
 
 

@@ -16,6 +16,8 @@ from rezone.specification import Kind, Specification, Sum, VariableSpec
 from rezone.specification.variables import ratio, share_of
 from rezone.table import Table
 from rezone.variables import margins as survey
+from rezone.variables.formulas import formula
+from rezone.variables.parties import Contests, contest
 from rezone.variables.sums import checked_sums, find_sums
 
 Means = Iterable[str] | Mapping[str, str | None]
@@ -65,6 +67,8 @@ def named(
     categories: Iterable[str] = (),
     medians: Medians | None = None,
     totals: Totals | None = None,
+    formulas: Mapping[str, str] | None = None,
+    contests: Contests | None = None,
 ) -> list[VariableSpec]:
     """The variables that the arguments of `rezone.interpolate` name.
 
@@ -76,16 +80,26 @@ def named(
 
     if medians is not None and not isinstance(medians, Mapping):
         raise InputError("A median needs a name and its bins, as in {'age': {'young': 0, 'old': 65}}.")
+    if not isinstance(formulas or {}, Mapping):
+        raise InputError("A formula needs a name and a text, as in {'two_party': 'dem / (dem + rep)'}.")
+    if not isinstance(contests or {}, Mapping):
+        raise InputError("A contest needs a name and its parties' counts, as in {'winner': ['dem', 'rep']}.")
+    held = [
+        contest(name, parties if isinstance(parties, Mapping) else names(parties))
+        for name, parties in (contests or {}).items()
+    ]
     bases = means if isinstance(means, Mapping) else {}
     weights = categories if isinstance(categories, Mapping) else {}
     of_totals = [column for total, parts in _given_sums(totals) for column in (total, *parts)]
     return [
-        *(VariableSpec(name, "count") for name in [*names(counts), *of_totals]),
+        *held,
+        *(VariableSpec(name, "count") for name in [*names(counts), *of_totals, *counts_of(held)]),
         *(
             VariableSpec(name, "mean", base=bases.get(name), about_land=name in bases and bases[name] is None)
             for name in names(means)
         ),
         *(ratio(name, *pair) for name, pair in _pairs(ratios or {}).items()),
+        *(formula(table, name, text) for name, text in (formulas or {}).items()),
         *(median(name, bins) for name, bins in (medians or {}).items()),
         *(VariableSpec(name, "category", base=weights.get(name)) for name in names(categories)),
     ]
@@ -133,6 +147,10 @@ def check_variables(variables: Sequence[VariableSpec]) -> None:
     for each in variables:
         if each.kind == "median":
             median(each.name, dict(each.bins))
+        if each.kind == "contest":
+            contest(each.name, [term.column for term in each.terms])
+        if each.kind == "formula" and not (each.terms and {abs(term.sign) for term in each.terms} == {1}):
+            raise InputError(f"The formula '{each.name}' has no counts to add. Write it again.")
         if each.kind == "mean" and each.base in means:
             raise InputError(
                 f"The base of '{each.name}' is the mean '{each.base}'. Choose the count that it is over."
@@ -157,6 +175,11 @@ def with_details(spec: Specification, table: Table, field: str, what: str, given
         replace(each, **{field: given[each.name]}) if each.name in given else each for each in spec.variables
     )
     return replace(spec, variables=tuple(variables))
+
+
+def contests_first(variables: Iterable[VariableSpec]) -> list[VariableSpec]:
+    """A study opens on its first variable, and one that has a contest is about that."""
+    return sorted(variables, key=lambda each: each.kind != "contest")
 
 
 def counts_of(variables: Iterable[VariableSpec]) -> list[str]:

@@ -7,7 +7,8 @@ from dataclasses import replace
 from rezone.common.phrases import quoted
 from rezone.errors import InputError
 from rezone.specification import Sum, VariableSpec
-from rezone.variables.variable import Family, Variable
+from rezone.specification.variables import Term
+from rezone.variables.variable import Family, Variable, added
 
 
 def linked(
@@ -21,16 +22,21 @@ def linked(
     return tuple(links.of(each, ceilings.get(each.name, math.inf)) for each in variables)
 
 
-def _connected(sums: Sequence[Sum]) -> list[list[Sum]]:
+def connected(sums: Sequence[Sum]) -> list[list[Sum]]:
     """The sums, grouped with those that share a column with them, however indirectly."""
-    groups: list[tuple[set[str], list[Sum]]] = []
+    leaders: dict[str, str] = {}
+
+    def leader(name: str) -> str:
+        while (above := leaders.setdefault(name, name)) != name:
+            name = above
+        return name
+
+    for total, parts in sums:
+        leaders |= dict.fromkeys(map(leader, parts), leader(total))
+    groups: dict[str, list[Sum]] = {}
     for each in sums:
-        names, members = {each.total, *each.parts}, [each]
-        for other in [group for group in groups if group[0] & names]:
-            groups.remove(other)
-            names, members = names | other[0], [*other[1], *members]
-        groups.append((names, members))
-    return [sorted(members, key=sums.index) for _, members in groups]
+        groups.setdefault(leader(each.total), []).append(each)
+    return list(groups.values())
 
 
 def below(total: str, sums: Sequence[Sum], above: tuple[str, ...] = ()) -> set[str]:
@@ -44,7 +50,7 @@ def below(total: str, sums: Sequence[Sum], above: tuple[str, ...] = ()) -> set[s
 def families_of(sums: Sequence[Sum]) -> dict[str, tuple[str, tuple[Sum, ...]]]:
     """For each column of some sums: the largest total of its family, and all that family's sums."""
     found: dict[str, tuple[str, tuple[Sum, ...]]] = {}
-    for group in _connected(sums):
+    for group in connected(sums):
         root = max((each.total for each in group), key=lambda total: len(below(total, group)))
         for total, parts in group:
             found |= dict.fromkeys((total, *parts), (root, tuple(group)))
@@ -76,12 +82,28 @@ class Links:
             numerator, denominator = asked.counts
             base = self._count(denominator, (numerator,))
             return Variable(name, "ratio", numerator, base, (self._numerator(numerator, base),))
+        if asked.kind == "contest":
+            return Variable(name, "category", name, terms=tuple(map(self._count, asked.counts)))
+        if asked.kind == "formula":
+            return self._formula(asked)
         if asked.kind == "mean":
             over, margin = None if asked.base is None else self._count(asked.base), self._margins.get(name)
             return Variable(
                 name, "mean", name, over, margin=margin, about_land=asked.about_land, ceiling=ceiling
             )
         return Variable(name, "category", name, None if asked.base is None else self._count(asked.base))
+
+    def _formula(self, asked: VariableSpec) -> Variable:
+        def total(terms: Sequence[Term]) -> Variable:
+            return added([self._count(each.column) for each in terms], [each.sign for each in terms])
+
+        if not asked.base_terms:
+            return replace(total(asked.terms), name=asked.name, column=asked.name)
+        top, bottom = (
+            self._count(side[0].column) if [each.sign for each in side] == [1] else total(side)
+            for side in (asked.terms, asked.base_terms)
+        )
+        return Variable(asked.name, "ratio", top.column, bottom, (top,))
 
     def _numerator(self, column: str, base: Variable) -> Variable:
         top = self._count(column)
@@ -107,6 +129,8 @@ class Links:
         """Bins that are moved only for a median are moved together, as shares of their sum."""
         if any(name in self._family_of or name in self._counts for name in names):
             return tuple(map(self._count, names))
-        whole = f"all bins of {median}"
+        return self._as_shares_of_their_sum(f"all bins of {median}", names)
+
+    def _as_shares_of_their_sum(self, whole: str, names: tuple[str, ...]) -> tuple[Variable, ...]:
         family = Family(Variable(whole, "count", whole, summed=names), (Sum(whole, names),))
         return tuple(replace(family.member(name), margin=self._margins.get(name)) for name in names)

@@ -11,7 +11,7 @@ from rezone.common.phrases import counted
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns, numerals
 from rezone.inputs.joining.shared_ids import mean_column
-from rezone.table import Table
+from rezone.table import Table, once_for_each_table
 
 # The US Census Bureau's marks for an estimate that is controlled to a known total, and so has no margin.
 _CONTROLLED = ("*****", "-555555555")
@@ -35,6 +35,7 @@ _A_MARGIN = re.compile(r"[^-\d]*\d|\+/-")
 _ANNOTATION = re.compile(r".*\d{3}P?[EM]A|annotation of .*", re.I)
 
 
+@once_for_each_table
 def _named_pairs(table: Table) -> dict[str, str]:
     """For each column that has one, the column that is named or labelled as its margin."""
     names = [name for name in table.columns if isinstance(name, str) and not is_annotation(table, name)]

@@ -69,7 +69,8 @@ def propose_sums(table: Table, counts: Sequence[str]) -> list[Sum]:
 
 def propose_medians(table: Table, counts: Sequence[str]) -> list[VariableSpec]:
     """A median for each run of columns whose labels read as bins."""
-    in_order = [name for name in table.columns if name in counts]
+    chosen = set(counts)
+    in_order = [name for name in table.columns if name in chosen]
     found: list[VariableSpec] = []
     for stem, bins in propose_bins({name: label_of(table, name) for name in in_order}).items():
         if _are_only_some_parts(table, list(bins), in_order):

@@ -49,6 +49,7 @@ class Style:
 
     label: str
     format: str = "number"
+    classes: tuple[str, ...] = ()  # for a contest: what its parties are called
 
     @property
     def factor(self) -> int:
@@ -62,6 +63,10 @@ class Style:
     @property
     def suffix(self) -> str:
         return _SUFFIXES.get(self.format, "")
+
+    @property
+    def for_density(self) -> "Style":
+        return Style(f"{self.label} per km²")
 
     @property
     def for_gaps(self) -> "Style":
@@ -94,6 +99,8 @@ class Style:
 
 
 PLAIN_NUMBERS = Style("")
+SHARE = Style("", "share")
+WHOLE_NUMBERS = Style("", "whole")
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,12 +166,15 @@ def styles_of(table: Table, variables: Sequence[VariableSpec], values: Iterable[
     """Each variable's style, as chosen or else as its table suggests. Names tell equal labels apart."""
     chosen, styles = {each.name: each.label for each in variables}, {}
     for each, read in zip(variables, values, strict=True):
-        shown = each.format or guess_format(table, each, read.shown(each.kind))
+        shown = each.format or guess_format(table, each, read.shown(each.moved_as))
         label = _label(table, each.name) if each.is_column else tidied(each.name)
         if each.is_named_by_its_counts:
             top, bottom = (chosen.get(name) or _label(table, name) for name in each.counts)
             label = f"{top}, % of {bottom}" if shown == "share" else f"{top} ÷ {bottom}"
-        styles[each.name] = Style(each.label or label, shown)
+        parties = [chosen.get(name) or _label(table, name) for name in each.counts if each.kind == "contest"]
+        if len(set(parties)) < len(parties):
+            parties = list(map(str, each.counts))
+        styles[each.name] = Style(each.label or label, shown, tuple(parties))
     uses = Counter(style.label for style in styles.values())
     return {
         name: style if uses[style.label] == 1 else replace(style, label=f"{style.label} ({name})")
@@ -174,14 +184,15 @@ def styles_of(table: Table, variables: Sequence[VariableSpec], values: Iterable[
 
 def guess_format(table: Table, variable: VariableSpec, values: Floats) -> str:
     known = values[~np.isnan(values)]
-    if variable.kind == "category" or not len(known):
+    if variable.moved_as == "category" or not len(known):
         return "number"
-    if variable.kind == "ratio":
-        return "share" if known.min() >= 0 and known.max() <= 1 else "number"
-    named = list(dict(variable.bins)) or [variable.name]
+    if variable.moved_as == "ratio":
+        least = -1 if any(term.sign < 0 for term in variable.terms) else 0
+        return "share" if known.min() >= least and known.max() <= 1 else "number"
+    named = [variable.name] if variable.is_column else variable.counts
     own_sign = table.about(columns.find(table, named[0])).sign
     words = " ".join([str(variable.name), *(label_of(table, name) for name in named)]).replace("_", " ")
-    if variable.kind == "count":
+    if variable.moved_as == "count":
         # The label of a count of households may well name their income.
         if own_sign in MONEY:
             return own_sign

@@ -18,7 +18,7 @@ from rezone.variables.bins import quantile
 from rezone.variables.kinds.weighing import guesses_of, looks_like_a_mean, looks_like_a_quantile
 from rezone.variables.variable import Variable
 
-_KEPT_VARIABLES = 4096
+_KEPT_VARIABLES = 20_000
 _ROUNDING = 1e-9  # of the largest value
 
 
@@ -31,6 +31,12 @@ class Values:
     classes: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     margin: Floats | None = None  # of a survey, at 90%
+    gross: Floats | None = None  # for a sum or difference: the sum of its terms' sizes
+
+    @property
+    def size(self) -> Floats:
+        """How much of a count there is to misplace. A difference may be zero, though its terms are large."""
+        return np.abs(self.own) if self.gross is None else self.gross
 
     def shown(self, kind: Kind) -> Floats:
         """What a map of these zones shows: for a ratio the quotient, else the column itself."""
@@ -45,6 +51,20 @@ def is_proportion(top: Floats, bottom: Floats) -> bool:
     return not ((top < -rounding) | (top > bottom + rounding)).any()
 
 
+def winners(votes: Floats) -> Floats:
+    """The column with the most in each row. NaN in a tie, and where any is missing."""
+    second, first = np.sort(votes, axis=1)[:, -2:].T
+    return np.where(first - second > _ROUNDING * first, votes.argmax(axis=1), np.nan)
+
+
+def _added(terms: Sequence[Values], signs: Sequence[int], notices: list[str]) -> Values:
+    """A sum or a difference. Its margin is the root of the sum of its terms' squared margins."""
+    own = np.sum([sign * term.own for term, sign in zip(terms, signs, strict=True)], axis=0)
+    surveyed = [term.margin for term in terms if term.margin is not None]
+    margin = np.linalg.norm(surveyed, axis=0) if surveyed else None
+    return Values(own, notices=notices, margin=margin, gross=np.sum([term.size for term in terms], axis=0))
+
+
 class TableValues:
     """The values of variables in the sources' table. Each is read once. `named` names some rows in a sentence."""
 
@@ -55,10 +75,14 @@ class TableValues:
         return self._cache.get(variable, lambda: self._read(variable))
 
     def _read(self, variable: Variable) -> Values:
-        if variable.kind == "category":
+        if variable.kind == "category" and not variable.is_contest:
             return _classes(self._table, variable.column)
         terms = [self.of(term) for term in variable.terms]
         notices = [notice for term in terms for notice in term.notices]
+        if variable.is_contest:
+            return self._winners(variable, np.column_stack([term.own for term in terms]), notices)
+        if variable.signs:
+            return _added(terms, variable.signs, notices)
         margin = None
         if variable.kind == "median":
             own = self._medians(variable, np.column_stack([term.own for term in terms]))
@@ -121,6 +145,14 @@ class TableValues:
             raise InputError(
                 f"'{name}' is zero everywhere, so it cannot be the base of '{variable.name}'. Choose another count."
             )
+
+    def _winners(self, variable: Variable, votes: Floats, notices: list[str]) -> Values:
+        if (negative := (votes < 0).any(axis=1)).any():
+            raise InputError(
+                f"A party of the contest '{variable.name}' has a negative count in {self._named(negative)}. Correct "
+                "it or, if that is a code for 'missing', name it as one (--missing-code)."
+            )
+        return Values(winners(votes), classes=[str(each.column) for each in variable.terms], notices=notices)
 
     def _medians(self, variable: Variable, bins: Floats) -> Floats:
         if (negative := (bins < 0).any(axis=1)).any():

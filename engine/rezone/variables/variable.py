@@ -1,7 +1,7 @@
 """A variable to be moved, with all the variables that it depends on."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,6 +18,8 @@ class Variable:
     | category | its own  | the count that weighs its classes   |                    |
     | ratio    | the top  | its denominator                     | its numerator      |
     | median   |          |                                     | its bins, in order |
+
+    A count that has `terms` is their sum or difference. A category that has them is a contest, whose parties they are.
     """
 
     name: str
@@ -26,12 +28,41 @@ class Variable:
     base: "Variable | None" = None
     terms: tuple["Variable", ...] = ()
     edges: tuple[float, ...] = ()  # the lower edge of each bin; the last is open
+    signs: tuple[int, ...] = ()  # for a sum or difference: 1 or −1 for each term
     family: "Family | None" = None  # for a count that is a part of a total
     holds: tuple["Variable", ...] = ()  # for a count that is moved after some of its parts: those
     summed: tuple[str, ...] = ()  # for a count that is no column but the sum of these
     margin: str | None = None  # the column of a survey's margins of error
     about_land: bool = False  # for a mean: the user says that area is its right weight
     ceiling: float = math.inf  # for a mean: the most that its format allows
+
+    @property
+    def is_contest(self) -> bool:
+        return self.kind == "category" and bool(self.terms)
+
+    @property
+    def is_difference(self) -> bool:
+        """Whether it subtracts a count that it is not known to hold, so that it may be negative in any target."""
+        if self.kind == "ratio":
+            return any(each.is_difference for each in self.terms)
+        added, taken = (
+            [t for t, s in zip(self.terms, self.signs, strict=False) if s == way] for way in (1, -1)
+        )
+        return not all(any(each.lies_inside(whole) for whole in added) for each in taken)
+
+    def lies_inside(self, other: "Variable") -> bool:
+        """Whether this count is moved as a share of another."""
+        return self.base is not None and (self.base == other or self.base.lies_inside(other))
+
+
+def added(counts: Sequence[Variable], signs: Sequence[int] = ()) -> Variable:
+    """The sum of some counts or, with `signs`, their difference."""
+    signs = tuple(signs) or (1,) * len(counts)
+    name = " ".join(
+        f"{'+' if sign > 0 else '-'} {each.name}" for each, sign in zip(counts, signs, strict=True)
+    )
+    name = name.removeprefix("+ ")
+    return Variable(name, "count", name, terms=tuple(counts), signs=signs)
 
 
 @dataclass(frozen=True)
@@ -43,6 +74,10 @@ class Family:
     # Whether the parts of its one sum only lie inside their total, and need not fill it.
     is_partial: bool = False
 
+    def __hash__(self) -> int:
+        # Every member's key in a cache holds its family, whose sums may be many.
+        return hash((self.root, len(self.sums), self.sums[:1], self.is_partial))
+
     @cached_property
     def columns(self) -> tuple[str, ...]:
         """All of them, the root first."""
@@ -53,8 +88,13 @@ class Family:
         """One of the counts. Its base is the first total that it is a part of."""
         if column == self.root.column:
             return self.root
-        total = next((each.total for each in self.sums if column in each.parts), self.root.column)
-        return Variable(column, "count", column, self.member(total), family=self)
+        return Variable(
+            column, "count", column, self.member(self._totals.get(column, self.root.column)), family=self
+        )
+
+    @cached_property
+    def _totals(self) -> dict[str, str]:
+        return {part: total for total, parts in reversed(self.sums) for part in parts}
 
 
 def with_dependencies(variables: Iterable[Variable]) -> Iterator[Variable]:

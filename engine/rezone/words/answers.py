@@ -5,19 +5,21 @@ They are rounded to the precision that their ranges support, and so that parts a
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
-from rezone.assessment.intervals import LEVEL, UNTRUSTED, has_interval, interval, reliability
+from rezone.assessment.intervals import UNTRUSTED, has_interval, interval, reliability
 from rezone.assessment.whole_area import whole_area
 from rezone.common.arrays import Flags, Floats, divide
+from rezone.specification.choices import LEVEL
 from rezone.variables.rounding import round_together
 from rezone.variables.styles import Style
 from rezone.variables.values import is_proportion
-from rezone.variables.variable import Family, sums_of
+from rezone.variables.variable import sums_of
 from rezone.words.crosswalks import is_by_crosswalk
 
 _STEPS_IN_A_REACH = 10  # at least so many, so that rounding adds next to nothing to the error
@@ -41,12 +43,17 @@ class Answer:
         return self.text_of(self.values[target])
 
     @property
+    def classes(self) -> list[str]:
+        """What people call a category's classes."""
+        return list(self.style.classes) or self.estimate.values.classes
+
+    @property
     def whole_text(self) -> str:
         return self.text_of(self.whole)
 
     def text_of(self, value: float) -> str:
         if self.estimate.variable.kind == "category" and not np.isnan(value):
-            return self.estimate.values.classes[int(value)]
+            return self.classes[int(value)]
         return f"{'at least ' * bool(value >= self.open_from)}{self.style.text(value)}"
 
     @property
@@ -54,21 +61,21 @@ class Answer:
         """For a median, where its open last bin begins. A value there is only known to be at least that."""
         return self.estimate.variable.edges[-1] if self.estimate.variable.kind == "median" else np.inf
 
-    @property
+    @cached_property
     def weak(self) -> Flags:
         """The zones whose value could be off by more than half."""
         if self.low is None or has_only_bounds(self.estimate):
             return np.zeros(len(self.values), bool)
         return reliability(self.estimate) == UNTRUSTED
 
-    @property
+    @cached_property
     def widths(self) -> Floats:
         """How far each range reaches on its longer side, as a percentage of its value."""
         assert self.low is not None and self.high is not None
         reach = np.maximum(self.high - self.values, self.values - self.low)
         return 100 * divide(reach, np.abs(self.values), np.where(reach > 0, np.inf, 0))
 
-    @property
+    @cached_property
     def trust(self) -> np.ndarray:
         """The same in words; None where there is no estimate."""
         widths = np.where(self.widths > 0, np.maximum(self.widths.round(), 1), self.widths)
@@ -89,7 +96,7 @@ class Answer:
             return "weak" if width < 0 else f"±{width:,.0f}%, weak"
         return f"±{width:,.0f}%" if width else "exact"
 
-    @property
+    @cached_property
     def shares(self) -> tuple[Floats, float] | None:
         """For a count that is part of another: its share of that in each zone, and in the whole area."""
         estimate, base = self.estimate, self.estimate.base
@@ -118,7 +125,7 @@ def answer_of(
     ends = interval(estimate, level) if level is not None and has_interval(estimate) else None
     low, high = (None, None) if ends is None else (ends.low, ends.high)
     if density and estimate.variable.kind == "count":
-        areas, style = estimate.overlay.targets.areas, Style(f"{style.label} per km²")
+        areas, style = estimate.overlay.targets.areas, style.for_density
         whole = float(divide(np.nansum(values), areas[~np.isnan(values)].sum(), np.nan))
         values = divide(values, areas, np.nan)
         if ends is None:
@@ -154,8 +161,7 @@ def _for_reading(analysis: Analysis, estimate: Estimate, is_ranged: bool) -> tup
 
 def _with_its_parts(analysis: Analysis, estimate: Estimate) -> list[Estimate]:
     """All the asked counts that sums tie to this one, the largest total first; none if there are no such sums."""
-    families = (each.family for each in analysis.variables if each.family and each.kind == "count")
-    family: Family | None = next((each for each in families if estimate.variable.name in each.columns), None)
+    family = analysis.families.get(estimate.variable.name)
     names = [name for name in (family.columns if family else ()) if name in analysis.asked]
     if family is None or family.root.column not in names:
         return []

@@ -5,19 +5,26 @@ import pandas as pd
 
 from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
+from rezone.allocation.frames import class_names
 from rezone.allocation.grouping import as_one_zone
 from rezone.allocation.running import move
-from rezone.assessment.intervals import LEVEL
+from rezone.allocation.sites import by_site, sites_of
 from rezone.assessment.whole_area import value_over
-from rezone.inputs.grids import band_ends
+from rezone.inputs.bands import band_ends
+from rezone.specification.choices import LEVEL
+from rezone.variables.styles import SHARE, StyledTable
 from rezone.variables.variable import Variable
 from rezone.words.answers import Answer, answer_of, has_only_bounds
-from rezone.words.profiles import SHARE
 
 HEADING = "Within reach"
 EXPLANATION = (
     "Each distance includes the shorter ones, and is measured in a straight line. Nobody counts twice where sites "
     "are close together. A percentage after a count is the share of that group in the whole area."
+)
+BY_SITE = "Site by site"
+OF_SITES = (
+    "Each place counts for its nearest site only, so nobody counts twice, and the sites add up to the whole but for "
+    "rounding. Low and High are the ends of the range within the longest distance."
 )
 
 
@@ -54,6 +61,28 @@ def catchment_table(analysis: Analysis, level: float | None = LEVEL) -> pd.DataF
     cells["Whole area"] = [_rest(each) and each.text_of(_whole(each.estimate)) for each in answers]
     labels = pd.Index([each.style.label for each in answers], name="Variable")
     return pd.DataFrame(cells, labels).dropna(axis="columns", how="all")
+
+
+def has_several_sites(analysis: Analysis) -> bool:
+    sites = sites_of(analysis)
+    return sites is not None and len(sites.frame) > 1 and analysis.overlay.is_cut
+
+
+def sites_table(analysis: Analysis, variable: Variable, level: float | None = LEVEL) -> StyledTable:
+    """A row a site, the highest first: one variable within each distance, and its range within the longest."""
+    cells: dict[str, pd.Series] = {}
+    for end in distances(analysis):
+        sites = by_site(analysis, end)
+        (estimate,) = move(sites, sites.main_run, [variable])
+        answer, names = answer_of(sites, estimate, level), sites.overlay.targets.labels
+        values = class_names(answer.values, answer.classes) if answer.classes else answer.values
+        cells[f"Within {_metres(end)}"] = longest = pd.Series(values, names)
+    if answer.low is not None:
+        cells |= {"Low": pd.Series(answer.low, names), "High": pd.Series(answer.high, names)}
+    table = pd.DataFrame(cells).loc[longest.sort_values(ascending=False, kind="stable").index]
+    return StyledTable(
+        table.rename_axis("Site"), {} if answer.classes else dict.fromkeys(table, answer.style)
+    )
 
 
 def _within(analysis: Analysis, variables: list[Variable], band: int, level: float | None) -> list[Answer]:

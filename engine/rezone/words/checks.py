@@ -80,6 +80,8 @@ def _of_the_zones(data: StudyData) -> Iterator[tuple[str, str, Sequence[str]]]:
 
 
 def _of_a_variable(overlay: Overlay, variable: Variable, values: Values) -> tuple[str, list[str]]:
+    if variable.is_contest:
+        return f"A contest of {counted(len(variable.terms), 'party', 'parties')}.", []
     warnings, gaps = list(values.notices), np.isnan(values.own)
     if variable.kind == "ratio" and values.base is not None:
         gaps |= np.isnan(values.base)

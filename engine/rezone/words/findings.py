@@ -5,24 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from rezone.allocation.estimate import Estimate
-from rezone.assessment.intervals import (
-    LEVEL,
-    UNTRUSTED,
-    has_interval,
-    interpolation_reach,
-    interval,
-    reliability,
-)
+from rezone.assessment.intervals import UNTRUSTED, has_interval, interpolation_reach, interval, reliability
 from rezone.assessment.sampling import has_margin, margin
 from rezone.assessment.scores import Scores
 from rezone.assessment.unmapped import unmapped
 from rezone.common.arrays import Flags
 from rezone.common.phrases import counted, listing, number
+from rezone.specification.choices import LEVEL
 from rezone.variables.styles import Style
 from rezone.words.advice import layer_advice
 from rezone.words.answers import Answer, answer_of, has_only_bounds
 from rezone.words.catchments import catchment_finding, distances
 from rezone.words.changes import change_findings
+from rezone.words.contests import close_finding, seats_finding
 from rezone.words.crosswalks import is_by_crosswalk
 from rezone.words.meanings import OF_A_GRID
 from rezone.words.notices import unmapped_zones
@@ -36,6 +31,9 @@ def findings(scores: Scores, with_intervals: bool = True, density: bool = False)
     """The main run's highest and lowest zones, its clear changes, and the weak zones."""
     estimate, year = scores.main, scores.analysis.spec.year
     said = [level_finding(scores, with_intervals, density=density)]
+    if scores.variable.is_contest:
+        close = close_finding(scores.analysis, estimate, LEVEL if with_intervals else None)
+        return list(filter(None, [*said, close, unmapped_zones(estimate)]))
     if np.isnan(estimate.by_target).all() or not scores.is_numeric:
         return said
     ranged = with_intervals and has_interval(estimate)
@@ -58,16 +56,18 @@ def level_finding(
     scores: Scores, with_intervals: bool = True, with_whole: bool = True, density: bool = False
 ) -> str:
     """Where the variable is highest and lowest, or which class leads. For distance bands, what is within reach."""
-    answer = answer_of(scores.analysis, scores.main, LEVEL if with_intervals else None, density)
+    level = LEVEL if with_intervals else None
+    answer = answer_of(scores.analysis, scores.main, level, density)
     estimate, style, year = scores.main, answer.style, scores.analysis.spec.year
     if year is not None:
         style = replace(style, label=f"{style.label} in {year.name}")
+    if scores.variable.is_contest:
+        return seats_finding(scores.analysis, estimate, style.label, level)
     if np.isnan(estimate.by_target).all():
         return f"No zone has an estimate of {style.label}."
     if not scores.is_numeric:
         return _commonest(estimate, style)
     if distances(scores.analysis) and not (density and estimate.variable.kind == "count"):
-        level = LEVEL if with_intervals else None
         return catchment_finding(scores.analysis, scores.variable, style.label, level)
     ranged = with_intervals and has_interval(estimate) and not has_only_bounds(estimate)
     return _extremes(replace(answer, style=style), ranged, with_whole)
@@ -131,7 +131,7 @@ def _trust(estimate: Estimate) -> str:
 
 def _left_out(estimate: Estimate, is_catchment: bool) -> str:
     """How much of a count is in no zone's estimate; empty if that is next to nothing."""
-    if estimate.variable.kind != "count":
+    if estimate.variable.kind != "count" or estimate.terms:
         return ""
     account, said = estimate.ledger[estimate.variable.column], []
     # A catchment's first finding gives its share of the whole, if the whole is known.

@@ -115,6 +115,8 @@ def _gaps(estimate: Estimate) -> Iterator[str]:
         yield f"'{name}' is missing in {sources.named(estimate.unknown)}. {_after_missing(estimate)}"
     undefined = np.isnan(estimate.by_target) & ~estimate.blank
     reasons = {"ratio": "its denominator is zero", "median": "all its bins are zero"}
+    if estimate.variable.is_contest:
+        reasons["category"] = "there is a tie, or there are no votes"
     if estimate.base is not None:
         reasons["mean"] = f"its base '{estimate.base.variable.name}' is zero"
     if undefined.any() and (reason := reasons.get(estimate.variable.kind)):
@@ -165,7 +167,7 @@ def _families(estimates: Sequence[Estimate]) -> Iterator[str]:
     counts = {
         each.column: data.values(each).own
         for each in with_dependencies(variables)
-        if each.kind == "count" and not each.summed
+        if each.kind == "count" and not each.summed and not each.signs
     }
     for each in sums_of(variables):
         yield sum_notice(data.source, each, estimates[0].method)

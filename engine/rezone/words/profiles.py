@@ -11,19 +11,21 @@ from rezone.allocation.grouping import as_one_zone
 from rezone.allocation.running import move
 from rezone.assessment.change import change_of
 from rezone.assessment.whole_area import is_the_targets
-from rezone.variables.styles import Style
+from rezone.variables.styles import SHARE
 from rezone.words.answers import Answer, answer_of
 from rezone.words.changes import signed
+from rezone.words.contests import profile_cells
 from rezone.words.meanings import CHANGES
 from rezone.words.sentences import no_range, range_text
-
-SHARE = Style("", "share")
 
 
 def profile(analysis: Analysis, target: int) -> pd.DataFrame:
     """A row a variable. The cells are text, since each row has its own unit."""
     estimates = move(analysis, analysis.main_run, analysis.variables)
-    rows = {(answer := answer_of(analysis, each)).style.label: _row(answer, target) for each in estimates}
+    rows = {
+        (answer := answer_of(analysis, each)).style.label: _row(analysis, answer, target)
+        for each in estimates
+    }
     headings = ["Estimate", "Range", "Trust", whole_heading(estimates[0].original)]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=headings).rename_axis("Variable")
     changes = [_change(analysis, each, target) for each in estimates]
@@ -52,7 +54,9 @@ def whole_text(answer: Answer) -> str:
     return SHARE.text(answer.shares[1]) if answer.shares else answer.whole_text
 
 
-def _row(answer: Answer, target: int) -> list[str | None]:
+def _row(analysis: Analysis, answer: Answer, target: int) -> list[str | None]:
+    if answer.estimate.variable.is_contest:
+        return [*profile_cells(analysis, answer.estimate, target), answer.whole_text]
     value, reach, trust = answer.text(target), None, None
     if (shares := answer.shares) and not np.isnan(shares[0][target]):
         value += f" ({SHARE.text(shares[0][target])})"

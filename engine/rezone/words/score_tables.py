@@ -11,6 +11,7 @@ from rezone.assessment.sampling import has_margin, margin
 from rezone.assessment.scores import Scores
 from rezone.variables.styles import StyledTable, label_of
 from rezone.words.answers import answer_of
+from rezone.words.contests import zones_table
 from rezone.words.meanings import CHANGES, PLAIN
 from rezone.words.sentences import grade_names
 
@@ -89,6 +90,8 @@ def ranges(scores: Scores, title: str) -> StyledTable:
 
 def answers(scores: Scores, density: bool = False) -> StyledTable:
     """A row a target: the main run's estimate as people read it and, if it has them, its range, trust and change."""
+    if scores.variable.is_contest:
+        return zones_table(scores.analysis, scores.main)
     answer = answer_of(scores.analysis, scores.main, density=density)
     heading = "Estimate" if answer.style == scores.style else "Per km²"
     values = answer.values if scores.is_numeric else readable(scores.main)
@@ -149,7 +152,7 @@ def feeders(scores: Scores, target: int) -> StyledTable:
     source = intersections.source[inside]
     own = scores.source_values[source]
     table = pd.DataFrame(index=pd.Index(sources.labels[source], name="Source"))
-    table["Its own value"] = own if scores.is_numeric else class_names(own, scores.sources.classes)
+    table["Its own value"] = own if scores.is_numeric else class_names(own, scores.classes)
     if scores.overlay.is_cut:
         table["Its area inside, %"] = 100 * intersections.area[inside] / sources.areas[source]
     elif scores.estimates:

@@ -1,6 +1,7 @@
-"""Saying how the chosen columns belong together, and letting the user correct it: totals, medians and margins."""
+"""Saying how the chosen columns belong together, and letting the user correct it."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -12,6 +13,7 @@ from rezone.drafting.completion import Completion
 from rezone.drafting.draft import Draft
 from rezone.drafting.typed import numbers_as_typed, typed_bins
 from rezone.drafting.variables import VariableChoices
+from rezone.drawing.contest_maps import party_colours
 from rezone.errors import InputError
 from rezone.specification import Sum, VariableSpec
 
@@ -20,8 +22,10 @@ _EDGES_HELP = "Where each bin begins, as in 0, 18, 65. The last bin has no end."
 
 
 def show(choices: VariableChoices) -> None:
-    for ratio in choices.other_ratios:
-        _derived(f"{ratio.name}: {ratio.numerator} ÷ {ratio.base}", [ratio], ratio in choices.chosen)
+    for formula in choices.formulas:
+        _derived(choices.text_of(formula), [formula], formula in choices.chosen)
+    for contest in (each for each in choices.chosen if each.kind == "contest"):
+        _contest(choices, contest)
     if choices.percentages:
         _derived("Also give each part as a percentage", choices.percentages, choices.has_percentages)
     totals = list(dict.fromkeys([*choices.found_totals, *choices.totals]))
@@ -44,6 +48,8 @@ def show(choices: VariableChoices) -> None:
         if len(choices.counts) > 1:
             _another_total(choices)
             _another_median(choices)
+            _another_formula(choices)
+            _another_contest(choices)
 
 
 def _summary(totals: int, medians: int, margins: int) -> str:
@@ -54,7 +60,7 @@ def _summary(totals: int, medians: int, margins: int) -> str:
         found.append(f"bins for {counted(medians, 'median')}")
     if margins:
         found.append(f"margins of error for {counted(margins, 'column')}")
-    return f"Found: {listing(found)}" if found else "Totals and medians: none found"
+    return f"Totals, medians, formulas and contests: {f'found {listing(found)}' if found else 'none found'}"
 
 
 def _derived(label: str, variables: list[VariableSpec], is_chosen: bool) -> None:
@@ -102,6 +108,51 @@ def _another_total(choices: VariableChoices) -> None:
             lambda form, _: form.variables.with_total(new, True),
             disabled=not (total and parts),
         )
+
+
+def _another_formula(choices: VariableChoices) -> None:
+    fields.typed(
+        "A formula",
+        "formula",
+        "",
+        lambda form, typed: form.variables.with_formula(typed),
+        "Counts that are added or subtracted, and perhaps divided by other such. Give it a name before an equals "
+        "sign, if you like. Press Enter to add it.",
+        placeholder="Two-party share = dem / (dem + rep)",
+    )
+
+
+def _another_contest(choices: VariableChoices) -> None:
+    key = session.key(f"parties-{len(choices.chosen)}")
+    explanation = "Counts of which the largest wins a zone, such as each party's votes."
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        parties = st.multiselect(
+            "Parties of a contest", choices.counts, None, choices.label_of, key, explanation
+        )
+        fields.button(
+            "Add the contest",
+            "add-contest",
+            lambda form, _: form.variables.with_contest(parties),
+            disabled=len(parties) < 2,
+        )
+
+
+def _contest(choices: VariableChoices, contest: VariableSpec) -> None:
+    def recoloured(place: int, form: Completion, colour: str) -> Draft:
+        assert form.variables is not None
+        changed = (*colours[:place], colour, *colours[place + 1 :])
+        return form.variables.with_derived([replace(contest, colours=changed)], True)
+
+    labels = list(map(choices.label_of, contest.counts))
+    colours = party_colours(contest, labels)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _derived(f"{contest.name}: a contest of {listing(labels, _NAMED_PARTS)}", [contest], True)
+        with st.popover("Colours", key=f"colours-{contest.name}"):
+            for place, label in enumerate(labels):
+                editing = fields.editing(
+                    f"colour-{contest.name}-{place}", colours[place], partial(recoloured, place)
+                )
+                st.color_picker(text.literal(label), **editing)
 
 
 def _another_median(choices: VariableChoices) -> None:

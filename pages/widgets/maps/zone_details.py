@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from pages.state import session
 from pages.widgets import text
 from rezone.common.phrases import listing
 from rezone.comparison import Scores
 from rezone.drawing import charts
-from rezone.words import catchments, profiles, score_tables, sentences
+from rezone.words import catchments, contests, profiles, score_tables, sentences
 
 _SHOWN_SOURCES = 500
 _NAMED_ZONES = 8
@@ -41,11 +42,35 @@ def together(scores: Scores, targets: Sequence[int]) -> None:
 
 
 def catchment(scores: Scores) -> None:
-    """The running totals of every variable, if the zones are distance bands."""
-    if (table := catchments.catchment_table(scores.analysis)) is not None:
-        st.markdown(f"**{catchments.HEADING}**")
-        text.table(table, catchments.HEADING)
+    """If the zones are distance bands: the running totals of every variable, or each site's."""
+    if not catchments.distances(scores.analysis):
+        return
+    shown = catchments.HEADING
+    if catchments.has_several_sites(scores.analysis):
+        tables = [catchments.HEADING, catchments.BY_SITE]
+        showing = session.in_view("catchment", session.viewed("catchment", tables, shown))
+        shown = str(
+            st.segmented_control("Catchment", tables, required=True, label_visibility="collapsed", **showing)
+        )
+    else:
+        st.markdown(f"**{shown}**")
+    if shown == catchments.BY_SITE:
+        table = catchments.sites_table(scores.analysis, scores.variable)
+        text.long_table(text.with_zones(table), changing=table.frame.columns)
+        st.caption(catchments.OF_SITES)
+    elif (totals := catchments.catchment_table(scores.analysis)) is not None:
+        text.table(totals, catchments.HEADING)
         st.caption(catchments.EXPLANATION)
+
+
+def seats(scores: Scores) -> None:
+    text.table(contests.seats_table(scores.analysis, scores.main), contests.SEATS, meanings=contests.OF_SEATS)
+    st.caption(contests.EXPLANATION)
+
+
+def parties(scores: Scores, target: int) -> None:
+    st.markdown(f"**The parties in {text.literal(scores.overlay.targets.labels[target])}**")
+    text.table(contests.parties_in(scores.analysis, scores.main, target), "Parties in the chosen zone")
 
 
 def over_the_years(scores: Scores, target: int) -> None:

@@ -77,6 +77,8 @@ def _terms(table: pd.DataFrame, typed: str) -> list[str]:
 def _matching(table: pd.DataFrame, typed: str) -> Ints:
     """The rows whose names hold any of the terms, the highest value first."""
     found = table[np.any([_holding(table, term) for term in _terms(table, typed)], axis=0)]
+    if "Lead" in table:  # in a contest the closest zones are the news
+        return found.sort_values("Lead", kind="stable").index.to_numpy()
     return found.sort_values(table.columns[1], ascending=False, kind="stable").index.to_numpy()
 
 

@@ -15,7 +15,7 @@ from rezone.allocation.running import move_as_linked
 from rezone.assessment.bounds import are_whole_sources
 from rezone.assessment.draws import source_totals
 from rezone.assessment.draws.calibration import calibrated
-from rezone.assessment.draws.perturbing import Perturbation, Scales, Sums, repeated, standard_errors
+from rezone.assessment.draws.perturbing import Perturbation, Scales, Sums, standard_errors
 from rezone.assessment.intervals import AREA_SHARE, SIZE_POWER
 from rezone.assessment.sampling import Z_90
 from rezone.common.arrays import Floats, divide
@@ -55,7 +55,7 @@ def _skew(estimate: Estimate) -> Floats | float:
     if estimate.is_share or _whole_of(estimate):
         assert estimate.base is not None
         return 1 - 2 * _column(divide(estimate.allocation.amount, estimate.base.allocation.amount)).clip(0, 1)
-    return float(estimate.variable.kind == "count" and not (estimate.values.own < 0).any())
+    return float(estimate.variable.kind == "count" and not estimate.is_signed)
 
 
 def _column(values: Floats) -> Floats:
@@ -113,14 +113,18 @@ class Batch:
         if kind == "count" and _whole_of(estimate) is None:
             share = estimate.allocation.share[:, None]
             mixed = (1 - AREA_SHARE) * share + AREA_SHARE * estimate.area_share[:, None]
-            centre, deviation, cap = share * totals, np.sqrt(mixed) * np.abs(totals) ** SIZE_POWER, None
+            centre, size, cap = share * totals, np.abs(totals), None
+            if estimate.variable.signs:
+                source, values = self.intersections.source, estimate.values
+                centre = _column(estimate.allocation.amount) + share * (totals - _column(values.own)[source])
+                size = np.broadcast_to(_column(values.size)[source], totals.shape)
+            deviation = np.sqrt(mixed) * size**SIZE_POWER
         else:
             centre, deviation, cap = self._over_its_base(estimate, totals)
         is_split = ~are_whole_sources(estimate)[:, None]
         centres, rng = self.analysis.overlay.intersection_centres, self._rng(estimate, "errors")
         standard = standard_errors(self.intersections, centres, rng, self.size, _skew(estimate)) * is_split
-        is_signed = bool((estimate.values.shown(kind) < 0).any())
-        return Perturbation.of(self.sums, centre, deviation, standard, totals, is_signed, cap)
+        return Perturbation.of(self.sums, centre, deviation, standard, totals, estimate.is_signed, cap)
 
     def _over_its_base(self, estimate: Estimate, totals: Floats) -> tuple[Floats, Floats, Floats | None]:
         """The amounts if each level stayed while its base was drawn; the deviations of their errors; and any cap."""
@@ -156,7 +160,9 @@ class Batch:
             return source_totals.of_a_part(
                 own, deviation, normal, _column(whole.values.own), self._totals(whole)
             )
-        found = np.clip(own + deviation * normal, None if (own < 0).any() else 0, estimate.variable.ceiling)
+        found = np.clip(
+            own + deviation * normal, None if estimate.is_signed else 0, estimate.variable.ceiling
+        )
         return (
             found if estimate.variable.kind == "count" else found * self.sums.by_source(self._base(estimate))
         )
@@ -175,7 +181,7 @@ class Batch:
         root_share = divide(guesses[0], of_root, root.allocation.share[:, None])
         # All draws are raked at once, as if each had sources of its own.
         found = raked_family(
-            repeated(self.intersections, self.size),
+            self.intersections.repeated(self.size),
             family,
             np.column_stack([each.T.ravel() for each in guesses]),
             root_share.T.ravel(),

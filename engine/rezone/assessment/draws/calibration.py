@@ -6,8 +6,9 @@ import numpy as np
 
 from rezone.allocation.estimate import Estimate
 from rezone.assessment.draws.perturbing import Perturbation, Scales
-from rezone.assessment.intervals import LEVEL, interpolation_interval
+from rezone.assessment.intervals import interpolation_interval
 from rezone.common.arrays import Floats, divide
+from rezone.specification.choices import LEVEL
 
 _STEPS = 5
 _STEP_LIMITS = (0.25, 4)  # of the factor by which one step may change a scale

@@ -5,13 +5,16 @@ from numbers import Integral, Real
 import numpy as np
 
 from rezone.allocation.analysis import Analysis
-from rezone.allocation.running import move_as_linked, ungrouped
+from rezone.allocation.estimate import Estimate
+from rezone.allocation.running import move_as_linked
 from rezone.assessment.draws.batch import Batch, values_from
 from rezone.assessment.intervals import require_interval
 from rezone.common.arrays import Floats, divide
 from rezone.common.progress import report
 from rezone.errors import InputError, MethodError
 from rezone.geometry.grouped import GroupedOverlay
+from rezone.specification import Run
+from rezone.variables.variable import Variable
 
 # Draws are made in batches of about this many numbers, so memory is bounded and more draws begin with the same ones.
 _BATCH_NUMBERS, _BATCH_DRAWS = 2_000_000, (20, 250)
@@ -22,9 +25,18 @@ _ROUNDING = 1e-9  # of a value
 
 def draws(analysis: Analysis, name: str, count: int) -> Floats:
     """By the main run: a row for each target and a column for each draw. NaN where a target has no estimate."""
-    original, run, overlay = ungrouped(analysis), analysis.main_run, analysis.overlay
     # Whatever the method, a count must stay inside those that hold it.
-    variable = original.nested_variables[name]
+    return draws_of(analysis, analysis.main_run, analysis.ungrouped.nested_variables[name], count)
+
+
+def has_draws(estimate: Estimate) -> bool:
+    """A grid's and a crosswalk's own errors are unknown."""
+    return estimate.original.overlay.is_cut and not estimate.data.source.is_grid
+
+
+def draws_of(analysis: Analysis, run: Run, variable: Variable, count: int) -> Floats:
+    """The same for any run and variable."""
+    original, overlay = analysis.ungrouped, analysis.overlay
     estimate = move_as_linked(original, run, variable)
     require_interval(estimate)
     if estimate.data.source.is_grid:

@@ -1,6 +1,6 @@
 """Random errors for the intersections of each source, which keep its total. Arrays have a column for each draw."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -109,19 +109,3 @@ class Perturbation:
             if self.signed
             else np.clip(found, 0, self.totals if self.cap is None else np.minimum(self.totals, self.cap))
         )
-
-
-def repeated(intersections: Intersections, count: int) -> Intersections:
-    """The intersections of several draws, one draw after another, as if each had sources of its own."""
-    source = (intersections.source + intersections.sources * np.arange(count)[:, None]).ravel()
-    target, area, counted = (
-        np.tile(each, count) for each in (intersections.target, intersections.area, intersections.counted)
-    )
-    return replace(
-        intersections,
-        source=source,
-        target=target,
-        area=area,
-        counted=counted,
-        sources=intersections.sources * count,
-    )

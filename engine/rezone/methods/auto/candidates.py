@@ -8,7 +8,7 @@ import numpy as np
 
 from rezone.common.arrays import Floats
 from rezone.common.phrases import listing
-from rezone.methods.auto.joint import Multiplicative, log_ratios
+from rezone.methods.auto.joint import Multiplicative
 from rezone.methods.auto.neighbourhood import Neighbourhood
 from rezone.methods.auto.predictors import Predictor, with_floor
 from rezone.methods.auto.settings import SETTINGS
@@ -27,12 +27,16 @@ class Candidate:
 
     label: str
     layers: tuple[str, ...]
+    additive: bool
+
+
+@dataclass(frozen=True, eq=False)
+class CountCandidate(Candidate):
     weigh: Weigh
-    additive: bool = False
     model: Multiplicative | None = None  # set only for a multiplicative fit
 
 
-def for_counts(predictors: Sequence[Predictor], area: Floats) -> list[Candidate]:
+def for_counts(predictors: Sequence[Predictor], area: Floats) -> list[CountCandidate]:
     """The candidates for a count. Each of them gives a weight for every intersection."""
     places = [each for each in predictors if each.kind in ("towns", "places")]
     sizes = [each for each in predictors if each.kind == "sizes"]
@@ -40,7 +44,7 @@ def for_counts(predictors: Sequence[Predictor], area: Floats) -> list[Candidate]
     # Towns look better on merged sources than they are, so beside a finer layer they only join its fit.
     own_places = [] if any(each.level is None for each in layers) else places
     alone = [*layers, *own_places, *sizes]
-    found = [Candidate("area", (), _fixed(area), additive=True)]
+    found = [CountCandidate("area", (), True, _fixed(area))]
     for predictor in alone:
         found += _following(predictor, area)
     found += _area_plus(layers, area)
@@ -49,51 +53,39 @@ def for_counts(predictors: Sequence[Predictor], area: Floats) -> list[Candidate]
     return [*found, *(_fit(subset, layers, area) for subset in subsets if subset)]
 
 
-def _following(predictor: Predictor, area: Floats) -> Iterator[Candidate]:
+def _following(predictor: Predictor, area: Floats) -> Iterator[CountCandidate]:
     if predictor.amount is None:
         return
     if predictor.kind == "sizes":
-        yield Candidate("equally many in each target", (predictor.label,), _fixed(predictor.amount))
+        yield CountCandidate(
+            "equally many in each target", (predictor.label,), False, _fixed(predictor.amount)
+        )
     else:
         weigh = _fixed(with_floor(predictor.amount, area, SETTINGS.floor))
-        yield Candidate(f"following {predictor.label}", (predictor.label,), weigh, additive=True)
+        yield CountCandidate(f"following {predictor.label}", (predictor.label,), True, weigh)
 
 
-def _area_plus(layers: Sequence[Predictor], area: Floats) -> Iterator[Candidate]:
+def _area_plus(layers: Sequence[Predictor], area: Floats) -> Iterator[CountCandidate]:
     if amounts := {each.label: each.amount for each in layers if each.amount is not None}:
         weigh = partial(_added, np.column_stack([area, *amounts.values()]))
-        yield Candidate(f"area plus {listing(amounts, 3)}", tuple(amounts), weigh, additive=True)
+        yield CountCandidate(f"area plus {listing(amounts, 3)}", tuple(amounts), True, weigh)
 
 
-def _fit(predictors: Sequence[Predictor], layers: Sequence[Predictor], area: Floats) -> Candidate:
+def _fit(predictors: Sequence[Predictor], layers: Sequence[Predictor], area: Floats) -> CountCandidate:
     labels = tuple(each.label for each in predictors)
     has_all = len(layers) > 1 and set(layers) <= set(predictors)
     subject = " and ".join(["all layers", *labels[len(layers) :]] if has_all else labels)
     only_classes = len(predictors) == 1 and predictors[0].classes is not None
     model = Multiplicative.of(predictors, area)
-    return Candidate(f"a fit to {subject}", labels, model.fit, only_classes, model)
+    return CountCandidate(f"a fit to {subject}", labels, only_classes, model.fit, model)
 
 
 def _fixed(weight: Floats) -> Weigh:
-    return lambda *_: weight
+    return lambda neighbours, _: neighbours.in_each(weight)
 
 
 def _added(terms: Floats, neighbours: Neighbourhood, counts: Floats) -> Floats:
     """The weights of an additive Poisson fit, as in `scaled_poisson`. The first term is area."""
-    rates = nonnegative_poisson(neighbours.sums(terms), counts)[0]
-    return with_floor(terms @ rates, terms[:, 0], SETTINGS.floor)
-
-
-def smoothed_weight(weight: Floats, neighbours: Neighbourhood, counts: Floats) -> Floats:
-    """The weights times a trend, which is found by kriging the sources' residuals across their borders."""
-    return weight * np.exp(neighbours.krige(trend_by_source(weight, neighbours, counts)))
-
-
-def trend_by_source(weight: Floats, neighbours: Neighbourhood, counts: Floats) -> Floats:
-    """The logarithm of each source's trend: a share of the log ratio of its count to its prediction."""
-    return SETTINGS.trend * log_ratios(counts, neighbours.sums(weight))
-
-
-def smoothed_level(level: Floats, weight: Floats, neighbours: Neighbourhood, levels: Floats) -> Floats:
-    """The levels plus a trend, which is found by kriging the sources' residuals."""
-    return level + SETTINGS.trend * neighbours.krige(levels - neighbours.means(level, weight))
+    sums = neighbours.sums(neighbours.in_each(terms))
+    rates = (nonnegative_poisson(sums[rows], counts[rows])[0] for rows in neighbours.of_rounds)
+    return np.concatenate([with_floor(terms @ each, terms[:, 0], SETTINGS.floor) for each in rates])

@@ -1,16 +1,20 @@
-"""Cross-validation of `auto`'s candidates: measuring their errors, weighting them, and pooling their predictions."""
+"""Cross-validation of `auto`'s candidates: measuring their errors, weighting them, and pooling their predictions.
+
+On a small study a call of NumPy takes longer than its arithmetic. So rounds are stacked, and candidates are columns.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from rezone.common.arrays import TINY, Flags, Floats, divide
+from rezone.common.arrays import TINY, Floats, divide
 from rezone.common.progress import report
-from rezone.methods.auto.candidates import Candidate, smoothed_level, smoothed_weight, trend_by_source
-from rezone.methods.auto.levels import IDENTITY, Link, on_scale
-from rezone.methods.auto.merging import Round, merge_rounds
+from rezone.methods.auto.candidates import Candidate, CountCandidate
+from rezone.methods.auto.joint import log_ratios
+from rezone.methods.auto.levels import IDENTITY, LevelCandidate, Link, Regressions, on_scale
+from rezone.methods.auto.merging import Round, stacked_rounds
 from rezone.methods.auto.neighbourhood import Neighbourhood, neighbourhood_of
 from rezone.methods.auto.settings import SETTINGS
 from rezone.methods.base import Blend, MethodInput
@@ -20,7 +24,7 @@ from rezone.methods.fitting import usable_sources
 _ROUNDING = 1e-9
 _EMPTY_GROUP = 0.2  # of the mean count, added so that nearly empty merged sources do not decide
 
-_NUMBERS_AT_ONCE, _NUMBERS_KEPT = 200_000, 5_000_000  # limits on memory
+_NUMBERS_AT_ONCE, _NUMBERS_KEPT = 500_000, 2_500_000  # limits on memory
 
 PLAIN, SMOOTHED = 0, 1
 
@@ -31,30 +35,38 @@ def _weights(errors: Floats) -> Floats:
     return weights / weights.sum()
 
 
+def _interleaved(plain: Floats, smoothed: Floats) -> Floats:
+    """The columns of each candidate's two variants."""
+    return np.stack([plain, smoothed], axis=2).reshape(len(plain), -1)
+
+
 class CrossValidation(ABC):
     """The cross-validation of the candidates on one column.
 
-    Each candidate is tried in two variants, plain and smoothed. A variant's prediction has a number for each
-    intersection, and the subclasses say what that number means for counts and for levels.
+    Each candidate is tried in two variants: plain, and smoothed by kriging the sources' residuals across their borders.
     """
 
-    def __init__(self, given: MethodInput, values: Floats, candidates: Sequence[Candidate]) -> None:
-        self.given, self.values, self.candidates = given, values, candidates
+    candidates: Sequence[Candidate]
+    most_rounds: int | None = None
+
+    def __init__(self, given: MethodInput, values: Floats) -> None:
+        self.given, self.values = given, values
         self.intersections = given.intersections.ignoring_slivers
         self.usable = usable_sources(given.intersections, values)
+        self.neighbours = neighbourhood_of(given.overlay, self.intersections, self.usable)
 
     def fit(self, chances: Mapping[str, float]) -> Blend:
         """The blend that weights each variant by its errors when merged sources are split back.
 
         `chances` are those from the screening of the predictors, which the blend keeps as a record.
         """
-        rounds, by_round = self._rounds(), []
-        for done, merged in enumerate(rounds):
+        stacks, misses = stacked_rounds(self.given, self.usable, self.most_rounds), []
+        for done, merged in enumerate(stacks):
             if not self.given.intersections.unmerged:
-                report(done / len(rounds), "Testing the candidates")
-            by_round.append(self._errors(merged))
-        importance = np.concatenate([self._importance(merged) for merged in rounds])
-        errors = np.average(np.abs(np.concatenate(by_round)), axis=0, weights=importance).reshape(-1, 2)
+                report(done / len(stacks), "Testing the candidates")
+            misses.append(self._misses(merged))
+        importance = np.concatenate([self._importance(merged) for merged in stacks])
+        errors = (importance @ np.abs(np.concatenate(misses)) / importance.sum()).reshape(-1, 2)
         loss = errors + _ROUNDING * np.abs(self.values[self.usable]).mean()
         additive = np.array([(candidate.additive, False) for candidate in self.candidates])
         return Blend(
@@ -64,166 +76,169 @@ class CrossValidation(ABC):
             weights=_weights(loss),
             additive_weights=_weights(np.where(additive, loss, np.inf)),
             errors=errors,
-            fitted={
-                candidate.label: candidate.model.latest for candidate in self.candidates if candidate.model
-            },
         )
 
-    def resume(self, blend: Blend) -> None:
-        """Start the candidates' fits from where they ended when the blend was fitted."""
-        for candidate in self.candidates:
-            if candidate.model:
-                candidate.model.latest = blend.fitted[candidate.label]
-
-    def _rounds(self) -> list[Round]:
-        return merge_rounds(self.given, self.usable)
-
-    def _errors(self, merged: Round) -> Floats:
+    def _misses(self, merged: Round) -> Floats:
         """Each estimate minus the known value, with a row for each tested source and a column for each variant."""
         usable = merged.totals(self.usable * 1.0) > 0
         neighbours = neighbourhood_of(self.given.overlay, merged.intersections(self.intersections), usable)
-        everything = np.ones((len(self.candidates), 2), bool)
-        predictions = self._stored(self._predictions(everything, neighbours, self._merge(merged)), merged)
-        estimates = np.column_stack([self._by_source(each, merged)[merged.tested] for each in predictions])
-        return estimates - self.values[merged.tested, None]
+        at_once = max(_NUMBERS_AT_ONCE // len(neighbours.intersections), 1)
+        estimates = [
+            self._estimates(slice(start, start + at_once), neighbours, merged)
+            for start in range(0, len(self.candidates), at_once)
+        ]
+        return np.hstack(estimates) - merged.in_each(self.values)[merged.tested, None]
 
     def _importance(self, merged: Round) -> Floats:
         """The weight of each tested source's error in the mean."""
         return np.ones(len(merged.tested))
 
-    def _stored(self, predictions: Iterator[Floats], merged: Round) -> Iterable[Floats]:
-        """A hook that lets a subclass store the predictions of a round."""
-        return predictions
-
-    def _neighbourhood(self) -> Neighbourhood:
-        return neighbourhood_of(self.given.overlay, self.intersections, self.usable)
-
-    def _weighted_predictions(self, weights: Floats) -> Iterator[tuple[float, Floats]]:
-        """The weight of each variant that has any, with its prediction on the real sources."""
-        predictions = self._predictions(weights > 0, self._neighbourhood(), self.values)
-        return zip(weights[weights > 0], predictions, strict=True)
-
     @abstractmethod
-    def _predictions(self, wanted: Flags, neighbours: Neighbourhood, values: Floats) -> Iterator[Floats]:
-        """The prediction of each wanted variant, fitted to the sources of `neighbours` and their `values`."""
+    def _estimates(self, some: slice, neighbours: Neighbourhood, merged: Round) -> Floats:
+        """Each tested source's value by each variant of some candidates, which are fitted to the merged sources."""
 
     @abstractmethod
     def predict(self, blend: Blend) -> Floats:
-        """The variants' predictions, combined by the weights of the blend."""
-
-    @abstractmethod
-    def _merge(self, merged: Round) -> Floats:
-        """The value of each merged source."""
-
-    @abstractmethod
-    def _by_source(self, prediction: Floats, merged: Round) -> Floats:
-        """The estimate for each real source, from a prediction that was made on merged sources."""
+        """A number for each intersection: the variants' predictions, combined by the weights of the blend."""
 
 
 class CountValidation(CrossValidation):
-    """Cross-validation for a count. A prediction is each intersection's share of its source."""
+    """Cross-validation for a count. A prediction is each intersection's weight."""
+
+    candidates: Sequence[CountCandidate]
+
+    def __init__(self, given: MethodInput, values: Floats, candidates: Sequence[CountCandidate]) -> None:
+        super().__init__(given, values)
+        self.candidates = candidates
+        self._kept: dict[Round, tuple[Neighbourhood, Floats, Floats]] = {}
 
     def fit(self, chances: Mapping[str, float]) -> Blend:
         """The blend, with its pooled prediction in each round, so that the intervals need not compute it again."""
-        self._logs: dict[Round, Floats] = {}
-        blend, intersections = super().fit(chances), self.given.intersections
-        pooled = {
-            merged.intersections(intersections).key: intersections.restoring_slivers(
-                np.exp(np.einsum("e,ep->p", blend.weights.ravel(), logs))
-            )
-            for merged, logs in self._logs.items()
+        counts = self.values[self.neighbours.known]
+        # The rounds differ little from the real sources, so their fits start from where those end.
+        fitted = {
+            each.label: each.model.settle(self.neighbours, counts) for each in self.candidates if each.model
         }
-        return replace(blend, on_merged=pooled)
+        blend, pooled = super().fit(chances), {}
+        for merged, (neighbours, plain, trends) in self._kept.items():
+            intersections = merged.intersections(self.given.intersections)
+            logs = np.log(plain + TINY) @ blend.weights.sum(axis=1)
+            logs += neighbours.krige(trends @ blend.weights[:, SMOOTHED])
+            pooled[intersections.key] = intersections.restoring_slivers(np.exp(logs))
+        return replace(blend, fitted=fitted, on_merged=pooled)
 
-    def _stored(self, predictions: Iterator[Floats], merged: Round) -> Iterable[Floats]:
-        numbers = (len(self._logs) + 1) * 2 * len(self.candidates) * len(self.intersections)
+    def _estimates(self, some: slice, neighbours: Neighbourhood, merged: Round) -> Floats:
+        counts = merged.totals(self.values)[neighbours.known]
+        plain = np.column_stack([each.weigh(neighbours, counts) for each in self.candidates[some]])
+        trends = _trends(plain, neighbours, counts)
+        if self._may_keep(plain):
+            self._kept[merged] = neighbours, plain, trends
+        both = _interleaved(plain, plain * np.exp(neighbours.krige(trends)))
+        row = neighbours.row_of_source[merged.group[merged.tested]]
+        return (
+            merged.tested_sums(self.intersections, both) * divide(counts[:, None], neighbours.sums(both))[row]
+        )
+
+    def _may_keep(self, plain: Floats) -> bool:
         intersections = self.given.intersections
-        if numbers > _NUMBERS_KEPT or intersections.overlapped.any() or intersections.unmerged:
-            return predictions
-        kept = np.array(list(predictions))
-        self._logs[merged] = np.log(kept + TINY)
-        return kept
+        has_room = (
+            plain.shape[1] == len(self.candidates) and (len(self._kept) + 1) * plain.size <= _NUMBERS_KEPT
+        )
+        return has_room and not intersections.unmerged and not intersections.overlapped.any()
 
     def predict(self, blend: Blend) -> Floats:
-        """The weighted geometric mean of the shares.
+        """The weighted geometric mean of the weights.
 
         Where targets overlap it is the arithmetic mean of the additive candidates' shares, since only they
         give a place the same amount in every target that holds it.
         """
-        # On the log scale the trends add up, so they are kriged only once and need no conversion to shares.
-        neighbours = self._neighbourhood()
+        # On the log scale the trends add up, so they are kriged only once.
+        neighbours, overlapped = self.neighbours, self.given.intersections.overlapped
         counts = self.values[neighbours.known]
-        logs, unexplained = np.zeros(len(self.intersections)), np.zeros(len(counts))
-        for candidate, weights in zip(self.candidates, blend.weights, strict=True):
-            if weights.any():
-                plain = candidate.weigh(neighbours, counts)
-                logs += weights.sum() * np.log(plain + TINY)
-                unexplained += weights[SMOOTHED] * trend_by_source(plain, neighbours, counts)
-        pooled = np.exp(logs + neighbours.krige(unexplained))
-        overlapped = self.given.intersections.overlapped
-        if overlapped.any():
-            added = sum(w * share for w, share in self._weighted_predictions(blend.additive_weights))
-            pooled = np.where(overlapped[self.intersections.source], added, pooled)
+        logs, added = np.zeros((2, len(self.intersections)))
+        trend, additive_weights = np.zeros(len(counts)), blend.additive_weights[:, PLAIN] * overlapped.any()
+        for candidate, weights, additive in zip(
+            self.candidates, blend.weights, additive_weights, strict=True
+        ):
+            if not weights.any() and not additive:
+                continue
+            plain = self._weigh(candidate, blend, counts)
+            logs += weights.sum() * np.log(plain + TINY)
+            trend += weights[SMOOTHED] * _trends(plain[:, None], neighbours, counts)[:, 0]
+            if additive:
+                added += additive * self.intersections.shares(plain)
+        pooled = np.where(
+            overlapped[self.intersections.source], added, np.exp(logs + neighbours.krige(trend))
+        )
         return self.given.intersections.restoring_slivers(pooled)
 
-    def _merge(self, merged: Round) -> Floats:
-        return merged.totals(self.values)
-
-    def _predictions(self, wanted: Flags, neighbours: Neighbourhood, values: Floats) -> Iterator[Floats]:
-        counts = values[neighbours.known]
-        for candidate, variants in zip(self.candidates, wanted, strict=True):
-            if variants.any():
-                plain = candidate.weigh(neighbours, counts)
-            if variants[PLAIN]:
-                yield neighbours.intersections.shares(plain)
-            if variants[SMOOTHED]:
-                yield neighbours.intersections.shares(smoothed_weight(plain, neighbours, counts))
-
-    def _by_source(self, prediction: Floats, merged: Round) -> Floats:
-        return self.intersections.by_source(prediction) * self._merge(merged)[merged.group]
+    def _weigh(self, candidate: CountCandidate, blend: Blend, counts: Floats) -> Floats:
+        """A model keeps the blend's coefficients, even those from a sample, unless it is tested on merged sources."""
+        if candidate.model is None:
+            return candidate.weigh(self.neighbours, counts)
+        candidate.model.start = blend.fitted[candidate.label]
+        if self.given.intersections.unmerged and self.given.blend:
+            return candidate.weigh(self.neighbours, counts)
+        return candidate.model.weights_at_start()
 
     def _importance(self, merged: Round) -> Floats:
-        totals = self._merge(merged)[merged.group][merged.tested]
+        totals = merged.totals(self.values)[merged.group[merged.tested]]
         return (totals / self.values[self.usable].mean() + _EMPTY_GROUP) ** -SETTINGS.error_power
+
+
+def _trends(weights: Floats, neighbours: Neighbourhood, counts: Floats) -> Floats:
+    """For each column of weights, the logarithm of each source's trend: a share of that of its count to its due."""
+    return SETTINGS.trend * log_ratios(neighbours, counts[:, None], neighbours.sums(weights))
 
 
 class LevelValidation(CrossValidation):
     """Cross-validation for a mean or a ratio. A prediction is each intersection's level.
 
-    Levels are averaged by `weight`, which is area or the count that they are over.
+    Levels are averaged by the regressions' `weight`, which is area or the count that they are over.
     """
 
+    candidates: Sequence[LevelCandidate]
+
     def __init__(
-        self, given: MethodInput, values: Floats, candidates: Sequence[Candidate], weight: Floats, link: Link
+        self,
+        given: MethodInput,
+        values: Floats,
+        regressions: Regressions,
+        candidates: Sequence[LevelCandidate],
+        link: Link,
     ) -> None:
-        super().__init__(given, values, candidates)
-        self.weight, self.source_weights, self.link = weight, self.intersections.by_source(weight), link
+        super().__init__(given, values)
+        self.regressions, self.candidates, self.link = regressions, candidates, link
+        self.most_rounds = SETTINGS.level_rounds
 
     def predict(self, blend: Blend) -> Floats:
-        """The weighted mean of the levels."""
-        return np.asarray(sum(weight * level for weight, level in self._weighted_predictions(blend.weights)))
+        """The weighted mean of the levels, on the link's scale. Their trends add up, so they are kriged only once."""
+        neighbours, actual = self.neighbours, self.values[self.neighbours.known]
+        design = self.regressions.design(neighbours)
+        known = on_scale(self.link, neighbours, actual, design.weights)
+        mixing = np.column_stack([blend.weights.sum(axis=1), blend.weights[:, SMOOTHED]])
+        of_all, of_smoothed = design.trends(self.candidates, known, mixing).T
+        residuals = mixing[:, 1].sum() * known - design.means(of_smoothed)
+        raw = of_all + SETTINGS.trend * neighbours.krige(residuals)
+        return self._levels(raw[:, None], neighbours, actual, known)[:, 0]
 
-    def _rounds(self) -> list[Round]:
-        return super()._rounds()[: SETTINGS.level_rounds]
+    def _estimates(self, some: slice, neighbours: Neighbourhood, merged: Round) -> Floats:
+        design, source_weights = (
+            self.regressions.design(neighbours),
+            self.intersections.by_source(self.regressions.weight),
+        )
+        actual = merged.means(self.values, source_weights)[neighbours.known]
+        known = on_scale(self.link, neighbours, actual, design.weights)
+        plain = design.trends(self.candidates, known, np.eye(len(self.candidates))[:, some])
+        smoothed = plain + SETTINGS.trend * neighbours.krige(known[:, None] - design.means(plain))
+        levels = self._levels(_interleaved(plain, smoothed), neighbours, actual, known)
+        amounts = merged.tested_sums(self.intersections, levels * design.weight[:, None])
+        return divide(amounts, merged.in_each(source_weights)[merged.tested, None])
 
-    def _merge(self, merged: Round) -> Floats:
-        return merged.means(self.values, self.source_weights)
-
-    def _predictions(self, wanted: Flags, neighbours: Neighbourhood, values: Floats) -> Iterator[Floats]:
-        actual = values[neighbours.known]
-        known = on_scale(self.link, actual, neighbours.sums(self.weight))
-        active = np.flatnonzero(wanted.any(axis=1))
-        at_once = max(_NUMBERS_AT_ONCE // len(self.intersections), 1)
-        # Candidates are batched, a column each, since on a small study calls take longer than arithmetic.
-        for some in np.split(active, range(at_once, len(active), at_once)):
-            plain = np.column_stack([self.candidates[each].weigh(neighbours, known) for each in some])
-            both = np.stack([plain, smoothed_level(plain, self.weight, neighbours, known[:, None])], axis=2)
-            raw = both[:, wanted[some]]
-            shift = known[:, None] - neighbours.means(raw, self.weight)
-            level = self.link.inverse(raw + shift[neighbours.row])
-            if self.link is not IDENTITY:
-                level *= divide(actual[:, None], neighbours.means(level, self.weight))[neighbours.row]
-            yield from level.T
-
-    def _by_source(self, prediction: Floats, merged: Round) -> Floats:
-        return divide(self.intersections.by_source(prediction * self.weight), self.source_weights)
+    def _levels(self, raw: Floats, neighbours: Neighbourhood, actual: Floats, known: Floats) -> Floats:
+        """Columns on the link's scale, as levels that keep each source's `actual` value."""
+        means = self.regressions.design(neighbours).means
+        levels = self.link.inverse(raw + (known[:, None] - means(raw)).take(neighbours.row, axis=0))
+        if self.link is not IDENTITY:
+            levels *= divide(actual[:, None], means(levels)).take(neighbours.row, axis=0)
+        return levels

@@ -1,10 +1,14 @@
 """Rounds of merged sources. Splitting them back tests a method where the answer is known."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from rezone.common.arrays import TINY, Flags, Floats, Ints, digest, sum_by
+from rezone.common.cache import Cache
 from rezone.geometry.intersections import Intersections
 from rezone.methods.auto.settings import SETTINGS
 from rezone.methods.base import MethodInput
@@ -12,6 +16,11 @@ from rezone.methods.base import MethodInput
 FEWEST_SOURCES = 4  # a merged pair, and two more to fit to
 _NEIGHBOURS = 6  # a source's partners come from this many nearest sources, itself included
 _GRID_STEPS = 1_000_003  # a prime, so that a regular grid's places seldom round from exactly half way
+# With more, the arithmetic takes longer than the calls, and a stack saves nothing.
+_STACKED_INTERSECTIONS = 30_000
+_KEPT_FOR_A_ROUND = 8
+# A matrix with up to this many entries is kept dense, since a sparse one's overhead would exceed the arithmetic.
+DENSE_ENTRIES = 5000
 
 
 def in_reading_order(places: Floats) -> tuple[Ints, Floats]:
@@ -33,28 +42,80 @@ def nearest(places: Floats, count: int) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Round:
-    """One round of cross-validation, in which some neighbouring sources are merged.
+    """One round of cross-validation, in which some neighbouring sources are merged; or a stack of several `copies`.
 
     `group` gives the merged source that each source belongs to, and `tested` lists those that were merged with
-    another.
+    another. In a stack, the sources of each round follow those of the one before.
     """
 
     group: Ints
     tested: Ints
-    _merged: dict[str, Intersections] = field(default_factory=dict)
+    copies: int = 1
+    # What follows from a set of intersections is kept, since every column needs it.
+    _cache: Cache = field(default_factory=lambda: Cache(_KEPT_FOR_A_ROUND))
+
+    @classmethod
+    def stacked(cls, rounds: Sequence["Round"]) -> "Round":
+        if len(rounds) == 1:
+            return rounds[0]
+        firsts, sources = np.cumsum([0, *(each.groups for each in rounds)]), len(rounds[0].group)
+        group = np.concatenate([each.group + first for each, first in zip(rounds, firsts, strict=False)])
+        return cls(
+            group, np.concatenate([each.tested + n * sources for n, each in enumerate(rounds)]), len(rounds)
+        )
+
+    @cached_property
+    def groups(self) -> int:
+        return int(self.group.max()) + 1
+
+    def repeated(self, intersections: Intersections) -> Intersections:
+        """The intersections once for each round, in their own sources."""
+        return self._cache.get(("repeated", intersections.key), lambda: intersections.repeated(self.copies))
 
     def intersections(self, intersections: Intersections) -> Intersections:
-        """The same intersections, assigned to the merged sources. They are cached, since every column needs them."""
-        if intersections.key not in self._merged:
-            self._merged[intersections.key] = intersections.merged(self.group)
-        return self._merged[intersections.key]
+        """The same, assigned to the merged sources."""
+        return self._cache.get(intersections.key, lambda: self.repeated(intersections).merged(self.group))
+
+    def tested_sums(self, intersections: Intersections, by_intersection: Floats) -> Floats:
+        """The total of each tested source."""
+
+        def summing() -> Any:
+            return summing_matrix(self.repeated(intersections), self.tested)
+
+        return self._cache.get(("summing", intersections.key), summing) @ by_intersection
+
+    def in_each(self, by_source: Floats) -> Floats:
+        """Values by source for every round, unless each round has its own already."""
+        return by_source if len(by_source) == len(self.group) else np.concatenate([by_source] * self.copies)
 
     def totals(self, values: Floats) -> Floats:
-        return sum_by(self.group, values, int(self.group.max()) + 1)
+        return sum_by(self.group, self.in_each(values), self.groups)
 
     def means(self, values: Floats, weight: Floats) -> Floats:
         weight = np.maximum(weight, TINY)
         return self.totals(values * weight) / self.totals(weight)
+
+
+def summing_matrix(intersections: Intersections, sources: Ints) -> Any:
+    """The matrix that adds up the intersections of each of these sources. It is dense if it is small."""
+    from scipy.sparse import csr_array
+
+    row = np.full(intersections.sources, -1)
+    row[sources] = np.arange(len(sources))
+    row = row[intersections.source]
+    summed = np.flatnonzero(intersections.counted & (row >= 0))
+    matrix = csr_array((np.ones(len(summed)), (row[summed], summed)), (len(sources), len(intersections)))
+    return matrix.toarray() if len(sources) * len(intersections) <= DENSE_ENTRIES else matrix
+
+
+def stacked_rounds(given: MethodInput, usable: Flags, most: int | None = None) -> list[Round]:
+    """The first rounds of `merge_rounds`, in as few stacks as memory allows."""
+    rounds = merge_rounds(given, usable)[:most]
+    height = max(_STACKED_INTERSECTIONS // len(given.intersections), 1)
+    return given.overlay.cache.get(
+        ("stacks", *rounds),
+        lambda: [Round.stacked(rounds[start : start + height]) for start in range(0, len(rounds), height)],
+    )
 
 
 def merge_rounds(given: MethodInput, usable: Flags) -> list[Round]:

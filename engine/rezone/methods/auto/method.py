@@ -12,7 +12,7 @@ from rezone.methods.auto import predictors
 from rezone.methods.auto.candidates import for_counts
 from rezone.methods.auto.cross_validation import CountValidation, CrossValidation, LevelValidation
 from rezone.methods.auto.joint import Multiplicative
-from rezone.methods.auto.levels import IDENTITY, LOG, LOGIT, Link, Regressions, on_scale
+from rezone.methods.auto.levels import IDENTITY, LOG, LOGIT, Link, on_scale, regressions_of
 from rezone.methods.auto.merging import FEWEST_SOURCES
 from rezone.methods.auto.neighbourhood import Neighbourhood, neighbourhood_of
 from rezone.methods.auto.predictors import Predictor
@@ -29,7 +29,7 @@ def _counts(given: MethodInput, values: Floats) -> Weights:
         return Weights(given.blend.on_merged[given.intersections.key], blend=given.blend)
     if (notices := _fallback_notices(given, values)) is not None:
         return Weights(given.intersections.area, notices)
-    area = given.intersections.area
+    area = given.overlay.intersections.area
     sizes = predictors.target_sizes(given.overlay) if given.options["target_sizes"] else None
     neighbours = _neighbourhood(given, values)
 
@@ -68,10 +68,17 @@ def _varying(given: MethodInput, values: Floats, weight: Floats, link: Link, has
         return Weights(values[intersections.source], notices)
     weight = weight + _TRACE_OF_AREA * intersections.area * weight.sum() / intersections.area.sum()
     found, neighbours = _predictors(given), _neighbourhood(given, values)
-    regressions = Regressions(found, intersections, weight, link, float(np.nanmean(values)), has_base)
-    levels = on_scale(link, values[neighbours.known], neighbours.sums(weight))
-    kept, chances = _screened(given, found, lambda each: regressions.evidence(each, neighbours, levels))
-    return _blended(LevelValidation(given, values, regressions.candidates(kept), weight, link), chances)
+    known = values[neighbours.known]
+    regressions = regressions_of(
+        found, given.overlay.intersections, neighbours, weight, link, known.mean(), has_base
+    )
+
+    def evidence(predictor: Predictor) -> float:
+        levels = on_scale(link, neighbours, known, regressions.design(neighbours).weights)
+        return regressions.evidence(predictor, neighbours, levels)
+
+    kept, chances = _screened(given, found, evidence)
+    return _blended(LevelValidation(given, values, regressions, regressions.candidates(kept), link), chances)
 
 
 def _neighbourhood(given: MethodInput, values: Floats) -> Neighbourhood:
@@ -94,13 +101,10 @@ def _screened(
 def _blended(validation: CrossValidation, chances: Mapping[str, float]) -> Weights:
     """The prediction of a blend of the candidates, which is fitted unless the input gives one to reuse."""
     given, notices = validation.given, []
-    if blend := given.blend:
-        validation.resume(blend)
-    else:
-        blend = validation.fit(chances)
-    if isinstance(validation, CountValidation) and given.intersections.overlapped.any():
+    blend, is_real = given.blend or validation.fit(chances), not given.intersections.unmerged
+    if isinstance(validation, CountValidation) and is_real and given.intersections.overlapped.any():
         notices.append(
-            f"Targets overlap in {given.overlay.sources.named(given.intersections.overlapped[given.group])}. "
+            f"Targets overlap in {given.overlay.sources.named(given.intersections.overlapped)}. "
             "There 'auto' used only unsmoothed candidates that give the same amount to a place in every target "
             "that holds it."
         )
@@ -117,8 +121,9 @@ def _predictors(given: MethodInput) -> list[Predictor]:
 def _too_few_sources(given: MethodInput, values: Floats) -> list[str]:
     """A notice if there are too few sources for cross-validation."""
     count = int(usable_sources(given.intersections, values).sum())
-    # Merging leaves fewer sources, but a blend that is reused needs no cross-validation.
-    if count >= FEWEST_SOURCES or (given.blend and count):
+    # Merging leaves fewer sources, but a blend that is reused needs no cross-validation. A stack of rounds that
+    # has no blend is that of an estimate which fell back, and so falls back too.
+    if (count >= FEWEST_SOURCES and given.intersections.copies == 1) or (given.blend and count):
         return []
     notice = (
         f"With {counted(count, 'source')}, too few to test methods on, 'auto' fell back to areal weighting "
@@ -143,7 +148,6 @@ def _fallback_notices(given: MethodInput, values: Floats) -> list[str] | None:
 AUTO = Method(
     "auto",
     "Automatic",
-    "The ways of splitting that work best on merged neighbouring sources also work best inside them.",
     _counts,
     may_use=tuple(KINDS),
     many_layers=True,

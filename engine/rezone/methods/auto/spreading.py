@@ -1,14 +1,15 @@
 """Points spread over the land around them: a town's people live near its dot, not on it."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from rezone.common.arrays import Floats, sum_by
-from rezone.common.threads import in_chunks
-from rezone.geometry.cells import cells_of
+from rezone.common.arrays import Flags, Floats, sum_by
+from rezone.common.threads import in_chunks, side_by_side
+from rezone.geometry.cells import rough_cells_of
 from rezone.geometry.crs import extent
 from rezone.geometry.overlay import Overlay
 
@@ -48,7 +49,9 @@ class _Frame(NamedTuple):
         for axis, offset in enumerate((self.north - inner.north, inner.west - self.west)):
             place = (offset + (np.arange(inner.shape[axis]) + 0.5) * inner.step) / self.step - 0.5
             before, beyond = place.astype(int), np.expand_dims(place % 1, 1 - axis)
-            grid = grid.take(before, axis) * (1 - beyond) + grid.take(before + 1, axis) * beyond
+            steps, grid = np.diff(grid, axis=axis).take(before, axis), grid.take(before, axis)
+            steps *= beyond
+            grid += steps
         return grid
 
 
@@ -56,7 +59,7 @@ def spread(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats) -> 
     """The amount in each intersection, after each point's amount is spread as a Gaussian of its own width."""
     if overlay.is_large:
         return _over_boxes(overlay, xy, amounts, widths_km)
-    cells = cells_of(overlay, None)
+    cells = rough_cells_of(overlay)
     frame = _Frame(cells.west, cells.north, cells.size, cells.shape)
     density = np.zeros(len(cells))
     for grid, own in _blurs(frame, xy, amounts, widths_km / overlay.plane.km):
@@ -71,9 +74,18 @@ def _over_boxes(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats
         np.sqrt((east - west) * (north - south) / _MOST_CELLS), (east - west + north - south) / _LONGEST_SIDE
     )
     frame = _Frame(west, north, step, (int((north - south) / step) + 1, int((east - west) / step) + 1))
-    total = np.zeros(frame.shape)
-    for grid, own in _blurs(frame, xy, amounts, widths_km / overlay.plane.km):
-        total += own.resampled(grid, frame) / (own.step * overlay.plane.km) ** 2
+    widths = widths_km / overlay.plane.km
+
+    def density_from(some: Flags) -> Floats:
+        blurs = _blurs(frame, xy[some], amounts[some], widths[some])
+        return sum(
+            (own.resampled(grid / (own.step * overlay.plane.km) ** 2, frame) for grid, own in blurs),
+            np.zeros(frame.shape),
+        )
+
+    # Every second class of width goes to another thread.
+    halves = [partial(density_from, _width_classes(frame, widths) % 2 == half) for half in (0, 1)]
+    total = np.add(*side_by_side(halves, "Spreading places"))
     summed = np.pad(total.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
 
     def mean_density(rows: slice) -> Floats:
@@ -89,11 +101,15 @@ def _over_boxes(overlay: Overlay, xy: Floats, amounts: Floats, widths_km: Floats
     return overlay.intersections.area * np.concatenate(densities)
 
 
+def _width_classes(frame: _Frame, widths: Floats) -> Floats:
+    return np.round(_CLASSES_PER_DOUBLING * np.log2(np.maximum(widths / frame.step, 1 / _CUT_OFF)))
+
+
 def _blurs(frame: _Frame, xy: Floats, amounts: Floats, widths: Floats) -> Iterator[tuple[Floats, _Frame]]:
     """A grid of the blurred points for each class of width. Wider points get a coarser grid with a larger margin."""
     from scipy.ndimage import gaussian_filter
 
-    size_class = np.round(_CLASSES_PER_DOUBLING * np.log2(np.maximum(widths / frame.step, 1 / _CUT_OFF)))
+    size_class = _width_classes(frame, widths)
     for each in np.unique(size_class):
         width, chosen = frame.step * 2 ** (each / _CLASSES_PER_DOUBLING), size_class == each
         step = max(frame.step, width / _STEPS_PER_WIDTH)

@@ -85,7 +85,6 @@ def _with_trend(fit: Fit, trend: Weights) -> Fit:
 KRIGING = Method(
     "kriging",
     "Kriging",
-    "Nearby places are alike, as far as the sources show it. Any layers give the trend.",
     _counts,
     may_use=tuple(KINDS),
     many_layers=True,
