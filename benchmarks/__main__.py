@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("overlay", "methods", "auto", "tables", "scale", "osm", "report", "pages", "class", "crosswalk")
+NAMES = "overlay methods auto tables wide hard scale crosswalk osm pages edit report class".split()
 
 if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(NAMES):
     sys.exit(f"{__doc__}\nNames: {', '.join(NAMES)}")

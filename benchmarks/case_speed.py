@@ -49,10 +49,10 @@ def main(folder: str, commit: str | None = None) -> None:
             files = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
             subprocess.run(["tar", "-x"], input=files, cwd=scratch, check=True)
             engines.append(Path(scratch, "engine"))
-        best = np.min([[times_of(engine, folder) for engine in engines] for _ in range(TURNS)], axis=0)
-    for run, (ours, *earlier) in zip(_RUNS, best.T, strict=True):
+        medians = np.median([[times_of(engine, folder) for engine in engines] for _ in range(TURNS)], axis=0)
+    for run, (ours, *earlier) in zip(_RUNS, medians.T, strict=True):
         against = "".join(f"; {commit} {theirs:.1f} s, {theirs / ours:.1f}×" for theirs in earlier)
-        print(f"{Path(folder).name}'s whole table, {run}: {ours:.1f} s{against}")
+        print(f"{Path(folder).name}'s whole table, {run}: {ours:.2f} s{against}")
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from dashboard import Visitor, chromium, server
 
 SIZE = 30
-VARIABLES = ["houses_25k", "houses"]
+VARIABLES = ["Houses 25k", "Houses"]
 PAUSE_MS = 8000  # between a visitor's switches, give or take a half
 
 

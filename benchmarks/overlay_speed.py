@@ -1,8 +1,12 @@
-"""Rezone against tobler and geopandas, from GeoDataFrames, with all checks and nothing cached."""
+"""Rezone against other tools, from GeoDataFrames, with all checks and nothing cached.
+
+SedonaDB and DuckDB are timed if they are installed: pip install -c constraints.txt -e '.[peers]'
+"""
 
 import sys
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -12,20 +16,70 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
-from tobler.area_weighted import area_interpolate
 
 import rezone
-from timing import RUNS, seconds
+from peers import installed_peers
+from timing import seconds
 
 Frame: TypeAlias = gpd.GeoDataFrame
 
+# The pairs of the headline figure, and one more.
+PAIRS = ("counties 2010 → 2016", "counties → 10 km grid", "tracts → block groups", "tracts → 5 km hexagons")
+HEADLINE_PAIRS = 3
+OUR_RUNS = 7  # they are short, so a slow moment of the machine would weigh more
 
-def race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any], peer: str) -> float:
-    """Each is run once, to warm up and to check that they agree but for slivers, and then timed as the best of two."""
-    np.testing.assert_allclose(np.nan_to_num(ours()), theirs(), rtol=1e-3, atol=0.05)
-    ours_time, their_time = seconds(ours, RUNS), seconds(theirs, RUNS)
+
+def check_agreement(ours: Any, theirs: Any) -> None:
+    """They may differ by slivers."""
+    np.testing.assert_allclose(np.nan_to_num(ours), theirs, rtol=1e-3, atol=0.05)
+
+
+def race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any], peer: str) -> None:
+    """Each is run once, to warm up and to check that they agree, and then timed."""
+    check_agreement(ours(), theirs())
+    ours_time, their_time = seconds(ours), seconds(theirs)
     print(f"{name}: {ours_time:.2f} s, {peer} {their_time:.1f} s, {their_time / ours_time:.1f}×", flush=True)
-    return their_time / ours_time
+
+
+def zones_of(folder: str, pair: str) -> tuple[Frame, Frame]:
+    def read(name: str) -> Frame:
+        return gpd.read_parquet(Path(folder, f"{name}.parquet"))
+
+    source = read("counties_2010" if pair.startswith("counties") else "tracts")
+    targets: list[Callable[[], Frame]] = [
+        partial(read, "counties_2016"),
+        partial(rezone.square_grid, source, 10_000),
+        partial(read, "block_groups"),
+        partial(rezone.hexagon_grid, source, 5000),
+    ]
+    return source, targets[PAIRS.index(pair)]()
+
+
+def timed(tool: str, source: Frame, target: Frame) -> tuple[Any, float, float]:
+    """A tool's estimates; the seconds of its first call in this process, with its imports; and those of later ones."""
+    work = partial(by_rezone if tool == "Rezone" else installed_peers()[tool], source, target)
+    found = []
+    first = seconds(lambda: found.append(work()), 1)
+    return np.asarray(found[0]), first, seconds(work, OUR_RUNS) if tool == "Rezone" else seconds(work)
+
+
+def areal_weighting(folder: str) -> None:
+    """Each tool has a process of its own for each pair."""
+    gains: dict[str, list[float]] = {peer: [] for peer in installed_peers()}
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
+        for pair in PAIRS:
+            zones = zones_of(folder, pair)
+            ours, first, later = fresh.submit(timed, "Rezone", *zones).result()
+            print(f"area, {pair}: {later:.2f} s; first in a process {first:.1f} s", flush=True)
+            for peer, of_peer in gains.items():
+                theirs, their_first, their_later = fresh.submit(timed, peer, *zones).result()
+                check_agreement(ours, theirs)
+                of_peer.append(their_later / later)
+                print(
+                    f"  {peer} {their_later:.1f} s, {of_peer[-1]:.1f}×; first {their_first:.1f} s", flush=True
+                )
+    for peer, of_peer in gains.items():
+        print(f"{peer}, geometric mean of the first three: {geometric_mean(of_peer[:HEADLINE_PAIRS]):.1f}×")
 
 
 def by_rezone(
@@ -35,10 +89,6 @@ def by_rezone(
     return rezone.interpolate(
         source, target, counts=["pop"], method=method, ancillary=layers, options=options
     ).estimates["pop"]
-
-
-def by_tobler(source: Frame, target: Frame) -> Any:
-    return area_interpolate(source, target, extensive_variables=["pop"], allocate_total=False)["pop"]
 
 
 def by_geopandas(source: Frame, target: Frame, layer: Frame, size: str) -> Any:
@@ -72,21 +122,9 @@ def simulated_roads(blocks: Frame) -> Frame:
 
 
 def main(folder: str) -> None:
-    old, new, tracts, blocks = (
-        gpd.read_parquet(Path(folder, f"{name}.parquet"))
-        for name in ("counties_2010", "counties_2016", "tracts", "block_groups")
-    )
-    jobs = {
-        "counties 2010 → 2016": (old, new),
-        "counties → 10 km grid": (old, rezone.square_grid(old, 10_000)),
-        "tracts → block groups": (tracts, blocks),
-        "tracts → 5 km hexagons": (tracts, rezone.hexagon_grid(tracts, 5000)),
-    }
-    gains = [
-        race(f"area, {name}", partial(by_rezone, *job), partial(by_tobler, *job), "tobler")
-        for name, job in jobs.items()
-    ]
-    print(f"area, geometric mean: {geometric_mean(gains):.1f}×")
+    areal_weighting(folder)
+    jobs = {pair: zones_of(folder, pair) for pair in PAIRS}
+    tracts, blocks = jobs["tracts → block groups"]
     for name, (source, target) in jobs.items():
         source = source.assign(**{f"v{n}": source["pop"] + n for n in range(5)})
         study, further = rezone.Study(source, target), iter(range(5))

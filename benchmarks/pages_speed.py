@@ -94,7 +94,10 @@ def large_studies(browser: Any, url: str, folder: str) -> None:
     visitor.go("Maps")
     visitor.page.get_by_test_id("stButtonGroup").get_by_text("4", exact=True).click()
     visitor.maps().locator(".rz-pane").nth(3).wait_for()
-    for label, options in (("Variable", ["homes", "pop"]), ("Map 1", ["Point in zone", "Areal weighting"])):
+    for label, options in (
+        ("Variable", ["Homes", "Population"]),
+        ("Map 1", ["Point in zone", "Areal weighting"]),
+    ):
         visitor.received.clear()
         first, *later = visitor.page.evaluate(
             SWITCHING, {"label": label, "options": options * 4, "pause": 700}

@@ -43,9 +43,7 @@ def with_intervals(result: rezone.Result) -> None:
 def by_auto(folder: str, count: int, related: bool) -> tuple[float, float]:
     source, target, names = table(folder, count, related)
     rezone.interpolate(source, target, counts=names[:1])
-    return seconds(
-        lambda: with_intervals(rezone.interpolate(source, target, counts=names)), 1
-    ), peak_gigabytes()
+    return seconds(lambda: with_intervals(rezone.interpolate(source, target, counts=names))), peak_gigabytes()
 
 
 def by_tobler(folder: str, count: int) -> float:
@@ -53,11 +51,11 @@ def by_tobler(folder: str, count: int) -> float:
 
     source, target, names = table(folder, count, related=False)
     area_interpolate(source.head(9), target, extensive_variables=names[:1])
-    return seconds(lambda: area_interpolate(source, target, extensive_variables=names), 1)
+    return seconds(lambda: area_interpolate(source, target, extensive_variables=names))
 
 
 def main(folder: str) -> None:
-    """Each is warmed up and then timed once, in a process of its own."""
+    """Each is warmed up and then timed in a process of its own."""
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
         theirs = fresh.submit(by_tobler, folder, 100).result()
         print(f"tobler's areal weighting of 100 columns: {theirs:.1f} s", flush=True)
@@ -65,7 +63,7 @@ def main(folder: str) -> None:
             taken, peak = fresh.submit(by_auto, folder, count, related).result()
             kind = "totals and parts" if related else "unrelated columns"
             print(
-                f"auto, {count} {kind}: {taken:.1f} s, {taken / theirs:.1f} of that; {peak:.2f} GB",
+                f"auto, {count} {kind}: {taken:.1f} s, {taken / theirs:.2f} of that; {peak:.2f} GB",
                 flush=True,
             )
 
