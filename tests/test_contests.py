@@ -22,6 +22,13 @@ def held(parties=("dem", "rep", "green"), source=PRECINCTS, target=DISTRICTS, **
     return rezone.interpolate(source, target, contests={"winner": parties}, **more)
 
 
+def test_each_year_has_its_own_contest():
+    earlier = PRECINCTS.assign(dem=PRECINCTS["rep"], rep=PRECINCTS["dem"])
+    trend = rezone.harmonize({2020: earlier, 2024: PRECINCTS}, DISTRICTS, contests={"winner": ["dem", "rep"]})
+    winners = {year: list(trend[year].contest().zones["winner"][:2]) for year in (2020, 2024)}
+    assert winners == {2020: ["rep", "dem"], 2024: ["dem", "rep"]}
+
+
 def test_whole_precincts_give_an_exact_count_and_a_tie_is_nobodys_seat():
     result = held()
     contest = result.contest()

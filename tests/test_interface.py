@@ -33,8 +33,8 @@ SIGNATURES = {
     "Study.run": "self",
     "open_study": "file",
     "Crosswalk": "file, *, source=None, target=None, weight=None, zones=None",
-    "harmonize": f"sources, target=None, *, same=None, {MOVING.replace('earlier=None, ', '')}, ancillary=(), {RULES}, "
-    "crs=None, progress=None",
+    "harmonize": f"sources, target=None, *, same=None, {MOVING.replace('earlier=None, ', '')}, contests=None, "
+    f"ancillary=(), {RULES}, crs=None, progress=None",
     "Trend.change": "self, variable, start=None, end=None, level=0.9",
     "Trend.plot": "self, variable=None, start=None",
     "Trend.save": "self, path, *, level=0.9, whole_numbers=False, subtotals=None, title=None, credit=None, "

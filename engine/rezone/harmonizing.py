@@ -19,6 +19,7 @@ from rezone.study import study_of
 from rezone.trend import Trend
 from rezone.variables import declaring
 from rezone.variables.declaring import Margins, Means, Medians, Totals
+from rezone.variables.parties import Contests
 
 Sources = Mapping[YearName, LayerLike | tuple[LayerLike, Crosswalk]]
 
@@ -35,6 +36,7 @@ def harmonize(
     totals: Totals | None = None,
     medians: Medians | None = None,
     formulas: Mapping[str, str] | None = None,
+    contests: Contests | None = None,
     margins: Margins | None = None,
     labels: Mapping[str, str] | None = None,
     formats: Mapping[str, str] | None = None,
@@ -60,7 +62,7 @@ def harmonize(
     same : dict, optional
         For a column, what some years call it, as in {"pop": {2000: "P001001"}}; None if a year lacks it. Others
         are matched by their names and labels. `Trend.matches` shows the outcome.
-    counts, means, ratios, categories, totals, medians, formulas, margins, labels, formats
+    counts, means, ratios, categories, totals, medians, formulas, contests, margins, labels, formats
         As for `rezone.interpolate`. A year that has no margins is taken as a full count.
     method, options, ancillary, uncovered, missing, seed, crs, progress
         As for `rezone.interpolate`. The method and the layers serve the years that have shapes.
@@ -82,7 +84,15 @@ def harmonize(
             each if isinstance(each, str | Mapping) else list(each) for each in (counts, means, categories)
         )
         variables = declaring.named(
-            zones_of(spec, files, "source"), counts, means, ratios, categories, medians, totals, formulas
+            zones_of(spec, files, "source"),
+            counts,
+            means,
+            ratios,
+            categories,
+            medians,
+            totals,
+            formulas,
+            contests,
         )
         if not isinstance(margins, Mapping | None) and margins != "auto":
             raise InputError(
@@ -98,6 +108,7 @@ def harmonize(
             totals=totals,
             medians=medians,
             formulas=formulas,
+            contests=contests,
             margins=spec.margins,
             labels=labels,
             formats=formats,
