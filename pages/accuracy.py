@@ -73,7 +73,9 @@ def reliability(scores: Scores) -> None:
 
 def automatic_choice(scores: Scores) -> None:
     blends = {
-        title: found for title, each in scores.estimates.items() if (found := explanation.explain(each))
+        title: found
+        for title, each in scores.estimates.items()
+        if (found := explanation.explain(each, scores.analysis.label_of))
     }
     if not blends:
         st.info(

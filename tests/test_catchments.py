@@ -4,6 +4,7 @@ The west has 1,000 people to the km², so a disc has 1,000 π r²: 126 within 20
 """
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -56,7 +57,12 @@ def test_the_report_and_the_workbook_have_the_table(tmp_path):
     result.save(tmp_path / "a.html")
     result.save(tmp_path / "a.xlsx")
     assert ">503 (12.6%)<" in (tmp_path / "a.html").read_text("utf-8")
-    assert rezone.read_table(tmp_path / "a.xlsx", sheet="Within reach")["Within 400 m"][0] == "503 (12.6%)"
+    sheet = pd.read_excel(tmp_path / "a.xlsx", "Within reach", index_col=0, engine="calamine")
+    assert list(sheet.index) == ["Within 200 m", "Within 400 m", "Rest of the area", "Whole area"]
+    assert list(sheet["Population"]) == [126, 503, 3497, 4000]
+    shares = sheet["Population, % of the whole area"][:3]
+    assert list(shares) == pytest.approx([0.01 * np.pi, 0.04 * np.pi, 1 - 0.04 * np.pi], rel=1e-3)
+    assert list(sheet["Aged"]) == pytest.approx([0.5, 0.5, 0.157, 0.2], abs=1e-3)
 
 
 def test_the_map_shows_the_sites_and_the_study_area(tmp_path, monkeypatch):
@@ -91,6 +97,15 @@ def test_each_place_counts_for_its_nearest_site(tmp_path):
         table.index
     )
     assert "Site by site: Population" in (tmp_path / "a.html").read_text()
+
+
+def test_a_median_in_the_open_bin_reads_at_least_for_each_site(tmp_path):
+    source = strips(0, 2, 4, young=[100, 900], old=[900, 100])
+    sites = points((1, 0.5), (3, 0.5), name=["West", "East"])
+    saved_bands(tmp_path, source, sites, "400", "--median=age=young:0,old:65", "--method=area")
+    assert 'West</th><td class="number">at least 65<' in (tmp_path / "a.html").read_text()
+    west, east = (row[1] for row in openpyxl.load_workbook(tmp_path / "a.xlsx")["Site by site"][2:3])
+    assert "at least" in west.number_format and "at least" not in east.number_format
 
 
 def test_land_goes_to_the_nearest_line():

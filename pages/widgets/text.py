@@ -106,11 +106,7 @@ def long_table(
     """
     frame, styles = StyledTable.of(given).frame, StyledTable.of(given).styles
     frame = frame.assign(
-        **{
-            name: frame[name] * each.factor
-            for name, each in styles.items()
-            if name in frame and each.factor != 1
-        }
+        **{name: _as_shown(frame[name], each) for name, each in styles.items() if name in frame}
     )
     # An end with no limit would be shown as a word of Streamlit's own.
     frame = frame.replace(float("inf"), float("nan"))
@@ -131,6 +127,15 @@ def long_table(
     config = {name: of_numbers(name) for name in frame.select_dtypes("number")}
     config |= {name: of_words(name) for name in changing if name not in config}
     st.dataframe(frame, hide_index=True, column_config=config, placeholder="–", **more)
+
+
+def _as_shown(values: pd.Series, style: Style) -> pd.Series:
+    """A column has one pattern for all its numbers, so one that says 'at least' of some becomes text."""
+    if not pd.api.types.is_numeric_dtype(values):
+        return values
+    if (values >= style.open_from).any() and style.open_from < float("inf"):
+        return values.map(style.text, na_action="ignore")
+    return values * style.factor if style.factor != 1 else values
 
 
 def with_zones(given: StyledTable) -> StyledTable:

@@ -20,7 +20,7 @@ from rezone.methods.published import PUBLISHED
 from rezone.specification import Input, Kind, Run, Specification, VariableSpec, YearName
 from rezone.variables.linking import linked
 from rezone.variables.nested_links import nested
-from rezone.variables.styles import Style, ceilings_of, styles_of
+from rezone.variables.styles import Style, ceilings_of, styles_of, tidy_label
 from rezone.variables.variable import Family, Variable
 
 _AS_GIVEN = "As given"  # stands for the method where the values are on the targets already
@@ -147,6 +147,10 @@ class Analysis:
         return self.data.cache.get(
             ("styles", self.spec.variables), lambda: styles_of(self.data.source, self.spec.variables, values)
         )
+
+    def label_of(self, column: str) -> str:
+        """What people call a column, whether or not it is a variable itself."""
+        return self.styles[column].label if column in self.styles else tidy_label(self.data.source, column)
 
     @property
     def runs(self) -> tuple[Run, ...]:

@@ -80,9 +80,9 @@ def _of_one_year(
     for estimate in estimates:
         name = estimate.variable.name
         style, rounded = styles[name], counts.get(name)
-        own = Column(name, "", style, readable(estimate) if rounded is None else pd.array(rounded, "Int64"))
+        values = readable(estimate) if rounded is None else pd.array(rounded, "Int64")
         columns[name] = [
-            own,
+            Column(name, "", style.for_values(estimate.variable), values),
             *_classes(estimate, style),
             *_contest(analysis, estimate, style, level),
             *_doubts(estimate, style, level, rounded is not None),

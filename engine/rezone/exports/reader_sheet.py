@@ -8,7 +8,7 @@ import numpy as np
 
 from rezone.allocation.frames import class_names
 from rezone.exports.export import Export
-from rezone.variables.styles import Style
+from rezone.variables.styles import PLAIN_NUMBERS, Style
 from rezone.words.answers import Answer
 from rezone.words.contests import zones_table
 from rezone.words.profiles import whole_heading
@@ -32,7 +32,7 @@ class _Column(NamedTuple):
     whole: float | str = np.nan
     number_format: str = ""
     weak: np.ndarray | None = None
-    open_from: float = np.inf
+    style: Style = PLAIN_NUMBERS
 
 
 def number_format(style: Style, values: np.ndarray) -> str:
@@ -45,6 +45,11 @@ def number_format(style: Style, values: np.ndarray) -> str:
     decimals = 2 if style.prefix and decimals else decimals
     sign = f'"{style.prefix}"' if style.prefix else ""
     return f"{sign}#,##0{'.' * bool(decimals)}{'0' * decimals}"
+
+
+def cell_format(pattern: str, style: Style, value: float) -> str:
+    """A column's pattern for one of its cells, which may lie in an open bin."""
+    return f'"{words}"{pattern}' if (words := style.at_least(value)) else pattern
 
 
 def add_reader_sheet(book: Any, export: Export) -> None:
@@ -66,7 +71,7 @@ def add_reader_sheet(book: Any, export: Export) -> None:
             if isinstance(value, str):
                 sheet.write_string(row, place, value, look(**how, align="right"))
             elif value is not None and np.isfinite(value):
-                pattern = '"at least "' * bool(value >= column.open_from) + column.number_format
+                pattern = cell_format(column.number_format, column.style, value)
                 sheet.write_number(row, place, value, look(**how, num_format=pattern))
     # Below the table, where it can wrap without making the frozen rows taller.
     if credit := _credit(export):
@@ -122,7 +127,7 @@ def _columns(export: Export, answer: Answer) -> Iterator[_Column]:
         yield _Column(label, class_names(answer.values, classes), answer.whole_text)
         return
     pattern = number_format(answer.style, answer.values)
-    yield _Column(label, answer.values, answer.whole, pattern, answer.weak, answer.open_from)
+    yield _Column(label, answer.values, answer.whole, pattern, answer.weak, answer.value_style)
     if shares := answer.shares:
         yield _Column(f"{label}, %", *shares, _FORMATS["share"], answer.weak)
     if answer.low is not None and answer.high is not None:

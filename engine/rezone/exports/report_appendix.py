@@ -49,7 +49,7 @@ def appendix(variables: Sequence[Scores], with_ranges: bool) -> Section:
 
 
 def _blend(scores: Scores) -> Passage | None:
-    if (found := explain(scores.main)) is None:
+    if (found := explain(scores.main, scores.analysis.label_of)) is None:
         return None
     chosen = found.candidates[found.candidates["Weight, %"] > 0].drop(columns="Validation error")
     listed = chosen.head(_LISTED_CANDIDATES).round()

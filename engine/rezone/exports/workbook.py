@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Mapping
+from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -16,9 +17,9 @@ from rezone.exports import fitting
 from rezone.exports.change_sheet import add_change_sheet
 from rezone.exports.export import Export
 from rezone.exports.fitted import fitted_layer
-from rezone.exports.reader_sheet import add_reader_sheet, number_format
+from rezone.exports.reader_sheet import add_reader_sheet, cell_format, number_format
 from rezone.exports.subtotals import subtotals_of
-from rezone.variables.styles import Style, StyledTable
+from rezone.variables.styles import PLAIN_NUMBERS, Style, StyledTable
 from rezone.words import catchments, contests
 from rezone.words.score_tables import scoreboard
 
@@ -72,11 +73,11 @@ def _one_below_another(tables: Mapping[str, StyledTable], heading: str) -> Style
     return next(iter(tables.values())).with_frame(together.reset_index())
 
 
-def _catchment(export: Export) -> dict[str, StyledTable | pd.DataFrame]:
+def _catchment(export: Export) -> dict[str, StyledTable]:
     analysis = export.analysis
-    if (table := catchments.catchment_table(analysis, export.level)) is None:
+    if (table := catchments.catchment_numbers(analysis, export.level)) is None:
         return {}
-    sheets: dict[str, StyledTable | pd.DataFrame] = {catchments.HEADING: table.reset_index()}
+    sheets = {catchments.HEADING: table.with_frame(table.frame.reset_index())}
     if catchments.has_several_sites(analysis):
         columns, styles = dict[str, pd.Series](), dict[str, Style]()
         for variable in analysis.variables:
@@ -111,13 +112,12 @@ def _errors(scores: Scores, ranked: bool) -> pd.DataFrame:
 
 def _write(book: Any, name: str, table: StyledTable) -> None:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+    look = cache(lambda pattern: book.add_format({"num_format": pattern}) if pattern else None)
     sheet.freeze_panes(1, 0)
     for column, (heading, values) in enumerate(table.frame.items()):
-        style, look = table.styles.get(heading), None
-        if style is not None and pd.api.types.is_numeric_dtype(values):
-            look = book.add_format(
-                {"num_format": number_format(style, values.to_numpy(float, na_value=math.nan))}
-            )
+        style, pattern = table.styles.get(heading, PLAIN_NUMBERS), ""
+        if heading in table.styles and pd.api.types.is_numeric_dtype(values):
+            pattern = number_format(style, values.to_numpy(float, na_value=math.nan))
         sheet.write_string(0, column, str(heading), bold)
         texts = values.head(200).dropna().astype(str) if values.dtype.kind == "O" else ()
         widest = max(10, len(str(heading)), *map(len, texts))
@@ -128,7 +128,7 @@ def _write(book: Any, name: str, table: StyledTable) -> None:
             # Excel keeps 15 digits, which would change a long id.
             too_long = isinstance(value, int) and abs(value) >= 1e15
             if isinstance(value, Real) and math.isfinite(value) and not too_long:
-                sheet.write(row, column, value, look)
+                sheet.write(row, column, value, look(cell_format(pattern, style, float(value))))
             else:
                 sheet.write_string(row, column, str(value))
 

@@ -16,6 +16,7 @@ from rezone.inputs.column_types import columns
 from rezone.specification import VariableSpec
 from rezone.table import Table
 from rezone.variables.values import Values
+from rezone.variables.variable import Variable
 
 MONEY = ("$", "€", "£", "¥")
 FORMATS = {
@@ -50,6 +51,9 @@ class Style:
     label: str
     format: str = "number"
     classes: tuple[str, ...] = ()  # for a contest: what its parties are called
+    open_from: float = (
+        math.inf
+    )  # for a median's estimates: one that is this large is only known to be at least so
 
     @property
     def factor(self) -> int:
@@ -78,6 +82,10 @@ class Style:
         """The same, but the change in a whole count is whole too."""
         return self if self.format == "whole" else self.for_gaps
 
+    def for_values(self, variable: Variable) -> "Style":
+        """The style of the estimates themselves. Unlike that of a range's ends, it knows a median's open last bin."""
+        return replace(self, open_from=variable.edges[-1]) if variable.kind == "median" else self
+
     def text(self, value: float) -> str:
         if math.isnan(value):
             return "no data"
@@ -95,7 +103,11 @@ class Style:
         else:
             digits = number(size)
         sign = "-" if value < 0 and re.search("[1-9]", digits) else ""
-        return f"{sign}{self.prefix}{digits}{self.suffix}"
+        return f"{self.at_least(value)}{sign}{self.prefix}{digits}{self.suffix}"
+
+    def at_least(self, value: float) -> str:
+        """The words before a value that lies in an open bin; empty for any other."""
+        return "at least " if value >= self.open_from else ""
 
 
 PLAIN_NUMBERS = Style("")
@@ -154,8 +166,8 @@ def tidied(name: object) -> str:
     return " ".join(_SHORT_WORDS.get(word, word) for word in re.split("[_ ]", text)).capitalize()
 
 
-def _label(table: Table, column: str) -> str:
-    """A census table's bare 'Total' is named by what the table is about."""
+def tidy_label(table: Table, column: str) -> str:
+    """A column's label, or its tidied name. A census table's bare 'Total' is named by what the table is about."""
     facts, label = table.about(columns.find(table, column)), label_of(table, column)
     if label == "Total" and facts.universe:
         return facts.universe
@@ -167,11 +179,13 @@ def styles_of(table: Table, variables: Sequence[VariableSpec], values: Iterable[
     chosen, styles = {each.name: each.label for each in variables}, {}
     for each, read in zip(variables, values, strict=True):
         shown = each.format or guess_format(table, each, read.shown(each.moved_as))
-        label = _label(table, each.name) if each.is_column else tidied(each.name)
+        label = tidy_label(table, each.name) if each.is_column else tidied(each.name)
         if each.is_named_by_its_counts:
-            top, bottom = (chosen.get(name) or _label(table, name) for name in each.counts)
+            top, bottom = (chosen.get(name) or tidy_label(table, name) for name in each.counts)
             label = f"{top}, % of {bottom}" if shown == "share" else f"{top} ÷ {bottom}"
-        parties = [chosen.get(name) or _label(table, name) for name in each.counts if each.kind == "contest"]
+        parties = [
+            chosen.get(name) or tidy_label(table, name) for name in each.counts if each.kind == "contest"
+        ]
         if len(set(parties)) < len(parties):
             parties = list(map(str, each.counts))
         styles[each.name] = Style(each.label or label, shown, tuple(parties))

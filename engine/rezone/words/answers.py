@@ -54,12 +54,11 @@ class Answer:
     def text_of(self, value: float) -> str:
         if self.estimate.variable.kind == "category" and not np.isnan(value):
             return self.classes[int(value)]
-        return f"{'at least ' * bool(value >= self.open_from)}{self.style.text(value)}"
+        return self.value_style.text(value)
 
-    @property
-    def open_from(self) -> float:
-        """For a median, where its open last bin begins. A value there is only known to be at least that."""
-        return self.estimate.variable.edges[-1] if self.estimate.variable.kind == "median" else np.inf
+    @cached_property
+    def value_style(self) -> Style:
+        return self.style.for_values(self.estimate.variable)
 
     @cached_property
     def weak(self) -> Flags:
@@ -83,7 +82,7 @@ class Answer:
             np.c_[np.nan_to_num(widths, nan=-1, posinf=-1), self.weak], axis=0, return_inverse=True
         )
         words = np.array([self._trust(width, bool(is_weak)) for width, is_weak in rows], object)[positions]
-        words[self.values >= self.open_from] = "at least this"
+        words[self.values >= self.value_style.open_from] = "at least this"
         return np.where(np.isnan(self.values), None, words)  # type: ignore[call-overload]
 
     def _trust(self, width: float, is_weak: bool) -> str:

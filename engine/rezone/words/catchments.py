@@ -1,5 +1,7 @@
 """What lies within reach of some sites, in a study whose targets are distance bands."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -10,9 +12,10 @@ from rezone.allocation.grouping import as_one_zone
 from rezone.allocation.running import move
 from rezone.allocation.sites import by_site, sites_of
 from rezone.assessment.whole_area import value_over
+from rezone.common.phrases import Names
 from rezone.inputs.bands import band_ends
 from rezone.specification.choices import LEVEL
-from rezone.variables.styles import SHARE, StyledTable
+from rezone.variables.styles import SHARE, Style, StyledTable
 from rezone.variables.variable import Variable
 from rezone.words.answers import Answer, answer_of, has_only_bounds
 
@@ -21,6 +24,7 @@ EXPLANATION = (
     "Each distance includes the shorter ones, and is measured in a straight line. Nobody counts twice where sites "
     "are close together. A percentage after a count is the share of that group in the whole area."
 )
+_REST, _WHOLE = "Rest of the area", "Whole area"
 BY_SITE = "Site by site"
 OF_SITES = (
     "Each place counts for its nearest site only, so nobody counts twice, and the sites add up to the whole but for "
@@ -42,9 +46,9 @@ def catchment_finding(analysis: Analysis, variable: Variable, label: str, level:
     said = f"{label}: {answer.text(0)} within {_metres(ends[-1])}"
     if reach := _range(answer):
         said += f" ({'at the extremes' if has_only_bounds(answer.estimate) else 'likely'} {reach})"
-    if share := _share(answer):
-        return f"{said}. That is {share} of the whole area's {answer.text_of(_whole(answer.estimate))}."
-    rest = _rest(answer)
+    if not np.isnan(share := _share(answer)):
+        return f"{said}. That is {SHARE.text(share)} of the whole area's {answer.text_of(_whole(answer.estimate))}."
+    rest = _text(answer, _rest(answer))
     return f"{said}, against {rest} in the rest of the area." if rest else f"{said}."
 
 
@@ -57,10 +61,38 @@ def catchment_table(analysis: Analysis, level: float | None = LEVEL) -> pd.DataF
         answers = _within(analysis, list(analysis.variables), band, level)
         cells[f"Within {_metres(end)}"] = [_with_share(each) for each in answers]
     cells[f"Range within {_metres(ends[-1])}"] = [_range(each) for each in answers]
-    cells["Rest of the area"] = [_rest(each) for each in answers]
-    cells["Whole area"] = [_rest(each) and each.text_of(_whole(each.estimate)) for each in answers]
+    cells[_REST] = [_text(each, _rest(each)) for each in answers]
+    cells[_WHOLE] = [_text(each, _rest(each)) and each.text_of(_whole(each.estimate)) for each in answers]
     labels = pd.Index([each.style.label for each in answers], name="Variable")
     return pd.DataFrame(cells, labels).dropna(axis="columns", how="all")
+
+
+def catchment_numbers(analysis: Analysis, level: float | None = LEVEL) -> StyledTable | None:
+    """The same as numbers, for a spreadsheet: a row a distance, and a few columns a variable."""
+    if not (ends := distances(analysis)):
+        return None
+    rows = pd.Index([*(f"Within {_metres(end)}" for end in ends), _REST, _WHOLE], name="Where")
+    by_band = [_within(analysis, list(analysis.variables), band, level) for band in range(len(ends))]
+    cells, styles, headings = {}, {}, Names([rows.name], "{name} ({n})")
+    for answers in zip(*by_band, strict=True):
+        for heading, values, style in _columns_of(answers):
+            cells[heading := headings.take(heading)] = values
+            styles[heading] = style
+    table = pd.DataFrame(cells, rows).dropna(axis="columns", how="all").dropna(how="all")
+    return StyledTable(table, styles)
+
+
+def _columns_of(answers: Sequence[Answer]) -> Iterator[tuple[str, np.ndarray, Style]]:
+    """One variable's headings, cells and styles, from its answer within each distance."""
+    longest, label = answers[-1], answers[-1].style.label
+    whole = _whole(longest.estimate)
+    values = np.array([*(each.values[0] for each in answers), _rest(longest), whole])
+    yield label, class_names(values, longest.classes) if longest.classes else values, longest.value_style
+    shares = [_share(each) for each in answers]
+    yield f"{label}, % of the whole area", np.array([*shares, 1 - shares[-1], np.nan]), SHARE
+    for end, found in (("low", [each.low for each in answers]), ("high", [each.high for each in answers])):
+        ends = np.array([*(np.nan if each is None else each[0] for each in found), np.nan, np.nan])
+        yield f"{label}: {end}", np.where(np.isfinite(ends), ends, np.nan), longest.style
 
 
 def has_several_sites(analysis: Analysis) -> bool:
@@ -70,18 +102,19 @@ def has_several_sites(analysis: Analysis) -> bool:
 
 def sites_table(analysis: Analysis, variable: Variable, level: float | None = LEVEL) -> StyledTable:
     """A row a site, the highest first: one variable within each distance, and its range within the longest."""
-    cells: dict[str, pd.Series] = {}
+    cells, styles = dict[str, pd.Series](), dict[str, Style]()
     for end in distances(analysis):
         sites = by_site(analysis, end)
         (estimate,) = move(sites, sites.main_run, [variable])
         answer, names = answer_of(sites, estimate, level), sites.overlay.targets.labels
         values = class_names(answer.values, answer.classes) if answer.classes else answer.values
         cells[f"Within {_metres(end)}"] = longest = pd.Series(values, names)
+        styles[f"Within {_metres(end)}"] = answer.value_style
     if answer.low is not None:
         cells |= {"Low": pd.Series(answer.low, names), "High": pd.Series(answer.high, names)}
     table = pd.DataFrame(cells).loc[longest.sort_values(ascending=False, kind="stable").index]
     return StyledTable(
-        table.rename_axis("Site"), {} if answer.classes else dict.fromkeys(table, answer.style)
+        table.rename_axis("Site"), {} if answer.classes else dict.fromkeys(table, answer.style) | styles
     )
 
 
@@ -99,30 +132,32 @@ def _whole(estimate: Estimate) -> float:
     return value_over(original, original.intersections.counted)
 
 
-def _rest(answer: Answer) -> str | None:
+def _rest(answer: Answer) -> float:
     estimate, whole = answer.estimate.original, _whole(answer.estimate)
     if np.isnan(whole):
-        return None
+        return np.nan
     if estimate.variable.kind == "count":
         # From the rounded value, so that the two add up.
         rest = whole - answer.values[0]
-        return answer.text_of(max(rest, 0) if (estimate.values.own >= 0).all() else rest)
+        return max(rest, 0) if (estimate.values.own >= 0).all() else rest
     beyond = estimate.intersections.counted & (estimate.intersections.target < 0)
-    rest = value_over(estimate, beyond) if beyond.any() else np.nan
-    return None if np.isnan(rest) else answer.text_of(rest)
+    return value_over(estimate, beyond) if beyond.any() else np.nan
 
 
-def _share(answer: Answer) -> str | None:
+def _share(answer: Answer) -> float:
     estimate = answer.estimate
     if estimate.variable.kind != "count" or (estimate.values.own < 0).any() or not _whole(estimate) > 0:
-        return None
-    return SHARE.text(estimate.by_target[0] / _whole(estimate))
+        return np.nan
+    return estimate.by_target[0] / _whole(estimate)
+
+
+def _text(answer: Answer, value: float) -> str | None:
+    return None if np.isnan(value) else answer.text_of(value)
 
 
 def _with_share(answer: Answer) -> str | None:
-    if np.isnan(answer.values[0]):
-        return None
-    return f"{answer.text(0)} ({share})" if (share := _share(answer)) else answer.text(0)
+    text, share = _text(answer, answer.values[0]), _share(answer)
+    return text if np.isnan(share) else f"{text} ({SHARE.text(share)})"
 
 
 def _range(answer: Answer) -> str | None:

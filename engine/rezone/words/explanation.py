@@ -1,5 +1,6 @@
 """What `auto` did, and why."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 
@@ -28,11 +29,11 @@ class Explanation:
         return f"<p>{escape(self.summary)}</p>{self.layers.to_html()}{self.candidates.to_html()}"
 
 
-def explain(estimate: Estimate) -> Explanation | None:
-    """None if nothing was blended."""
+def explain(estimate: Estimate, label_of: Callable[[str], str] = str) -> Explanation | None:
+    """None if nothing was blended. `label_of` gives what people call a column."""
     if (blend := estimate.blend) is None:
         return None
-    said = [summary(blend), gain_in_words(against_area(estimate)), *built_in_notices(blend)]
+    said = [summary(blend, label_of), gain_in_words(against_area(estimate)), *built_in_notices(blend)]
     return Explanation(" ".join(filter(None, said)), _candidates(blend), _layers(blend))
 
 
@@ -56,7 +57,7 @@ def _layers(blend: Blend) -> pd.DataFrame:
     return pd.DataFrame(rows, pd.Index(list(blend.chances), name="Layer"), headings)
 
 
-def summary(blend: Blend) -> str:
+def summary(blend: Blend, label_of: Callable[[str], str] = str) -> str:
     """Which predictors the blend relies on, and which of the user's layers it set aside."""
     helpful = [layer for layer, gain in layer_gains(blend).items() if gain.helped]
     if weight_of(blend, TARGET_SIZES) > 0 and TARGET_SIZES not in helpful:
@@ -71,7 +72,7 @@ def summary(blend: Blend) -> str:
     unused = [
         each for each in blend.chances if not blend.uses(each) and each not in (TARGET_SIZES, places.LABEL)
     ]
-    said = f"'{blend.column}' was spread {how}."
+    said = f"'{label_of(blend.column)}' was spread {how}."
     return f"{said} Tested and not used: {listing(unused)}." if unused else said
 
 

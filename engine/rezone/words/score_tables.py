@@ -9,7 +9,7 @@ from rezone.assessment.intervals import has_interval, interpolation_reach, inter
 from rezone.assessment.measures import percentage_errors
 from rezone.assessment.sampling import has_margin, margin
 from rezone.assessment.scores import Scores
-from rezone.variables.styles import StyledTable, label_of
+from rezone.variables.styles import StyledTable
 from rezone.words.answers import answer_of
 from rezone.words.contests import zones_table
 from rezone.words.meanings import CHANGES, PLAIN
@@ -128,11 +128,11 @@ def by_zone(scores: Scores) -> StyledTable:
 
 def ledger(scores: Scores) -> pd.DataFrame:
     """A row for each run and count: where it went."""
-    rows, labels = [], {name: each.label for name, each in scores.analysis.asked.items()}
+    rows = []
     for title, estimate in scores.estimates.items():
         for count, (given, allocated, outside, withheld) in estimate.ledger.items():
             surplus = round(allocated + outside - given, _SURPLUS_DIGITS) + 0.0  # never "−0"
-            label = labels.get(count) or label_of(scores.analysis.data.source, count)
+            label = scores.analysis.label_of(count)
             rows.append((title, label, given, allocated, outside, surplus, withheld))
     names = ["Method", "Count", "Given", "Allocated", "Outside", "Surplus", "In missing targets"]
     table = pd.DataFrame(rows, columns=names).set_index("Method")
