@@ -49,7 +49,8 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     table = pd.DataFrame(table[attributes(table)])
     for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = table[name].astype(object).map(as_literal)
-    text = table.rename(columns=as_literal).to_csv(index=False, lineterminator="\n")
+    # The copy joins the columns into blocks, which pandas writes far sooner than thousands of single ones.
+    text = table.rename(columns=as_literal).copy().to_csv(index=False, lineterminator="\n")
     # Excel needs the byte-order mark to read anything beyond ASCII; other readers are happier without.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 

@@ -16,6 +16,7 @@ from rezone.table import ColumnFacts, Table
 _CODE = re.compile(r"0\d|\d{16}|\d+[eE]\d+$")
 _AS_TEXT = re.compile(r'="(.*)"')  # how some exports keep Excel from dropping zeros
 _WRITTEN_NUMBER = re.compile(r"\d(?:[\d.,．，٫٬'’\s]*\d)?")
+_PLAIN_WHOLES = re.compile(r"(?:(?:0|[1-9][0-9]{0,14}) )+")
 _EXACT_WHOLES = 2**53
 _SIGN = re.compile("[$€£¥%]")
 _FIRST_CELLS = 20
@@ -41,14 +42,19 @@ def typed_cells(
     missing_codes: tuple[str, ...],
 ) -> tuple[dict[str, pd.Series], dict[str, ColumnFacts], tuple[str, ...]]:
     """The typed columns, which may differ in length; the signs that they carried; and notices."""
-    cells = {column: [_tidy(cell) for cell in values] for column, values in columns.items()}
     codes = {code.casefold() for code in missing_codes}
+    # Most columns of a census table are plain whole numbers, which leave nothing to weigh.
+    table = {
+        column: pd.Series(np.array(values, int)) for column, values in columns.items() if _are_plain(values, codes)
+    }
+    cells = {column: list(map(_tidy, values)) for column, values in columns.items() if column not in table}
+    first = next(iter(columns), None)
     numbers = {column: _numerals(values, codes) for column, values in cells.items()}
     marks = {column: _marks(found) for column, found in numbers.items()}
-    usual = decimal or _usual_mark(marks, numbers)
+    usual = decimal or _usual_mark(marks, numbers, first)
 
-    table, notices = {}, []
-    for position, (column, found) in enumerate(numbers.items()):
+    notices = []
+    for column, found in numbers.items():
         mark = _mark(marks[column], decimal, usual)
         doubtful = next((each.bare for each in found.values() if re.search("[.,]", each.bare)), None)
         if marks[column] and mark is None and doubtful:
@@ -63,16 +69,24 @@ def typed_cells(
             table[column] = _with_levels(_as_text(cells[column]), columns[column])
         else:
             table[column] = _as_numbers(
-                cells[column], found, mark or ".", is_surely_a_code(column) or not position
+                cells[column], found, mark or ".", is_surely_a_code(column) or column == first
             )
     facts = {column: ColumnFacts(sign=sign) for column, values in cells.items() if (sign := _sign(values))}
-    return table, facts, tuple(notices)
+    return {column: table[column] for column in columns}, facts, tuple(notices)
 
 
 def with_decimal_mark(cells: pd.Series, decimal: str) -> pd.Series:
     """A layer's column of text that could be read two ways, read by this decimal mark."""
     texts: list[Cell] = ["" if pd.isna(cell) else str(cell) for cell in cells]
     return _as_numbers(texts, _numerals(texts, set()), decimal, is_key=False).set_axis(cells.index)
+
+
+def _are_plain(cells: list[Cell], missing_codes: set[str]) -> bool:
+    """Whether every cell is a text of digits alone, and none is a code or stands for 'missing'."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    line = " ".join([*texts, ""])
+    is_each_one_word = line.count(" ") == len(texts) == len(cells)
+    return is_each_one_word and bool(_PLAIN_WHOLES.fullmatch(line)) and missing_codes.isdisjoint(texts)
 
 
 def _sign(cells: list[Cell]) -> str:
@@ -120,15 +134,15 @@ def _mark(possible: set[str], given: str | None, usual: str | None) -> str | Non
     return next(iter(possible)) if len(possible) == 1 else usual
 
 
-def _usual_mark(marks: dict[str, set[str]], numbers: dict[str, dict[str, Numeral]]) -> str | None:
+def _usual_mark(marks: dict[str, set[str]], numbers: dict[str, dict[str, Numeral]], first: str | None) -> str | None:
     """The decimal mark that the table's clear columns agree on. Codes such as 1001.0 are no evidence."""
     evidence = {
         mark
-        for position, (column, possible) in enumerate(marks.items())
+        for column, possible in marks.items()
         for mark in possible
         if len(possible) == 1
         and not looks_like_a_code(column)
-        and (position or mark == ",")
+        and (column != first or mark == ",")
         and not all(re.fullmatch(r"\d*(\.0)?", each.bare) for each in numbers[column].values())
     }
     return evidence.pop() if len(evidence) == 1 else None

@@ -23,19 +23,17 @@ def words_of(text: object) -> str:
 def _patterns() -> dict[str, re.Pattern[str]]:
     listed = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
     return {
-        meaning: re.compile(
-            "|".join(_pattern(entry) for text in by_language.values() for entry in text.split(","))
-        )
+        meaning: _pattern([entry for text in by_language.values() for entry in text.split(",")])
         for meaning, by_language in listed.items()
     }
 
 
-def _pattern(entry: str) -> str:
-    entry = " ".join(entry.split())
-    if _JAPANESE.search(entry):
-        return entry
-    words = entry.replace("*", r"[^\W\d]*").replace("#", r"\d+")
-    return rf"(?<!\S){words}(?!\S)"
+def _pattern(entries: list[str]) -> re.Pattern[str]:
+    """It finds any of the entries: as whole words, but for Japanese ones, which no spaces set apart."""
+    entries = [" ".join(entry.split()) for entry in entries]
+    spaced = "|".join(entry for entry in entries if not _JAPANESE.search(entry))
+    words = spaced.replace("*", r"[^\W\d]*").replace("#", r"\d+")
+    return re.compile("|".join([rf"(?<!\S)(?:{words})(?!\S)", *filter(_JAPANESE.search, entries)]))
 
 
 @lru_cache(_KEPT_TEXTS)
