@@ -8,6 +8,7 @@ from pathlib import PurePath
 from typing import Any, ClassVar
 
 import geopandas as gpd
+import pandas as pd
 import shapely
 
 from rezone.ancillary.building_floors import floor_columns
@@ -93,7 +94,15 @@ class Ancillary:
 
     def _values(self, table: Table) -> list[Any]:
         """All that is read from the layer's columns."""
-        return [None if self.column is None else columns.require(table, self.column).to_numpy()]
+        return [None if self.column is None else _digest_of(columns.require(table, self.column))]
+
+
+def _digest_of(cells: pd.Series) -> str:
+    """Tags and classes repeat, so their texts are numbered first."""
+    if cells.dtype != "str":
+        return digest(cells.to_numpy())
+    codes, texts = pd.factorize(cells)
+    return digest(codes, texts.to_numpy())
 
 
 class Classes(Ancillary):
@@ -239,7 +248,7 @@ class Buildings(Ancillary):
 
     def _values(self, table: Table) -> list[Any]:
         names = [*floor_columns(table), *use_columns(table)]
-        return [*super()._values(table), *names, *(table[name].to_numpy() for name in names)]
+        return [*super()._values(table), *names, *(_digest_of(table[name]) for name in names)]
 
 
 KINDS: dict[str, type[Ancillary]] = {

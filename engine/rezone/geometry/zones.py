@@ -206,10 +206,12 @@ def on_plane(shapes: Shapes, crs: CRS, plane: Plane, dimension: int = POLYGONS) 
     if crs == plane.crs:
         return shapes, beyond
     moved, window = plane.receive(shapes, crs), plane.surroundings()
-    if window is not None:
-        boxes = globe.to_degrees(densify(shapely.envelope(shapes), crs), crs)
-        near = shapely.covers(window, globe.turned_towards(boxes, plane.longitude))
-        far = np.flatnonzero(~near & ~shapely.is_empty(shapes))
+    # Most layers lie near as a whole, which spares asking each shape.
+    if (
+        window is not None
+        and not _are_near(np.array([shapely.box(*shapely.total_bounds(shapes))]), crs, plane)[0]
+    ):
+        far = np.flatnonzero(~_are_near(shapely.envelope(shapes), crs, plane) & ~shapely.is_empty(shapes))
         whole = globe.within_map(globe.to_degrees(densify(shapes[far], crs), crs), plane.longitude)
         whole = shapely.make_valid(whole)
         kept = only(shapely.intersection(whole, window), dimension)
@@ -220,3 +222,9 @@ def on_plane(shapes: Shapes, crs: CRS, plane: Plane, dimension: int = POLYGONS) 
     if dimension == POLYGONS and plane.near_pole:
         moved = globe.without_slits(moved, shapes, crs, plane.metres)
     return moved, np.nan_to_num(beyond)
+
+
+def _are_near(boxes: Shapes, crs: CRS, plane: Plane) -> Flags:
+    """Whether each box lies within the plane's surroundings."""
+    in_degrees = globe.to_degrees(densify(boxes, crs), crs)
+    return shapely.covers(plane.surroundings(), globe.turned_towards(in_degrees, plane.longitude))

@@ -45,7 +45,9 @@ def typed_cells(
     codes = {code.casefold() for code in missing_codes}
     # Most columns of a census table are plain whole numbers, which leave nothing to weigh.
     table = {
-        column: pd.Series(np.array(values, int)) for column, values in columns.items() if _are_plain(values, codes)
+        column: pd.Series(np.array(values, int))
+        for column, values in columns.items()
+        if _are_plain(values, codes)
     }
     cells = {column: list(map(_tidy, values)) for column, values in columns.items() if column not in table}
     first = next(iter(columns), None)
@@ -134,7 +136,9 @@ def _mark(possible: set[str], given: str | None, usual: str | None) -> str | Non
     return next(iter(possible)) if len(possible) == 1 else usual
 
 
-def _usual_mark(marks: dict[str, set[str]], numbers: dict[str, dict[str, Numeral]], first: str | None) -> str | None:
+def _usual_mark(
+    marks: dict[str, set[str]], numbers: dict[str, dict[str, Numeral]], first: str | None
+) -> str | None:
     """The decimal mark that the table's clear columns agree on. Codes such as 1001.0 are no evidence."""
     evidence = {
         mark

@@ -27,6 +27,7 @@ from rezone.inputs.drivers.osm_blocks import copy_data
 from rezone.inputs.opening.files import File
 from rezone.inputs.rasters.raster_files import endings_of
 
+_INDEX_TIMES_THE_FILE, _MOST_INDEX_MB = 10, 100  # a larger index goes to disk
 _SETTINGS = """\
 closed_ways_are_polygons=building,landuse,natural,leisure,amenity,aeroway
 attribute_name_laundering=no
@@ -68,14 +69,16 @@ class Extract:
         settings = self.path.with_name(f"{layer}.ini")
         settings.write_text(_SETTINGS.format(tags=",".join(dict.fromkeys([*tags, *further]))))
         try:
-            return self._under(shapes, layer, " OR ".join(f'"{tag}" IS NOT NULL' for tag in tags), settings)
+            return self._under(shapes, layer, tags, settings)
         except (RuntimeError, OSError, ValueError) as error:
             if raised_by_listener(error):
                 raise
             raise InputError(f"{self.name} is damaged. Download it again.") from error
 
-    def _under(self, shapes: Shapes, layer: str, where: str, settings: Path) -> gpd.GeoDataFrame:
-        how = {"bbox": tuple(extent(shapes)), "where": where, "CONFIG_FILE": str(settings)}
+    def _under(self, shapes: Shapes, layer: str, tags: Sequence[str], settings: Path) -> gpd.GeoDataFrame:
+        # GDAL clears all the memory that it may use for its index, which takes longer than reading a town.
+        room = min(_INDEX_TIMES_THE_FILE * self.path.stat().st_size // limits.MEGABYTE + 1, _MOST_INDEX_MB)
+        how = {"bbox": tuple(extent(shapes)), "CONFIG_FILE": str(settings), "MAX_TMPFILE_SIZE": room}
         # A copy, since the query prepares them and another thread may use the originals.
         shapes = shapely.transform(shapes, np.copy)
         with pyogrio.open_arrow(self.path, layer=layer, use_pyarrow=True, **how) as (facts, batches):
@@ -83,7 +86,7 @@ class Extract:
             frames, count = [batches.schema.empty_table().to_pandas()], 0
             for batch in batches:
                 report(0, "Reading the extract")
-                frame = batch.to_pandas()
+                frame = batch.to_pandas().dropna(subset=list(tags), how="all", ignore_index=True)
                 frame[column] = shapely.from_wkb(frame[column].to_numpy(), on_invalid="ignore")
                 met = shapely.STRtree(frame[column].to_numpy()).query(shapes, "intersects")[1]
                 frames.append(frame[frame.index.isin(met)])
