@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rezone import Study
+from rezone.common.background import BackgroundWork
 from rezone.drafting.completion import Completion
 from rezone.drafting.draft import Draft
 from rezone.drafting.reopening import draft_of
 from rezone.study import changed, study_of
+
+_MOST_ZONES_UNASKED = 100_000  # more could take gigabytes, for a study that may never be opened
 
 
 @dataclass(eq=False)
@@ -31,6 +34,8 @@ class Work:
     _draft: Draft | None = None
     _completion: Completion | None = None
     _opened_as: Hashable = None
+    _begun: BackgroundWork | None = None
+    _begun_for: Hashable = None
 
     def __post_init__(self) -> None:
         self.id = self.id or f"{self.owner}-{secrets.token_hex(8)}"
@@ -78,11 +83,24 @@ class Work:
             if "title" in choices and not self.differs:
                 self._opened_as = Completion(self._draft).outcome
 
+    def begin(self) -> None:
+        """Cut the zones and measure the layers while the user reads the form, so that the results come sooner."""
+        completion = self.completion
+        if not self.awaits_results or completion.zones_and_layers == self._begun_for:
+            return
+        if self._begun is not None:
+            self._begun.stop()
+        is_small = sum(len(zones.frame) for zones in completion.zones.values()) <= _MOST_ZONES_UNASKED
+        self._begun = BackgroundWork(completion.cut_and_measure) if is_small else None
+        self._begun_for = completion.zones_and_layers
+
     def open(self) -> None:
         """Make the study that the form describes. Everything is checked before the last one is replaced."""
         completion, before = self.completion, self.study
         if before is not None and not self.differs:
             return
+        if self._begun is not None and completion.zones_and_layers == self._begun_for:
+            self._begun.finish()
         analysis = completion.opened().changed(cancelled=())
         if before is None or list(before.analysis.overlay.targets.ids) != list(analysis.overlay.targets.ids):
             self.view.pop("zone", None)

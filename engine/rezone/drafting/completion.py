@@ -121,17 +121,9 @@ class Completion:
     @property
     def outcome(self) -> Hashable:
         """Equal for two completions that would give the same study, whatever its methods and rules."""
-        spec, inputs = self.spec, used_inputs(self.spec)
-        chosen = (
-            spec.targets,
-            spec.layers,
-            spec.variables,
-            spec.totals,
-            *spec.margins.items(),
-            spec.title,
-            spec.years,
-        )
-        return self.is_ready, *chosen, *((each, self.draft.files[each.name]) for each in inputs)
+        spec = self.spec
+        chosen = spec.variables, spec.totals, *spec.margins.items(), spec.title
+        return self.is_ready, *chosen, self.zones_and_layers
 
     @property
     def default_title(self) -> str:
@@ -139,7 +131,20 @@ class Completion:
 
     def opened(self) -> Analysis:
         """The study, with everything in it read and checked."""
-        analysis = Analysis.of(self.spec, self.draft.files)
+        return self._measured(self.spec)
+
+    def cut_and_measure(self) -> None:
+        """Do the part of opening the study that depends on no variable. The files keep what is found."""
+        self._measured(replace(self.spec, variables=(), totals=(), margins={}))
+
+    @property
+    def zones_and_layers(self) -> Hashable:
+        """Equal for two completions that would cut the same zones and measure the same layers."""
+        files = ((each, self.draft.files[each.name]) for each in used_inputs(self.spec))
+        return self.spec.targets, self.spec.layers, self.spec.years, *files
+
+    def _measured(self, spec: Specification) -> Analysis:
+        analysis = Analysis.of(spec, self.draft.files)
         for overlay in (data.overlay for data in (analysis.data, *analysis.earlier_data.values())):
             for layer in analysis.layers.values() if overlay.is_cut else ():
                 measure_layer(overlay, layer)

@@ -61,6 +61,7 @@ def form() -> None:
         pressed = _offer_to_open(filled)
     if not filled.is_ready or visitor.notes["is-held-up"]:
         return
+    visitor.work.begin()
     if filled.variables is not None and filled.variables.doubtful:
         with questions:
             pressed = doubt_form.ask(filled.variables)
