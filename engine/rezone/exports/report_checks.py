@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from rezone.allocation.analysis import Analysis
 from rezone.ancillary.measuring import measure_layer
 from rezone.assessment.imbalance import analyse
 from rezone.assessment.safer_guide import safer_guide
@@ -112,20 +113,20 @@ def _against_layer(scores: Scores) -> list[Passage]:
 
 def _ledger(export: Export, variables: Sequence[Scores]) -> Section:
     heading = "Ledger: where everything went"
-    ledgers = [score_tables.ledger(each) for each in variables if each.main.adds_up]
     if export.analysis.years:
-        ledgers = [
-            score_tables.ledger(main_scores(of_year, variable)).assign(
-                Count=lambda rows, year=year: rows["Count"] + f", {year}"
-            )
-            for year, of_year in export.analysis.years.items()
-            for variable in of_year.variables
-        ]
-        ledgers = [each for each in ledgers if len(each)]
+        ledgers = [_ledger_of_a_year(*each) for each in export.analysis.years.items()]
+    else:
+        ledgers = [score_tables.ledger(*(each for each in variables if each.main.adds_up))]
+    ledgers = [each for each in ledgers if len(each)]
     if not ledgers:
         return Section(heading)
     ledger = pd.concat(ledgers).fillna({"In missing targets": 0}).reset_index().drop_duplicates()
     return Section(heading, passages=[Passage(table=NamedTable("Ledger", ledger.set_index("Count")))])
+
+
+def _ledger_of_a_year(year: object, analysis: Analysis) -> pd.DataFrame:
+    rows = score_tables.ledger(*(main_scores(analysis, variable) for variable in analysis.variables))
+    return rows.assign(Count=[f"{count}, {year}" for count in rows["Count"]])
 
 
 def _notices(export: Export, compared: Sequence[Scores]) -> Section:

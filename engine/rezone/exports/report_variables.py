@@ -128,10 +128,10 @@ def variables_of(export: Export) -> list[ListedVariable]:
 
 def _trust(answer: Answer) -> Field:
     """Its words are numbered from the narrowest range to the widest, so that the table sorts by width."""
-    words = pd.Series(answer.trust)
-    in_order = words.iloc[np.argsort(answer.widths, kind="stable")].dropna().unique().tolist()
+    by_width = answer.trust[np.argsort(answer.widths, kind="stable")]
+    numbers = {words: number for number, words in enumerate(dict.fromkeys(filter(None, by_width)))}
     return Field(
-        "Trust", words.map({each: n for n, each in enumerate(in_order)}).to_numpy(float), words=in_order
+        "Trust", np.array([numbers.get(each, np.nan) for each in answer.trust], float), words=list(numbers)
     )
 
 

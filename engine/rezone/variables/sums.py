@@ -221,17 +221,39 @@ def _runs(whole: Floats, table: Floats) -> Iterator[slice]:
     """The runs of two or more neighbouring columns whose sum is near the total, the nearest first."""
     if table.shape[1] < 2 or np.isnan(whole).all():
         return
-    padded = np.column_stack([np.zeros(len(table)), table])
-    sums, gaps = np.nancumsum(padded, axis=1), np.cumsum(np.isnan(padded), axis=1)
-    means, size = sums.mean(axis=0), np.nanmean(whole)
-    # A column with gaps pulls the mean of its runs down.
-    lowest = 1 - _NEAR - (gaps[:, -1] > 0).mean()
-    first = np.maximum(np.searchsorted(means, means + lowest * size, "right"), np.arange(len(means)) + 2)
-    counts = np.maximum(np.searchsorted(means, means + (1 + _NEAR) * size) - first, 0)
-    start, end = np.repeat(np.arange(len(means)), counts), ranges(first, counts)
-    known = (gaps[:, end] == gaps[:, start]) & ~np.isnan(whole)[:, None]
-    misses = np.where(known, np.abs(sums[:, end] - sums[:, start] - whole[:, None]), 0).sum(axis=0)
-    misses = misses / np.maximum(np.nan_to_num(whole) @ known, np.finfo(float).tiny)
+    start, end = _runs_of_about_its_size(whole, table)
+    # Most runs miss by more than any rounding in the first rows already.
+    first = whole[:_FIRST_ROWS]
+    most = np.maximum(_unit_of(whole) * (1 + end - start), _PERTURBED * first[:, None]) + _NOTHING
+    may_hold = ~(_misses(first, table[:_FIRST_ROWS], start, end) > most).any(axis=0)
+    if not may_hold.any():
+        return
+    start, end = start[may_hold], end[may_hold]
+    in_rows = _misses(whole, table, start, end)
+    sizes = np.nan_to_num(whole) @ ~np.isnan(in_rows)
+    misses = np.nansum(in_rows, axis=0) / np.maximum(sizes, np.finfo(float).tiny)
     for run in np.lexsort((end - start, np.maximum(misses, EXACT))):
         if misses[run] <= _MOST_GAP:
             yield slice(start[run], end[run])
+
+
+def _runs_of_about_its_size(whole: Floats, table: Floats) -> tuple[Ints, Ints]:
+    """Where each run starts and ends, if the means of its columns add up to about the total's."""
+    means = table.mean(axis=0)
+    has_gaps = np.isnan(means)
+    means[has_gaps] = np.nansum(table[:, has_gaps], axis=0) / len(table)
+    running, size = np.append(0, np.cumsum(means)), whole[~np.isnan(whole)].mean()
+    # A column with gaps pulls the mean of its runs down.
+    lowest = 1 - _NEAR - np.isnan(table[:, has_gaps]).any(axis=1).mean()
+    starts = np.arange(len(running))
+    first = np.maximum(np.searchsorted(running, running + lowest * size, "right"), starts + 2)
+    counts = np.maximum(np.searchsorted(running, running + (1 + _NEAR) * size) - first, 0)
+    return np.repeat(starts, counts), ranges(first, counts)
+
+
+def _misses(whole: Floats, table: Floats, start: Ints, end: Ints) -> Floats:
+    """How far each run's sum is from the total, with a row for each source. It is missing where a value is."""
+    padded = np.column_stack([np.zeros(len(table)), table])
+    sums, gaps = np.nancumsum(padded, axis=1), np.cumsum(np.isnan(padded), axis=1)
+    misses = np.abs(sums[:, end] - sums[:, start] - whole[:, None])
+    return np.where(gaps[:, end] == gaps[:, start], misses, np.nan)

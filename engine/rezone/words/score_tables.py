@@ -126,14 +126,15 @@ def by_zone(scores: Scores) -> StyledTable:
     return StyledTable(pd.DataFrame(table), styles)
 
 
-def ledger(scores: Scores) -> pd.DataFrame:
+def ledger(*variables: Scores) -> pd.DataFrame:
     """A row for each run and count: where it went."""
     rows = []
-    for title, estimate in scores.estimates.items():
-        for count, (given, allocated, outside, withheld) in estimate.ledger.items():
-            surplus = round(allocated + outside - given, _SURPLUS_DIGITS) + 0.0  # never "−0"
-            label = scores.analysis.label_of(count)
-            rows.append((title, label, given, allocated, outside, surplus, withheld))
+    for scores in variables:
+        for title, estimate in scores.estimates.items():
+            for count, (given, allocated, outside, withheld) in estimate.ledger.items():
+                surplus = round(allocated + outside - given, _SURPLUS_DIGITS) + 0.0  # never "−0"
+                label = scores.analysis.label_of(count)
+                rows.append((title, label, given, allocated, outside, surplus, withheld))
     names = ["Method", "Count", "Given", "Allocated", "Outside", "Surplus", "In missing targets"]
     table = pd.DataFrame(rows, columns=names).set_index("Method")
     if table["In missing targets"].any():

@@ -177,9 +177,11 @@ class Body:
 
     def _is_numbered_headings(self, row: Row) -> bool:
         """Whether a row's numbers name its columns, as years, ages and the numbers of columns do."""
+        if self._has_code(row):
+            return False
         cells = [cell for position in self.numbers if is_filled(cell := cell_at(row, position))]
         numbers = [_whole(cell) for cell in cells if is_number(cell)]
-        if not numbers or self._has_code(row):
+        if not numbers:
             return False
         years = self.holds_years(row)
         steps = {b - a for a, b in pairwise(numbers) if a is not None and b is not None}
