@@ -84,6 +84,4 @@ if __name__ == "__main__":
     coastline()
     with tempfile.TemporaryDirectory() as scratch:
         refusals(Path(scratch))
-    print(
-        f"rezone run --help: {np.median([in_a_process(['-m', 'rezone', 'run', '--help'])[0] for _ in range(5)]):.2f} s"
-    )
+    print(f"rezone run --help: {in_a_process(['-m', 'rezone', 'run', '--help'])[0]:.2f} s")

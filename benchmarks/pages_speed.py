@@ -17,6 +17,7 @@ from dashboard import Visitor, chromium, server
 from rezone import Study
 from rezone.exports.saved_study import saved_bytes
 from rezone.specification import Run, VariableSpec
+from timing import RUNS
 
 SWITCHING = Path(__file__).with_name("switching.js").read_text()
 GESTURES = """async () => {
@@ -30,6 +31,23 @@ GESTURES = """async () => {
         await timed((i) => map.fire("mousemove", {latlng: L.latLng(centre.lat, centre.lng + i / 50)})),
         await timed(() => map.panBy([3, 1], {animate: false})),
     ];
+}"""
+
+# It waits inside the page, since Playwright looks for an element only every half second after a while.
+TO_THE_FIRST_ANSWER = """async () => {
+    const until = async (find) => {
+        for (const end = performance.now() + 120000; performance.now() < end; ) {
+            if (find()) return find();
+            await new Promise((go) => setTimeout(go, 20));
+        }
+        throw new Error(`Never found: ${find}`);
+    };
+    const isReady = (button) => button.textContent.includes("Show the results") && !button.disabled;
+    const maps = () => document.querySelector("iframe[title*=st_folium]")?.contentDocument;
+    (await until(() => [...document.querySelectorAll("button")].find(isReady))).click();
+    await until(() => location.pathname.endsWith("/results"));
+    await until(() => maps()?.querySelector(".rz-root[data-drawn]"));
+    await until(() => document.querySelector("[role=grid] [role=gridcell]"));
 }"""
 
 
@@ -128,14 +146,20 @@ def first_answer(visitor: Visitor, paths: Sequence[Path]) -> float:
     visitor.click("My own files")
     start = time.perf_counter()
     visitor.page.get_by_test_id("stFileUploader").locator("input").set_input_files(paths)
-    visitor.page.get_by_role("button", name="Show the results").click()
-    visitor.page.wait_for_url("**/results")
-    visitor.maps()
-    visitor.grid()
+    visitor.page.evaluate(TO_THE_FIRST_ANSWER)
     return time.perf_counter() - start
 
 
-def from_files(browser: Any, url: str, folder: str, case: str | None) -> None:
+def on_a_new_server(browser: Any, paths: Sequence[Path]) -> float:
+    """The same, where nothing of the files can be cached."""
+    with server() as (url, _):
+        visitor = Visitor(browser, url)
+        taken = first_answer(visitor, paths)
+        visitor.context.close()
+    return taken
+
+
+def from_files(browser: Any, folder: str, case: str | None) -> None:
     jobs = {"41,308 targets": [Path(folder, f"{name}.parquet") for name in ("tracts", "block_groups")]}
     with tempfile.TemporaryDirectory() as scratch:
         # Under its own name, the file of block groups would be taken for the sources.
@@ -146,19 +170,15 @@ def from_files(browser: Any, url: str, folder: str, case: str | None) -> None:
             zones = [Path(case, f"{role}.parquet") for role in ("source", "target")]
             jobs[f"{Path(case).name}, with its extract"] = [*zones, *Path(case).glob("*.osm.pbf")]
         for name, paths in jobs.items():
-            visitor = Visitor(browser, url)
-            print(
-                f"from dropping the files to the first answer, {name}: {first_answer(visitor, paths):.1f} s",
-                flush=True,
-            )
-            visitor.context.close()
+            taken = np.median([on_a_new_server(browser, paths) for _ in range(RUNS)])
+            print(f"from dropping the files to the first answer, {name}: {taken:.1f} s", flush=True)
 
 
 def main(folder: str, case: str | None = None) -> None:
     with chromium() as browser, server() as (url, _):
         first_maps(browser, url)
         lab(browser, url)
-        from_files(browser, url, folder, case)
+        from_files(browser, folder, case)
         large_studies(browser, url, folder)
 
 

@@ -22,7 +22,12 @@ def peak_gigabytes() -> float:
 
 
 def in_a_process(arguments: Sequence[str], status: int = 0) -> tuple[float, float]:
-    """The seconds and the peak gigabytes of one run of Python, which must end with this exit status."""
+    """The median seconds and peak gigabytes of several runs of Python, which must end with this exit status."""
+    taken, peaks = zip(*(_one_process(arguments, status) for _ in range(RUNS)), strict=True)
+    return median(taken), median(peaks)
+
+
+def _one_process(arguments: Sequence[str], status: int) -> tuple[float, float]:
     # A process inherits the peak of the one that starts it, so a small one stands between.
     measuring = (
         "import resource, subprocess, sys, time; start = time.perf_counter();"

@@ -63,8 +63,10 @@ def national(scratch: Path, people: pd.Series) -> None:
     # As published: suppressed cells are marked, and each row has a name.
     marked = table.columns[5::7]
     table[marked] = table[marked].astype(object).mask(rng.random((len(table), len(marked))) < 0.01, "-")
-    table.insert(1, "NAME", "Census Tract " + table["GEOID"].str[5:] + ", Some County")
-    table.to_csv(scratch / "table.csv", index=False)
+    names = ("Census Tract " + table["GEOID"].str[5:] + ", Some County").rename("NAME")
+    pd.concat([table["GEOID"], names, table.drop(columns="GEOID")], axis=1).to_csv(
+        scratch / "table.csv", index=False
+    )
     plain = in_a_process(
         ["-c", f"import pandas; pandas.read_csv({str(scratch / 'table.csv')!r}, low_memory=False)"]
     )[0]
