@@ -125,12 +125,27 @@ window.Rezone = window.Rezone || {};
       return false;
     }
 
-    // `places` are [name, x, y], the largest first. `between` names the zones, once the leading places are down.
-    namePlaces(places, colourAt, between) {
+    // `places` are [name, x, y].
+    inSight(places) {
       const { left, top, scale, ratio } = this.camera;
-      const inSight = places
+      return places
         .map(([name, x, y]) => ({ name, x: ((x - left) * scale) / ratio, y: ((y - top) * scale) / ratio }))
         .filter(({ x, y }) => x > 0 && y > 0 && x < this.width && y < this.height);
+    }
+
+    // Each name goes above its site's mark, or else below.
+    nameSites(sites) {
+      this.context.font = `600 ${this.size}px ${this.family}`;
+      for (const { name, x, y } of this.inSight(sites).slice(0, MOST_NAMES)) {
+        const width = this.context.measureText(name).width;
+        const row = [y - this.size, y + this.size].find((each) => this.claim(x, each, width, this.size));
+        if (row !== undefined) this.write([name], x, row, INK, "#ffffff");
+      }
+    }
+
+    // The largest come first. `between` names the zones, once the leading places are down.
+    namePlaces(places, colourAt, between) {
+      const inSight = this.inSight(places);
       let wanted = Math.max(LEADING_PLACES, (this.width * this.height) / AREA_PER_PLACE);
       const name = (some) => some.forEach((place) => wanted > 0 && this.namePlace(place, colourAt) && wanted--);
       name(inSight.slice(0, LEADING_PLACES));

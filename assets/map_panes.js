@@ -125,7 +125,8 @@ window.Rezone = window.Rezone || {};
       sheet.boxes.push([x - corner.x, y - corner.y, x - corner.x + width, y - corner.y + height]);
     }
     if (finished) sheet.nameZones(scanOf(finished), finished.names, () => "#ffffff", "bold");
-    const nameZones = () => sheet.nameZones(scanOf(view.frame), view.frame.names, colourOf, view.sketch ? "normal" : "600");
+    if (view.sites) sheet.nameSites(view.sites);
+    const nameZones = () => view.sites || sheet.nameZones(scanOf(view.frame), view.frame.names, colourOf, view.sketch ? "normal" : "600");
     sheet.namePlaces(view.places, (point) => colourOf(zoneAt(view.frame, point)), nameZones);
     return sheet;
   }

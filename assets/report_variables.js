@@ -47,5 +47,5 @@ Report.profileRow = (variable, zone, withDoubts, withChange) => {
   const change = trend && amount !== Report.NOTHING ? `${amount} (${trend})` : amount;
   const overTime = withChange ? [change, Report.chart(variable, zone)] : [];
   const share = variable.hasShare ? fields[ranged ? 3 : 1].text(zone) : Report.NOTHING;
-  return Report.row(label, [estimate.text(zone) + (share === Report.NOTHING ? "" : ` (${share})`), ...doubts, whole, ...overTime]);
+  return Report.row(label, [estimate.text(zone) + (share === Report.NOTHING ? "" : ` (${share}${variable.shareEnding})`), ...doubts, whole, ...overTime]);
 };

@@ -124,7 +124,7 @@ with frame.page("results"):
         if len(chosen) > 1:
             with frame.explained():
                 zone_details.together(scores, chosen)
-        zone_details.catchment(scores)
         about_layers(scores)
+    zone_details.catchment(scores)
     show_zones(scores, chosen)
     how_sure(scores)

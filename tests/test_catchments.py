@@ -13,6 +13,7 @@ from rezone.allocation.running import move
 from rezone.allocation.sites import by_site
 from rezone.cli import main
 from rezone.drawing.answer_map import answer_view
+from rezone.drawing.scenes import answer_slide
 from rezone.result import scores_of
 from rezone.words.catchments import catchment_table, sites_table
 from rezone.words.findings import findings
@@ -97,6 +98,18 @@ def test_each_place_counts_for_its_nearest_site(tmp_path):
         table.index
     )
     assert "Site by site: Population" in (tmp_path / "a.html").read_text()
+
+
+def test_the_slide_gives_each_bands_value_and_names_the_sites(tmp_path):
+    sites = points((1, 0.5), (3, 0.5), name=["West", "East"])
+    result = saved_bands(tmp_path, strips(0, 4, pop=[4000]), sites, "200,400", "--count=pop")
+    view, wording = answer_slide(scores_of(result, "pop"))
+    assert view.panes[0].scale.names == ("0 to 200 m: 251", "200 to 400 m: 754")
+    assert [site.name for site in view.sites] == ["West", "East"]
+    assert (
+        wording.title == "Population · Distance from Sites" and "within 400 m of a site" in wording.sentence
+    )
+    assert {"West", "East"} <= {text.get_text() for text in result.plot("pop").axes[0].texts}
 
 
 def test_a_median_in_the_open_bin_reads_at_least_for_each_site(tmp_path):

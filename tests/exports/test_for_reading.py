@@ -1,5 +1,7 @@
 """The screen, the slide, the report and the workbook show the same numbers, rounded for reading."""
 
+import re
+
 import numpy as np
 import openpyxl
 import pytest
@@ -15,8 +17,9 @@ from rezone.exports.export import Export
 from rezone.result import scores_of
 from rezone.variables.styles import tidied
 from rezone.words import score_tables
+from rezone.words.findings import findings
 from rezone.words.profiles import profile
-from worlds import strips
+from worlds import points, strips
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +50,7 @@ def test_a_value_is_no_more_precise_than_its_range_and_trust_agrees_with_its_row
     for _, row in score_tables.answers(scores_of(king, "sales")).frame.query("Estimate > 0").iterrows():
         width = 100 * max(row["High"] - row["Estimate"], row["Estimate"] - row["Low"]) / row["Estimate"]
         assert row["Trust"].startswith(f"±{max(width, 1):,.0f}%" if width else "exact")
+        assert row["Trust"].endswith("weak") == (round(width) > 50)
 
 
 def test_the_workbook_opens_on_a_sheet_for_people(king, answers, tmp_path):
@@ -63,7 +67,7 @@ def test_the_workbook_opens_on_a_sheet_for_people(king, answers, tmp_path):
         score_tables.answers(scores_of(king, "sales")).frame["Estimate"]
     )
     assert [cell.font.i for cell in rows] == list(answers["sales"].weak) and answers["sales"].weak.any()
-    share = columns["Under $200,000, %"][1]
+    share = columns["Under $200,000, % of Sales"][1]
     assert share.number_format == "0.0%" and share.value == approx(
         king.estimates.eval("price_0 / sales").iloc[0]
     )
@@ -78,6 +82,67 @@ def test_a_profile_sets_share_against_share(king):
         100 * table["price_300000"].sum() / table["sales"].sum(), abs=0.05
     )
     assert float(row["Estimate"].split("(")[1].rstrip("%)")) == approx(100 * shares.iloc[0], abs=0.05)
+
+
+def test_a_share_names_its_base_and_is_the_one_that_was_asked_for():
+    source = strips(0, 1, 2, pop=[1000, 3000], homes=[400, 1000], no_car=[100, 300])
+    result = rezone.interpolate(
+        source, source, counts=["pop", "homes", "no_car"], ratios={"carless": ("no_car", "homes")}
+    )
+    estimates = profile(result.analysis, 0)["Estimate"]
+    assert (estimates["No car"], estimates["Carless"]) == ("100 (25.0% of Homes)", "25.0%")
+
+
+def test_a_finding_on_a_part_names_its_total(king):
+    assert findings(scores_of(king, "price_0"))[0].startswith("Sales (Under $200,000): highest in")
+
+
+def test_a_median_in_the_open_bin_can_be_the_highest(king, answers):
+    assert "(at least $1,500,000) and lowest in" in findings(scores_of(king, "median_price"))[0]
+    median = answers["median_price"]
+    unlimited = np.isinf(median.high) & (median.values < 1_500_000)
+    assert unlimited.any() and (median.values[unlimited] % 1000 == 0).all()
+
+
+def test_a_density_is_over_the_land_that_the_sources_cover():
+    # The second target has 3,000 people on the 1 km² that is covered, and 3 km² of which nothing is known.
+    result = rezone.interpolate(
+        strips(0, 1, 2, pop=[1000, 3000]), strips(0, 1, 5), counts=["pop"], method="area"
+    )
+    scores = scores_of(result, "pop")
+    assert list(score_tables.answers(scores, density=True).frame["Per km²"]) == approx([1000, 3000])
+    assert "The whole area has 2,000." in findings(scores, density=True)[0]
+    (pane,) = maps.side_by_side(
+        scores, [maps.Content("estimate", "Areal weighting")], maps.Look(density=True)
+    ).panes
+    assert list(pane.values) == approx([1000, 3000])
+
+
+def test_a_slide_says_so_if_most_zones_are_weak(king):
+    view, wording = answer_slide(scores_of(king, "sales"))
+    assert view.panes[0].weak is None and "zones the value could be off by more than half" in wording.sentence
+
+
+def test_zones_go_by_their_names_and_data_keeps_their_ids(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    source, wards = strips(0, 2, pop=[10]), strips(0, 1, 2, id=["001", "002"], name=["West", "East"])
+    source.to_file("s.gpkg")
+    wards.to_file("t.gpkg")
+    assert main(["run", "s.gpkg", "t.gpkg", "--count=pop", "--out=command.xlsx"]) == 0
+    rezone.interpolate(source, wards, counts=["pop"]).save("program.xlsx")
+    for name in ("command.xlsx", "program.xlsx"):
+        book = openpyxl.load_workbook(name)
+        assert [cell.value for cell in book["Results"]["A"][4:6]] == ["West", "East"]
+        assert [cell.value for cell in book["Estimates"]["A"]] == ["id", "001", "002"]
+
+
+def test_another_runs_notice_bears_its_title():
+    source, target = strips(0, 4, pop=[100]), strips(0, 1)
+    homes = rezone.Points(points((0.5, 0.5), (3, 0.5)))
+    compared = rezone.Study(source, target, ancillary=[homes]).compare("pop", methods=["dasymetric", "area"])
+    outside = [each for each in compared.notices if "outside every target" in each]
+    assert len(outside) == 2 and outside[0].startswith("Of 100 in 'pop'")
+    assert re.fullmatch(r"[\w ]+: Of 100 in 'pop', (50|75) lies outside every target.", outside[1])
 
 
 def test_a_density_is_one_everywhere_and_the_legend_ends_at_the_headline():

@@ -127,6 +127,15 @@ class Analysis:
         return {column: family for family in filter(None, families) for column in family.columns}
 
     @cached_property
+    def shares(self) -> dict[str, Variable]:
+        """For a column, the first of the ratios that show it as a share of another."""
+        return {
+            each.numerator: self.variable(each.name)
+            for each in reversed(self.spec.variables)
+            if each.numerator and each.base and self.styles[each.name].format == "share"
+        }
+
+    @cached_property
     def _kinds(self) -> list[Kind]:
         return list({variable.moved_as for variable in self.spec.variables})
 

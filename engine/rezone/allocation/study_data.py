@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rezone.allocation.published_shares import PublishedShares
-from rezone.common.arrays import Ints
+from rezone.common.arrays import Floats, Ints
 from rezone.common.cache import Cache
 from rezone.common.labels import cell_texts, guess_name
 from rezone.errors import InputError
@@ -74,6 +75,16 @@ class StudyData:
         self.estimates = Cache(int(np.clip(room, *_KEPT_ESTIMATES)))
         self.trials = Cache(int(np.clip(room // 4, *_KEPT_TRIALS)))
         self.stacked_trials = Cache(_KEPT_STACKED_TRIALS)
+
+    @cached_property
+    def covered_areas(self) -> Floats:
+        """The km² that each target's density is over: what the sources cover of it, since nobody is counted beyond."""
+        intersections, areas = self.overlay.intersections, self.overlay.targets.areas
+        # A grid leaves out its empty cells, whose land is known to be empty.
+        if self.source.is_grid or not (self.ungrouped or self).overlay.is_cut:
+            return areas
+        covered = intersections.by_target(intersections.area)
+        return np.where(covered > 0, np.minimum(covered, areas), areas)
 
     @classmethod
     def cut(

@@ -11,7 +11,7 @@ from typing import Any
 from rezone.ancillary.kinds import KINDS, default_name
 from rezone.ancillary.raster_cells import COUNT_NAME, GRID_WORDS
 from rezone.cli.repeats import TableFlags, Typed, crosswalk_of, tables_of, years_of
-from rezone.common.labels import listed_texts
+from rezone.common.labels import complete_name, listed_texts
 from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.inputs.layers import holds_a_map_layer
@@ -140,7 +140,11 @@ class FlaggedInputs:
         elif way in ("square", "hexagon"):
             targets = Targets(way, width=json_or_text(rest))
         else:
-            self.add(self._given.target, "target", id_column=self._given.target_id)
+            added = self.add(self._given.target, "target", id_column=self._given.target_id)
+            named = replace(
+                added, name_column=complete_name(self.files[added.name].layer(added.reading).frame)
+            )
+            self.spec = replace(self.spec, inputs=(*self.spec.inputs[:-1], named))
         self.spec = replace(self.spec, targets=replace(targets, id_column=self._given.target_id or "id"))
 
     def add_tables(self, side: Side, typed: Typed) -> None:

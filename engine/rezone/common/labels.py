@@ -53,6 +53,12 @@ def guess_name(frame: pd.DataFrame) -> str | None:
     return next((name for name in attributes(frame) if _NAME.search(str(name))), None)
 
 
+def complete_name(frame: pd.DataFrame) -> str | None:
+    """The column of names, if every row has one."""
+    name = guess_name(frame)
+    return str(name) if name is not None and frame[name].ndim == 1 and frame[name].notna().all() else None
+
+
 def repeated_name(frame: pd.DataFrame) -> str | None:
     """The column of names, if some rows share theirs."""
     name = guess_name(frame)

@@ -36,8 +36,11 @@ def letter(axes: Axes, view: View, scale: float) -> None:
     """Write as many names as fit on a view's one map, which has `scale` points to a unit of the world."""
     sheet = _Sheet(axes, scale)
     in_sight = [place for place in view.places if sheet.holds(np.array(place[1:]) * scale)]
+    for site in (view.sites or ())[:_MOST_NAMES]:
+        sheet.name_site(site)
     placed = sum(sheet.name_place(place) for place in in_sight[:_LEADING_PLACES])
-    _name_zones(sheet, view)
+    if view.sites is None:
+        _name_zones(sheet, view)
     for place in in_sight[_LEADING_PLACES:_MOST_NAMES]:
         if placed < _MOST_PLACES:
             placed += sheet.name_place(place)
@@ -107,6 +110,15 @@ class _Sheet:
                 if self._claim(spot, extent):
                     self._write(lines, spot, *colours, size=_SIZE)
                     return
+
+    def name_site(self, site: Place) -> None:
+        """Above its mark, or else below."""
+        extent = _extent([site.name], size=_SIZE)
+        for side in (-1, 1):
+            middle = np.array([site.x, site.y]) * self.scale + [0, side * _SIZE]
+            if self._claim(middle, extent):
+                self._write([site.name], middle, INK, "white", size=_SIZE)
+                return
 
     def name_place(self, place: Place) -> bool:
         """Whether there was room for the place's dot and its name, to the right or else to the left."""

@@ -231,7 +231,8 @@ def _pane(scores: Scores, content: Content, per_area: bool, look: Look) -> Pane:
         mesh = Mesh.over(outline_of(overlay, overlay.sources))
         return Pane(content.title, mesh, surface.at(mesh.centres(overlay.plane)), _UNSET)
     zones = overlay.sources if kind == "sources" else overlay.targets
-    outline, size = outline_of(overlay, zones), zones.areas if per_area else 1.0
+    areas = zones.areas if kind == "sources" else scores.analysis.data.covered_areas
+    outline, size = outline_of(overlay, zones), areas if per_area else 1.0
     if kind == "reliability":
         scale = replace(_TRUST, names=grade_names(estimates[content.method]))
         return _scaled_pane(content.title, outline, reliability(estimates[content.method]), scale)
@@ -270,8 +271,7 @@ def _answer_pane(title: str, outline: Outline, answer: Answer, look: Look) -> Pa
     ends = (
         None if answer.low is None or answer.high is None or not look.intervals else (answer.low, answer.high)
     )
-    # Marks on most zones would hide the map, and the findings then say that most are weak.
-    weak = answer.weak if 0 < answer.weak.sum() <= len(answer.weak) / 2 else None
+    weak = answer.weak if answer.weak.any() and not answer.is_mostly_weak else None
     return Pane(title, outline, answer.values, _UNSET, ends, weak=weak)
 
 

@@ -11,8 +11,9 @@ from rezone.drawing import maps
 from rezone.drawing.answer_map import answer_view
 from rezone.drawing.view import View, Wording
 from rezone.methods.auto.method import AUTO
+from rezone.words.answers import answer_of
 from rezone.words.changes import change_findings
-from rezone.words.findings import findings, level_finding
+from rezone.words.findings import findings, level_finding, trust_finding
 from rezone.words.sentences import heading_of, headline
 from rezone.words.settings import layer_credit
 
@@ -47,6 +48,11 @@ def answer_slide(scores: Scores, look: maps.Look = maps.PLAIN) -> tuple[View, Wo
     )
     if scores.variable.is_contest:
         finding = " ".join(findings(scores)[:2])
+    elif (
+        not change
+        and (answer := answer_of(scores.analysis, scores.main, density=look.density)).is_mostly_weak
+    ):
+        finding += f" {trust_finding(answer)}"
     # A picture has no street map, so it always has the places.
     view = answer_view(scores, replace(look, base_map=False, intervals=False))
     title = heading_of(scores.analysis, _label(scores, look))

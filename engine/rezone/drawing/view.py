@@ -14,7 +14,7 @@ Tool = Literal["polygon", "circle"]
 
 
 class Place(NamedTuple):
-    """A town or village that is shown for bearings, at its position on the world's square."""
+    """A town that is shown for bearings, or a site, at its position on the world's square."""
 
     name: str
     x: float
@@ -66,6 +66,7 @@ class View:
     marked: tuple[Outline, list[int]] | None = None  # zones to ring, such as the sources of the selection
     named: bool = False  # whether the frame's zones bear their names; for a view of one pane
     places: tuple[Place, ...] = ()  # the largest first
+    sites: tuple[Place, ...] | None = None  # whose names are written in place of the zones'
     also_selected: tuple[int, ...] = ()
     sketch: Sketch | None = None  # with one, clicks draw and do not select
     also_in_sight: Outline | None = None  # when the maps open
@@ -127,6 +128,7 @@ class View:
                 "marked": self.marked and {"shapes": self.marked[0].key, "zones": self.marked[1]},
                 "named": self.named,
                 "places": self.places,
+                "sites": self.sites,
                 "sketch": self.sketch and {"tool": self.sketch.tool, "finished": finished and finished.key},
             }
         )

@@ -129,7 +129,9 @@ def _columns(export: Export, answer: Answer) -> Iterator[_Column]:
     pattern = number_format(answer.style, answer.values)
     yield _Column(label, answer.values, answer.whole, pattern, answer.weak, answer.value_style)
     if shares := answer.shares:
-        yield _Column(f"{label}, %", *shares, _FORMATS["share"], answer.weak)
+        yield _Column(
+            f"{label}, % of {shares.base}", shares.values, shares.whole, _FORMATS["share"], answer.weak
+        )
     if answer.low is not None and answer.high is not None:
         yield _Column(f"{label}: low", answer.low, number_format=pattern)
         yield _Column(f"{label}: high", answer.high, number_format=pattern)

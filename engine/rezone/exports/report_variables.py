@@ -85,6 +85,7 @@ class ListedVariable:
     others: Sequence[Field]
     change: Sequence[Field]  # the change, and then its range and trend if it has them
     years: Sequence[InAYear]
+    share_ending: str = ""  # the words after the share in a profile
 
     @property
     def fields(self) -> list[Field]:
@@ -101,7 +102,9 @@ class ListedVariable:
         # The last cell is for the script to draw the small chart in.
         amount, *trend = [field.text(zone) for field in self.change if field.high is None] or [_NOTHING]
         change = f"{amount} ({trend[0]})" if trend and amount != _NOTHING else amount
-        share = f" ({self.share.text(zone)})" if self.share and not np.isnan(self.share.values[zone]) else ""
+        share = ""
+        if self.share and not np.isnan(self.share.values[zone]):
+            share = f" ({self.share.text(zone)}{self.share_ending})"
         return [self.estimate.text(zone) + share, *doubts, self.whole, *([change, ""] if with_change else [])]
 
     def packed(self) -> str:
@@ -111,6 +114,7 @@ class ListedVariable:
                 "whole": self.whole,
                 "ranged": bool(self.doubts),
                 "hasShare": self.share is not None,
+                "shareEnding": self.share_ending,
                 "fields": [field.described() for field in self.fields],
                 "changeFields": len(self.change),
                 "years": [[each.heading, *map(pack_values, each[1:])] for each in self.years],
@@ -171,8 +175,12 @@ def _variable(export: Export, answer: Answer, columns: Sequence[Column]) -> List
                 if_equal=no_range(estimate),
             ),
         )
-    share = answer.shares and Field("Share", answer.shares[0], SHARE)
-    return ListedVariable(style.label, whole_text(answer), estimated, doubts, share, others, changed, years)
+    share, ending = None, ""
+    if shares := answer.shares:
+        share, ending = Field(f"% of {shares.base}", shares.values, SHARE), shares.ending
+    return ListedVariable(
+        style.label, whole_text(answer), estimated, doubts, share, others, changed, years, ending
+    )
 
 
 def _contest(export: Export, answer: Answer) -> ListedVariable:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from rezone.ancillary.kinds import Ancillary, distinctly_named
 from rezone.ancillary.raster_cells import GRID_WORDS
-from rezone.common.labels import listed
+from rezone.common.labels import complete_name, listed
 from rezone.common.phrases import unused
 from rezone.errors import InputError
 from rezone.geometry.crs import parse_crs
@@ -39,7 +39,9 @@ class Gathered:
 
     def zones(self, given: LayerLike, role: Role, id_column: Any = None, name: str | None = None) -> Input:
         layer = as_layer(given, name or f"the {role} layer", self._crs)
-        return self._add(given, layer, role, id_column=None if id_column is None else str(id_column))
+        id_column = None if id_column is None else str(id_column)
+        name_column = complete_name(layer.frame) if role == "target" else None
+        return self._add(given, layer, role, id_column=id_column, name_column=name_column)
 
     def grid(self, given: Any) -> None:
         """A raster of counts, as the source."""

@@ -163,7 +163,8 @@ def tidied(name: object) -> str:
     """A bare name such as 'mean_price' as a label. A code, or a name that has capitals, stays as it is."""
     if not _BARE_NAME.fullmatch(text := str(name)):
         return text
-    return " ".join(_SHORT_WORDS.get(word, word) for word in re.split("[_ ]", text)).capitalize()
+    words = " ".join(_SHORT_WORDS.get(word, word) for word in re.split("[_ ]", text))
+    return re.sub(r"households (?=size|income)", "household ", words).capitalize()
 
 
 def tidy_label(table: Table, column: str) -> str:

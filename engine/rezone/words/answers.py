@@ -6,13 +6,14 @@ They are rounded to the precision that their ranges support, and so that parts a
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
-from rezone.assessment.intervals import UNTRUSTED, has_interval, interval, reliability
+from rezone.assessment.intervals import has_interval, interval
 from rezone.assessment.whole_area import whole_area
 from rezone.common.arrays import Flags, Floats, divide
 from rezone.specification.choices import LEVEL
@@ -24,13 +25,29 @@ from rezone.words.crosswalks import is_by_crosswalk
 
 _STEPS_IN_A_REACH = 10  # at least so many, so that rounding adds next to nothing to the error
 _REACH_OF_A_PART = 0.3  # of its value, roughly
+_WEAK_WIDTH = 50  # per cent of the value
 _DIGITS = 6  # further ones are floating-point noise
+
+
+class Shares(NamedTuple):
+    """A count's share of another, in each zone and in the whole area."""
+
+    values: Floats
+    whole: float
+    base: str  # the other count's label
+    is_of_its_total: bool
+
+    @property
+    def ending(self) -> str:
+        """The words after a percentage. The parts of a total are listed with it, and need none."""
+        return "" if self.is_of_its_total else f" of {self.base}"
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
     """Arrays have an entry for each target. `low` and `high` are None if the method gives no range."""
 
+    analysis: Analysis
     estimate: Estimate
     style: Style
     values: Floats
@@ -65,13 +82,22 @@ class Answer:
         """The zones whose value could be off by more than half."""
         if self.low is None or has_only_bounds(self.estimate):
             return np.zeros(len(self.values), bool)
-        return reliability(self.estimate) == UNTRUSTED
+        return self.widths.round() > _WEAK_WIDTH
+
+    @property
+    def is_mostly_weak(self) -> bool:
+        """Whether marks on the weak zones would hide a map, so that words must tell of them."""
+        return bool(self.weak.sum() > (~np.isnan(self.values)).sum() / 2)
 
     @cached_property
     def widths(self) -> Floats:
-        """How far each range reaches on its longer side, as a percentage of its value."""
+        """How far each range reaches on its longer side, as a percentage of its value.
+
+        A value that is said to be 'at least' so much can only be too high.
+        """
         assert self.low is not None and self.high is not None
-        reach = np.maximum(self.high - self.values, self.values - self.low)
+        above = np.where(self.values >= self.value_style.open_from, 0, self.high - self.values)
+        reach = np.maximum(above, self.values - self.low)
         return 100 * divide(reach, np.abs(self.values), np.where(reach > 0, np.inf, 0))
 
     @cached_property
@@ -96,15 +122,24 @@ class Answer:
         return f"±{width:,.0f}%" if width else "exact"
 
     @cached_property
-    def shares(self) -> tuple[Floats, float] | None:
-        """For a count that is part of another: its share of that in each zone, and in the whole area."""
-        estimate, base = self.estimate, self.estimate.base
-        if estimate.variable.kind != "count" or base is None or base.variable.summed:
+    def shares(self) -> Shares | None:
+        """For a count that lies inside another: its share of that. One that the user asked for comes first."""
+        analysis, estimate, base = self.analysis, self.estimate, self.estimate.base
+        if estimate.variable.kind != "count":
             return None
-        if not estimate.variable.family and not is_proportion(estimate.values.own, base.values.own):
+        if (ratio := analysis.shares.get(estimate.variable.name)) is not None:
+            base = move(analysis, estimate.run, [ratio])[0].base
+        if base is None or base.variable.summed:
             return None
-        of_whole = divide(whole_area(estimate.original), whole_area(base.original), np.nan)
-        return divide(estimate.by_target, base.by_target, np.nan), float(of_whole)
+        family = estimate.variable.family
+        if not family and not is_proportion(estimate.values.own, base.values.own):
+            return None
+        return Shares(
+            divide(estimate.by_target, base.by_target, np.nan),
+            float(divide(whole_area(estimate.original), whole_area(base.original), np.nan)),
+            analysis.label_of(base.variable.column),
+            family is not None and not family.is_partial and base.variable == estimate.variable.base,
+        )
 
 
 def has_only_bounds(estimate: Estimate) -> bool:
@@ -124,28 +159,29 @@ def answer_of(
     ends = interval(estimate, level) if level is not None and has_interval(estimate) else None
     low, high = (None, None) if ends is None else (ends.low, ends.high)
     if density and estimate.variable.kind == "count":
-        areas, style = estimate.overlay.targets.areas, style.for_density
+        areas, style = estimate.data.covered_areas, style.for_density
         whole = float(divide(np.nansum(values), areas[~np.isnan(values)].sum(), np.nan))
         values = divide(values, areas, np.nan)
         if ends is None:
-            return Answer(estimate, style, values, None, None, whole)
+            return Answer(analysis, estimate, style, values, None, None, whole)
         low, high = divide(ends.low, areas, np.nan), divide(ends.high, areas, np.nan)
         steps = _steps(np.maximum(high - values, values - low)) * ends.tested
         shown = _rounded(values, steps, np.round)
     else:
         steps, shown = _for_reading(analysis, estimate, is_ranged=ends is not None)
     if low is None or high is None:
-        return Answer(estimate, style, shown, None, None, whole)
+        return Answer(analysis, estimate, style, shown, None, None, whole)
     is_exact = high - low < (0.5 if style.format == "whole" else 10.0**-_DIGITS * np.abs(values))
     low = np.where(is_exact, shown, np.minimum(_rounded(low, steps, np.floor), shown))
     high = np.where(is_exact, shown, np.maximum(_rounded(high, steps, np.ceil), shown))
-    return Answer(estimate, style, shown, low, high, whole)
+    return Answer(analysis, estimate, style, shown, low, high, whole)
 
 
 def _for_reading(analysis: Analysis, estimate: Estimate, is_ranged: bool) -> tuple[Floats, Floats]:
     """The step that each zone's value is rounded to, or zero for none; and the rounded values."""
     name, values = estimate.variable.name, estimate.by_target
-    is_whole = estimate.variable.kind == "count" and analysis.styles[name].format == "whole"
+    style = analysis.styles[name]
+    is_whole = estimate.variable.kind == "count" and style.format == "whole"
     # A change is shown in full, and must stay the difference of the values beside it.
     is_ranged = is_ranged and not analysis.years and not analysis.asked[name].earlier
     if is_whole and (members := _with_its_parts(analysis, estimate)):
@@ -155,6 +191,9 @@ def _for_reading(analysis: Analysis, estimate: Estimate, is_ranged: bool) -> tup
         )
         return steps, rounded[name]
     steps = np.maximum(_steps_of(estimate) if is_ranged else np.zeros(len(values)), is_whole)
+    if style.suffix:
+        # A percentage is written with one decimal, which must not be a zero that rounding made.
+        steps = np.minimum(steps, 0.1 / style.factor)
     return steps, np.where(estimate.is_open, values, _rounded(values, steps, np.round))
 
 
@@ -182,7 +221,8 @@ def _together(members: list[Estimate], is_ranged: bool) -> tuple[Floats, dict[st
 def _steps_of(estimate: Estimate) -> Floats:
     """Hard bounds say nothing of precision, so only a tested range rounds a value."""
     ends = interval(estimate)
-    return _steps(ends.reach_from(estimate.by_target)) if ends.tested else np.zeros(len(ends.low))
+    reach = np.where(np.isinf(ends.high), estimate.by_target - ends.low, ends.reach_from(estimate.by_target))
+    return _steps(reach) if ends.tested else np.zeros(len(ends.low))
 
 
 def _steps(reach: Floats) -> Floats:

@@ -28,7 +28,7 @@ _REST, _WHOLE = "Rest of the area", "Whole area"
 BY_SITE = "Site by site"
 OF_SITES = (
     "Each place counts for its nearest site only, so nobody counts twice, and the sites add up to the whole but for "
-    "rounding. Low and High are the ends of the range within the longest distance."
+    "rounding. Low, High and Trust are about the longest distance."
 )
 
 
@@ -43,13 +43,19 @@ def catchment_finding(analysis: Analysis, variable: Variable, label: str, level:
     answer = _within(analysis, [variable], len(ends) - 1, level)[0]
     if np.isnan(answer.values[0]):
         return f"{label}: there is no estimate within {_metres(ends[-1])}, as a source's value is missing."
-    said = f"{label}: {answer.text(0)} within {_metres(ends[-1])}"
+    said = f"{label}: {answer.text(0)} within {_metres(ends[-1])}{_of_what(analysis)}"
     if reach := _range(answer):
         said += f" ({'at the extremes' if has_only_bounds(answer.estimate) else 'likely'} {reach})"
     if not np.isnan(share := _share(answer)):
         return f"{said}. That is {SHARE.text(share)} of the whole area's {answer.text_of(_whole(answer.estimate))}."
     rest = _text(answer, _rest(answer))
     return f"{said}, against {rest} in the rest of the area." if rest else f"{said}."
+
+
+def _of_what(analysis: Analysis) -> str:
+    if (sites := sites_of(analysis)) is None:
+        return ""
+    return " of the site" if len(sites.frame) == 1 else " of a site"
 
 
 def catchment_table(analysis: Analysis, level: float | None = LEVEL) -> pd.DataFrame | None:
@@ -112,6 +118,7 @@ def sites_table(analysis: Analysis, variable: Variable, level: float | None = LE
         styles[f"Within {_metres(end)}"] = answer.value_style
     if answer.low is not None:
         cells |= {"Low": pd.Series(answer.low, names), "High": pd.Series(answer.high, names)}
+        cells["Trust"] = pd.Series(answer.trust, names)
     table = pd.DataFrame(cells).loc[longest.sort_values(ascending=False, kind="stable").index]
     return StyledTable(
         table.rename_axis("Site"), {} if answer.classes else dict.fromkeys(table, answer.style) | styles

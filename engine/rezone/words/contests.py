@@ -32,6 +32,7 @@ EXPLANATION = (
     "call if the range of its lead reaches zero."
 )
 
+_WINNER = "Winner"  # the label of a contest that the user did not name
 _NAMED = 3  # zones in a sentence
 _NAMED_PARTIES = 4
 _DIGITS = 3  # of a lead: a tenth of a point
@@ -54,7 +55,9 @@ def seats_finding(analysis: Analysis, estimate: Estimate, label: str, level: flo
             how = "at the extremes" if outcome.chances is None else "likely"
             reach = _seats_range(outcome, party)
             said.append(f"{parties[party]} {seats}{f' ({how} {reach})' if reach else ''}")
-    return f"{label}: {listing(said, _NAMED_PARTIES)}."
+    # "Winner: Dem wins" would say it twice.
+    subject = "" if label == _WINNER else f"{label}: "
+    return f"{subject}{listing(said, _NAMED_PARTIES)}."
 
 
 def close_finding(analysis: Analysis, estimate: Estimate, level: float | None) -> str:
@@ -98,11 +101,9 @@ def zones_table(analysis: Analysis, estimate: Estimate, level: float | None = LE
         {"Zone": estimate.overlay.targets.labels, "Winner": winners, "Lead": outcome.lead.round(_DIGITS)}
     )
     if outcome.low is not None and outcome.high is not None:
-        table["Low"], table["High"], table["Chance"] = (
-            outcome.low.round(_DIGITS),
-            outcome.high.round(_DIGITS),
-            calls(outcome),
-        )
+        table["Low"], table["High"] = outcome.low.round(_DIGITS), outcome.high.round(_DIGITS)
+        # Beside the winner, where a narrow screen still shows it.
+        table.insert(2, "Chance", calls(outcome))
     return StyledTable(table, dict.fromkeys(("Lead", "Low", "High"), SHARE))
 
 

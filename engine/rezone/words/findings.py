@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rezone.allocation.estimate import Estimate
-from rezone.assessment.intervals import UNTRUSTED, has_interval, interpolation_reach, interval, reliability
+from rezone.assessment.intervals import has_interval, interpolation_reach, interval, reliability
 from rezone.assessment.sampling import has_margin, margin
 from rezone.assessment.scores import Scores
 from rezone.assessment.unmapped import unmapped
@@ -44,10 +44,10 @@ def findings(scores: Scores, with_intervals: bool = True, density: bool = False)
             if year is None
             else [*changes, level_finding(scores, with_whole=False, density=density)]
         )
-    if ranged and (
-        year is None or has_only_bounds(estimate) or np.nanmax(reliability(estimate)) == UNTRUSTED
-    ):
-        said.append(_trust(estimate))
+    if ranged:
+        answer = answer_of(scores.analysis, estimate, density=density)
+        if year is None or has_only_bounds(estimate) or answer.weak.any():
+            said.append(trust_finding(answer))
     is_catchment = bool(distances(scores.analysis))
     return list(filter(None, [*said, unmapped_zones(estimate), _left_out(estimate, is_catchment)]))
 
@@ -59,6 +59,7 @@ def level_finding(
     level = LEVEL if with_intervals else None
     answer = answer_of(scores.analysis, scores.main, level, density)
     estimate, style, year = scores.main, answer.style, scores.analysis.spec.year
+    style = replace(style, label=subject_of(answer))
     if year is not None:
         style = replace(style, label=f"{style.label} in {year.name}")
     if scores.variable.is_contest:
@@ -71,6 +72,14 @@ def level_finding(
         return catchment_finding(scores.analysis, scores.variable, style.label, level)
     ranged = with_intervals and has_interval(estimate) and not has_only_bounds(estimate)
     return _extremes(replace(answer, style=style), ranged, with_whole)
+
+
+def subject_of(answer: Answer) -> str:
+    """What a finding is about. A part's label, such as 'Under $200,000', says little without its total's."""
+    label, shares = answer.style.label, answer.shares
+    if shares is None or not shares.is_of_its_total or shares.base.casefold() in label.casefold():
+        return label
+    return f"{shares.base} ({label})"
 
 
 def _names(estimate: Estimate, chosen: Flags) -> str:
@@ -111,20 +120,19 @@ def _extremes(answer: Answer, ranged: bool, with_whole: bool) -> str:
     return said
 
 
-def _trust(estimate: Estimate) -> str:
+def trust_finding(answer: Answer) -> str:
+    """Which zones are weak, or why that cannot be told."""
+    estimate, weak = answer.estimate, answer.weak
     if estimate.data.source.is_grid:
         return OF_A_GRID
     if is_by_crosswalk(estimate):
         return "A crosswalk's own error is unknown, so ranges show only the least and the most that are possible."
-    grades = reliability(estimate)
-    if (doubtful := grades == UNTRUSTED).sum() > max(_NAMED, (~np.isnan(grades)).sum() / 2):
-        how_many = f"{int(doubtful.sum()):,} of the {counted(len(grades), 'zone')}"
+    if answer.is_mostly_weak and weak.sum() > _NAMED:
+        how_many = f"{int(weak.sum()):,} of the {counted(len(weak), 'zone')}"
         return f"In {how_many} the value could be off by more than half, so read the pattern and not single zones."
-    if doubtful.any():
-        return (
-            f"Do not rely on the value for {_names(estimate, doubtful)}: it could be off by more than half."
-        )
-    if not np.nanmax(grades):
+    if weak.any():
+        return f"Do not rely on the value for {_names(estimate, weak)}: it could be off by more than half."
+    if not np.nanmax(reliability(estimate)):
         return "Every zone is made of whole sources, so the values are exact."
     return "No zone's value is likely to be off by more than half."
 

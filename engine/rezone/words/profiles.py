@@ -51,15 +51,15 @@ def whole_heading(estimate: Estimate) -> str:
 
 def whole_text(answer: Answer) -> str:
     """What a zone is set against: the whole area's value or, for a part of a total, its share."""
-    return SHARE.text(answer.shares[1]) if answer.shares else answer.whole_text
+    return SHARE.text(answer.shares.whole) if answer.shares else answer.whole_text
 
 
 def _row(analysis: Analysis, answer: Answer, target: int) -> list[str | None]:
     if answer.estimate.variable.is_contest:
         return [*profile_cells(analysis, answer.estimate, target), answer.whole_text]
     value, reach, trust = answer.text(target), None, None
-    if (shares := answer.shares) and not np.isnan(shares[0][target]):
-        value += f" ({SHARE.text(shares[0][target])})"
+    if (shares := answer.shares) and not np.isnan(shares.values[target]):
+        value += f" ({SHARE.text(shares.values[target])}{shares.ending})"
     if answer.low is not None and answer.high is not None and not np.isnan(answer.values[target]):
         reach = range_text(answer.low[target], answer.high[target], answer.style, no_range(answer.estimate))
         reach, trust = reach.removeprefix("likely "), answer.trust[target]

@@ -7,6 +7,7 @@ import numpy as np
 
 from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
+from rezone.allocation.sites import sites_of
 from rezone.assessment.intervals import has_interval, interpolation_reach, interval
 from rezone.assessment.sampling import has_margin, margin
 from rezone.assessment.scores import Scores
@@ -48,7 +49,10 @@ def heading_of(analysis: Analysis, label: str | None = None) -> str:
             label is None or labels == [label] or title.casefold().startswith(f"{label.casefold()} in ")
         )
         return title if is_enough else f"{label} · {title}"
-    subject = label or (labels[0] if len(labels) == 1 else "Estimates")
+    is_about_one = len(labels) == 1 or any(each.is_contest for each in analysis.variables[:1])
+    subject = label or (labels[0] if is_about_one else "Estimates")
+    if (sites := sites_of(analysis)) is not None:
+        return f"{subject} · Distance from {tidied(PurePath(sites.name).stem)}"
     zones = tidied(PurePath(analysis.data.target.name).stem)
     # A program's frame, or a drawing, has no name of its own.
     return subject if zones.casefold().startswith(("the ", "target")) else f"{subject} · {zones}"
@@ -175,10 +179,26 @@ def score_notices(scores: Scores) -> list[str]:
     """All about the zones, the truth and every run that gave an estimate, each sentence once."""
     guessed = guess_notices(scores.analysis.data.source, scores.analysis.spec)
     of_truth = [] if scores.truth is None else scores.truth.notices
-    of_runs = [notice for estimate in scores.estimates.values() for notice in estimate_notices(estimate)]
-    of_runs += [notice for estimate in scores.estimates.values() for notice in crosswalk_notices([estimate])]
     of_years = year_notices(scores.analysis, [scores.variable.name]) if scores.estimates else []
-    return list(dict.fromkeys([*scores.analysis.data.notices, *guessed, *of_truth, *of_runs, *of_years]))
+    return list(
+        dict.fromkeys([*scores.analysis.data.notices, *guessed, *of_truth, *_run_notices(scores), *of_years])
+    )
+
+
+def _run_notices(scores: Scores) -> list[str]:
+    """The main run's, and then any others under their run's title, since they may give other numbers."""
+    by_run = {
+        title: [*estimate_notices(estimate), *crosswalk_notices([estimate])]
+        for title, estimate in scores.estimates.items()
+    }
+    of_main = by_run.get(scores.analysis.main_title, next(iter(by_run.values()), []))
+    others = [
+        f"{title}: {notice}"
+        for title, notices in by_run.items()
+        for notice in notices
+        if notice not in of_main
+    ]
+    return [*of_main, *others]
 
 
 def failure_notices(scores: Scores) -> list[str]:
