@@ -1,4 +1,4 @@
-"""The variables of a draft: those that the user chose, those that are guessed, and the edits of the form."""
+"""The variables of a draft: those that the user chose, and those that are guessed."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,14 +13,13 @@ from rezone.drafting.draft import Draft
 from rezone.drafting.guesses import Guesses
 from rezone.errors import InputError
 from rezone.inputs.column_types import columns
-from rezone.specification import Input, Specification, Sum, VariableSpec
+from rezone.specification import Input, Specification, VariableSpec
 from rezone.specification.variables import share_of
 from rezone.table import Table
 from rezone.variables import declaring, proposals, styles
-from rezone.variables.formulas import formula, formula_text, named_formula
+from rezone.variables.formulas import formula_text
 from rezone.variables.linking import linked
 from rezone.variables.margins import offered_columns, pair_margins
-from rezone.variables.parties import contest
 from rezone.variables.sums import checked_sums
 
 _MOST_PRESELECTED = 100  # of a wider table, few are likely to be wanted
@@ -28,7 +27,7 @@ _KEPT_GUESSES = 10_000
 
 
 class VariableChoices:
-    """What is to be moved. Each method that gives a `Draft` makes one edit, and settles the rest as it is shown.
+    """What is to be moved. `variable_edits` has the ways to change it.
 
     Attributes
     ----------
@@ -37,7 +36,7 @@ class VariableChoices:
     """
 
     def __init__(self, draft: Draft, source: Table, target: Table, given: Input, guesses: Guesses) -> None:
-        self._draft, self.source, self.target, self._id = draft, source, target, given.id_column
+        self.draft, self.source, self.target, self._id = draft, source, target, given.id_column
         self._guesses = guesses.branch()
         # Guesses about a table take a moment if it is wide.
         self._kept = draft.files[given.name].cache.get(
@@ -114,7 +113,7 @@ class VariableChoices:
     @property
     def formulas(self) -> list[VariableSpec]:
         """The formulas, and the ratios that are no count's share, whether still chosen or not."""
-        known = {**self._draft.remembered, **{each.name: each for each in self.chosen}}.values()
+        known = {**self.draft.remembered, **{each.name: each for each in self.chosen}}.values()
         present, unshared = set(self.source.columns), set(self.chosen) - set(self.shares.values())
         return [
             each
@@ -128,6 +127,11 @@ class VariableChoices:
         """The columns that these variables need, and that the sources no longer have."""
         needed = dict.fromkeys(column for each in variables for column in each.columns)
         return [name for name in needed if columns.find(self.source, name) is None]
+
+    def likely_edges(self, bins: Sequence[str]) -> list[float]:
+        """The lower edges that the labels of these bins give; none if they do not give all."""
+        found = [dict(each.bins) for each in proposals.propose_medians(self.source, bins)]
+        return [found[0][name] for name in bins] if found and found[0].keys() == set(bins) else []
 
     def label_of(self, column: str) -> str:
         return styles.label_of(self.source, column)
@@ -158,9 +162,9 @@ class VariableChoices:
         """The settled variables whose columns are there, without the details whose columns are not."""
         present, of_targets, found = set(self.source.columns), set(self.target.columns), []
         no_counts = {
-            each.name for each in self._draft.spec.variables if each.is_column and each.kind != "count"
+            each.name for each in self.draft.spec.variables if each.is_column and each.kind != "count"
         }
-        for each in self._draft.spec.variables:
+        for each in self.draft.spec.variables:
             if each.kind == "category" and each.base not in present:
                 each = replace(each, base=None)
             if each.kind == "mean" and each.name in present and each.base not in (None, *present):
@@ -178,7 +182,7 @@ class VariableChoices:
                 )
         return found
 
-    def _proposed(self, names: Sequence[str]) -> list[VariableSpec]:
+    def proposed(self, names: Sequence[str]) -> list[VariableSpec]:
         def guess() -> list[VariableSpec]:
             found = [proposals.propose(self.source, name) for name in names]
             return [replace(each, earlier=proposals.likely_earlier(self.target, each.name)) for each in found]
@@ -190,13 +194,13 @@ class VariableChoices:
         wanted = [name for name in self.likely if self.source.about(name).file] or self.likely
         taken = {each.name for each in self.chosen}
         new = [name for name in wanted if self._guesses.is_new(("column", name)) and name not in taken]
-        if added := self._proposed(new if len(new) <= _MOST_PRESELECTED else new[:1]):
+        if added := self.proposed(new if len(new) <= _MOST_PRESELECTED else new[:1]):
             added = list(map(self._as_its_forerunner, added))
             self.chosen = [*self.columns, *added, *(each for each in self.chosen if not each.is_column)]
 
     def _as_its_forerunner(self, new: VariableSpec) -> VariableSpec:
         """A column such as 'cars 2021' is offered as the kind that the user gave to 'cars', if that is gone."""
-        for old in self._draft.spec.variables:
+        for old in self.draft.spec.variables:
             is_corrected = old.is_column and not old.is_guessed and old.kind != new.kind
             if is_corrected and old.name not in self.source.columns and _stem(old.name) == _stem(new.name):
                 base = (
@@ -221,7 +225,7 @@ class VariableChoices:
         self.found_totals = self._kept.get(
             ("sums", *counts), lambda: proposals.propose_sums(self.source, counts)
         )
-        own = [each for each in self._draft.spec.totals if chosen >= {each.total, *each.parts}]
+        own = [each for each in self.draft.spec.totals if chosen >= {each.total, *each.parts}]
         self.totals = list(dict.fromkeys([*own, *filter(self._guesses.is_new, self.found_totals)]))
 
     def _add_medians(self) -> None:
@@ -243,8 +247,8 @@ class VariableChoices:
         self.has_percentages = any(each.name in taken for each in self.percentages)
         new = [each for each in self.percentages if self._guesses.is_new(("share", each.name))]
         if self.percentages and (self._guesses.is_new("percentages") or self.has_percentages):
-            truths = _truths(self.chosen)
-            self.chosen += [_with_truth(each, truths) for each in new if each.name not in taken]
+            truths = truths_of(self.chosen)
+            self.chosen += [with_truth(each, truths) for each in new if each.name not in taken]
             self.has_percentages = self.has_percentages or bool(new)
 
     def _add_margins(self) -> None:
@@ -252,7 +256,7 @@ class VariableChoices:
             declaring.surveyed(self.chosen),
             self._kept.get("pairs", lambda: pair_margins(self.source)),
         )
-        own, present = self._draft.spec.margins, set(self.source.columns)
+        own, present = self.draft.spec.margins, set(self.source.columns)
         self.margins = {name: own[name] for name in moved if own.get(name) in present}
         self.found_margins = {name: pairs[name] for name in moved if name in pairs} | self.margins
         new = [name for name in self.found_margins if self._guesses.is_new(("margin", name))]
@@ -261,8 +265,6 @@ class VariableChoices:
 
     def unused(self, name: str) -> str:
         return unused(name, [each.name for each in self.chosen], "{name} {n}")
-
-    # The edits.
 
     def settle(self, draft: Draft, variables: Sequence[VariableSpec] | None = None, **more: Any) -> Draft:
         """The draft with the variables as they are shown, or else these. Those that do not apply now stay too."""
@@ -284,111 +286,13 @@ class VariableChoices:
         remembered = {**draft.remembered, **{each.name: each for each in (*self.chosen, *variables)}}
         return replace(draft, remembered=remembered).offering(*self._guesses.made)
 
-    def with_columns(self, names: Sequence[str]) -> Draft:
-        """The draft with these columns chosen. One that was chosen before comes back as it was."""
-        known = {name: each for name, each in self._draft.remembered.items() if each.is_column}
-        known |= {each.name: each for each in self.columns}
-        known |= {each.name: each for each in self._proposed([name for name in names if name not in known])}
-        left_out = {self.shares[name] for name in self.shares.keys() - set(names)}
-        derived = [each for each in self.chosen if not each.is_column and each not in left_out]
-        draft = self.settle(self._draft, [*(known[name] for name in names), *derived])
-        # The share of a part that is chosen again is offered again.
-        return replace(draft, offered=draft.offered - {("share", each.name) for each in left_out})
 
-    def with_details(self, edits: dict[str, dict[str, Any]]) -> Draft:
-        """The draft with some fields of some columns changed. A count's `base` is what it is given as a share of."""
-        variables = {each.name: each for each in self.chosen}
-        for name, fields in edits.items():
-            is_settled: dict[str, Any] = (
-                {"is_guessed": False, "is_doubtful": False} if "kind" in fields else {}
-            )
-            variable = replace(variables[name], **is_settled | fields)
-            if variable.base == name:
-                variable = replace(variable, base=None)
-            if variable.kind == "count" and "base" in fields:
-                if name in self.shares:
-                    del variables[self.shares[name].name]
-                if variable.base:
-                    variables[share_of(name, variable.base).name] = _with_truth(
-                        share_of(name, variable.base), _truths(self.chosen)
-                    )
-            has_base = variable.kind == "mean" and not variable.about_land
-            if has_base and variable.base is None and "base" not in fields:
-                variable = replace(variable, base=proposals.likely_base(self.source, name))
-            variables[name] = (
-                variable if has_base or variable.kind == "category" else replace(variable, base=None)
-            )
-        changed, truths = (
-            list(variables.values()),
-            {name for name, fields in edits.items() if "truth" in fields},
-        )
-        columns_of_truth = _truths(changed)
-        changed = [
-            _with_truth(each, columns_of_truth)
-            if each.kind == "ratio" and truths & set(each.counts)
-            else each
-            for each in changed
-        ]
-        return self.settle(self._draft, proposals.with_counts_as_bases(changed))
-
-    def with_confirmed(self, names: Sequence[str], left_out: Sequence[str]) -> Draft:
-        """The draft in which these columns' kinds are the user's choice, and those `left_out` are not chosen."""
-        confirmed = (
-            replace(each, is_guessed=False, is_doubtful=False) if each.name in names else each
-            for each in self.chosen
-            if not set(each.columns if not each.is_column else [each.name]) & set(left_out)
-        )
-        return self.settle(self._draft, list(confirmed))
-
-    def with_derived(self, variables: Sequence[VariableSpec], wanted: bool) -> Draft:
-        """The draft with variables of several columns, in place of any of their names; or without them."""
-        changed = {each.name: each for each in self.chosen}
-        truths = _truths(self.chosen)
-        for each in variables:
-            if wanted:
-                changed[each.name] = each if each.kind != "ratio" or each.truth else _with_truth(each, truths)
-            else:
-                changed.pop(each.name, None)
-        return self.settle(self._draft, list(changed.values()))
-
-    def with_formula(self, typed: str) -> Draft:
-        """The draft with a formula that was typed, with or without 'name =' before it."""
-        if not typed.strip():
-            return self._draft
-        name, text = named_formula(typed, self.source.columns)
-        return self.with_derived([formula(self.source, self.unused(name), text)], True)
-
-    def with_contest(self, parties: Sequence[str]) -> Draft:
-        return self.with_derived([contest(self.unused("winner"), parties)], True)
-
-    def likely_edges(self, bins: Sequence[str]) -> list[float]:
-        """The lower edges that the labels of these bins give; none if they do not give all."""
-        found = [dict(each.bins) for each in proposals.propose_medians(self.source, bins)]
-        return [found[0][name] for name in bins] if found and found[0].keys() == set(bins) else []
-
-    def with_total(self, total: Sum, wanted: bool) -> Draft:
-        """The draft with a sum; or without it, and without the percentages that came with it."""
-        others = [each for each in self.totals if each != total]
-        if wanted:
-            return self.settle(self._draft, totals=[*others, total])
-        shares = {share_of(part, total.total).name for part in total.parts}
-        draft = self.settle(
-            self._draft, [each for each in self.chosen if each.name not in shares], totals=others
-        )
-        again = {("share", name) for name in shares} | (
-            {"percentages"} if self.has_percentages and not others else set()
-        )
-        return replace(draft, offered=draft.offered - again)
-
-    def with_margins(self, wanted: bool) -> Draft:
-        return self.settle(self._draft, margins=self.found_margins if wanted else {})
-
-
-def _truths(variables: Sequence[VariableSpec]) -> dict[str, tuple[str, ...]]:
+def truths_of(variables: Sequence[VariableSpec]) -> dict[str, tuple[str, ...]]:
+    """The columns of the targets that hold each variable's true values."""
     return {each.name: each.truth for each in variables}
 
 
-def _with_truth(ratio: VariableSpec, truths: dict[str, tuple[str, ...]]) -> VariableSpec:
+def with_truth(ratio: VariableSpec, truths: dict[str, tuple[str, ...]]) -> VariableSpec:
     """A ratio's true values follow from those of its two counts."""
     top, bottom = (truths.get(name, ()) for name in ratio.counts)
     return replace(ratio, truth=(*top, *bottom) if top and bottom else ())

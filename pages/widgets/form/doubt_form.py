@@ -8,6 +8,7 @@ from pages.state import session
 from pages.widgets import text
 from pages.widgets.form import fields
 from rezone.common.phrases import counted, number
+from rezone.drafting import variable_edits
 from rezone.drafting.completion import Completion
 from rezone.drafting.draft import Draft
 from rezone.drafting.variables import VariableChoices
@@ -36,7 +37,9 @@ def ask(choices: VariableChoices) -> bool:
             _row(choices, variable)
     if pressed:
         fields.apply(
-            lambda form, _: form.variables.with_confirmed(names, [n for n in names if n in left_out])
+            lambda form, _: variable_edits.with_confirmed(
+                form.variables, names, [n for n in names if n in left_out]
+            )
         )
         left_out.clear()
         if later or not session.visitor().work.completion.is_ready:
@@ -76,4 +79,6 @@ def _answered(name: str, form: Completion, answer: str) -> Draft:
         _left_out().add(name)
         return form.draft
     _left_out().discard(name)
-    return choices.with_details({name: {"kind": answer, "about_land": False, "is_doubtful": True}})
+    return variable_edits.with_details(
+        choices, {name: {"kind": answer, "about_land": False, "is_doubtful": True}}
+    )

@@ -9,6 +9,7 @@ from pages.state import session
 from pages.widgets import text
 from pages.widgets.form import fields
 from rezone.common.phrases import counted, listing
+from rezone.drafting import variable_edits
 from rezone.drafting.completion import Completion
 from rezone.drafting.draft import Draft
 from rezone.drafting.typed import numbers_as_typed, typed_bins
@@ -42,7 +43,9 @@ def show(choices: VariableChoices) -> None:
                 "Use the margins of error",
                 help="Ranges then cover the survey's sampling error as well as that of moving the values.",
                 **fields.editing(
-                    "margins", bool(choices.margins), lambda form, on: form.variables.with_margins(on)
+                    "margins",
+                    bool(choices.margins),
+                    lambda form, on: variable_edits.with_margins(form.variables, on),
                 ),
             )
         if len(choices.counts) > 1:
@@ -64,14 +67,18 @@ def _summary(totals: int, medians: int, margins: int) -> str:
 
 
 def _derived(label: str, variables: list[VariableSpec], is_chosen: bool) -> None:
-    editing = fields.editing(label, is_chosen, lambda form, on: form.variables.with_derived(variables, on))
+    editing = fields.editing(
+        label, is_chosen, lambda form, on: variable_edits.with_derived(form.variables, variables, on)
+    )
     st.checkbox(text.literal(label), **editing)
 
 
 def _total(choices: VariableChoices, total: Sum) -> None:
     said = f"{listing(map(choices.label_of, total.parts), _NAMED_PARTS)} add up to {choices.label_of(total.total)}"
     editing = fields.editing(
-        str(total), total in choices.totals, lambda form, on: form.variables.with_total(total, on)
+        str(total),
+        total in choices.totals,
+        lambda form, on: variable_edits.with_total(form.variables, total, on),
     )
     st.checkbox(text.literal(said), **editing)
 
@@ -79,8 +86,8 @@ def _total(choices: VariableChoices, total: Sum) -> None:
 def _median(choices: VariableChoices, median: VariableSpec) -> None:
     def with_edges(form: Completion, typed: str) -> Draft:
         assert form.variables is not None
-        return form.variables.with_derived(
-            [replace(median, bins=typed_bins(median.name, median.counts, typed))], True
+        return variable_edits.with_derived(
+            form.variables, [replace(median, bins=typed_bins(median.name, median.counts, typed))], True
         )
 
     first, last = (choices.label_of(median.counts[end]) for end in (0, -1))
@@ -105,7 +112,7 @@ def _another_total(choices: VariableChoices) -> None:
         fields.button(
             "Add the total",
             "add-total",
-            lambda form, _: form.variables.with_total(new, True),
+            lambda form, _: variable_edits.with_total(form.variables, new, True),
             disabled=not (total and parts),
         )
 
@@ -115,7 +122,7 @@ def _another_formula(choices: VariableChoices) -> None:
         "A formula",
         "formula",
         "",
-        lambda form, typed: form.variables.with_formula(typed),
+        lambda form, typed: variable_edits.with_formula(form.variables, typed),
         "Counts that are added or subtracted, and perhaps divided by other such. Give it a name before an equals "
         "sign, if you like. Press Enter to add it.",
         placeholder="Two-party share = dem / (dem + rep)",
@@ -132,7 +139,7 @@ def _another_contest(choices: VariableChoices) -> None:
         fields.button(
             "Add the contest",
             "add-contest",
-            lambda form, _: form.variables.with_contest(parties),
+            lambda form, _: variable_edits.with_contest(form.variables, parties),
             disabled=len(parties) < 2,
         )
 
@@ -141,7 +148,7 @@ def _contest(choices: VariableChoices, contest: VariableSpec) -> None:
     def recoloured(place: int, form: Completion, colour: str) -> Draft:
         assert form.variables is not None
         changed = (*colours[:place], colour, *colours[place + 1 :])
-        return form.variables.with_derived([replace(contest, colours=changed)], True)
+        return variable_edits.with_derived(form.variables, [replace(contest, colours=changed)], True)
 
     labels = list(map(choices.label_of, contest.counts))
     colours = party_colours(contest, labels)
@@ -168,4 +175,8 @@ def _another_median(choices: VariableChoices) -> None:
     except InputError as error:
         text.info(error)
         return
-    fields.button("Add the median", "add-median", lambda form, _: form.variables.with_derived([median], True))
+    fields.button(
+        "Add the median",
+        "add-median",
+        lambda form, _: variable_edits.with_derived(form.variables, [median], True),
+    )

@@ -10,6 +10,7 @@ from pages.widgets import text
 from pages.widgets.form import fields, relation_form
 from rezone.common.arrays import digest
 from rezone.common.phrases import quoted
+from rezone.drafting import variable_edits
 from rezone.drafting.completion import Completion
 from rezone.drafting.draft import Draft
 from rezone.drafting.variables import VariableChoices
@@ -58,7 +59,7 @@ def show(form: Completion) -> None:
 
 def _with_columns(form: Completion, names: list[str]) -> Draft:
     assert form.variables is not None
-    return form.variables.with_columns(names)
+    return variable_edits.with_columns(form.variables, names)
 
 
 def _choose_columns(choices: VariableChoices) -> None:
@@ -104,7 +105,7 @@ def _edit(choices: VariableChoices) -> None:
                 if seen.get((int(position), name), ()) != value:
                     seen[int(position), name] = value
                     edits.setdefault(names[int(position)], {}).update(_fields(name, value))
-        fields.apply(lambda form, _: form.variables.with_details(edits))
+        fields.apply(lambda form, _: variable_edits.with_details(form.variables, edits))
 
     options = {
         "Type": list(_TYPES),
