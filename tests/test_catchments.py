@@ -42,6 +42,13 @@ def test_the_headline_says_what_is_within_reach():
     assert ratio == "Aged: 50.0% within 400 m, against 15.7% in the rest of the area."
 
 
+def test_densities_are_set_against_that_of_all_the_sources():
+    assert (
+        "The whole area has 2,000."
+        in findings(scores_of(catchment(sites=((0.9, 0.5),)), "pop"), density=True)[0]
+    )
+
+
 def test_no_share_is_given_of_a_whole_that_lacks_a_source():
     assert catchment_table(catchment(east=np.nan).analysis, None).loc["Population"].to_dict() == {
         "Within 200 m": "126",

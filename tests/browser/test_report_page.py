@@ -65,7 +65,7 @@ def test_the_report_opens_on_a_phone_and_prints(read, tmp_path):
     assert reader.table("Errors by method: homes")["Areal weighting"]["Average miss (MAE)"] == "4,517"
     estimates = reader.table("Estimates")
     assert len(estimates) == len(gpd.read_file(zones[1]))
-    assert list(estimates["10001"]) == ["Estimate", "Range", "Trust", "Share"]
+    assert list(estimates["10001"]) == ["Estimate", "Range", "Trust", "% of Homes"]
 
 
 def test_the_table_sorts_searches_and_leads_to_a_profile(read, tmp_path):

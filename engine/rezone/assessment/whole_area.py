@@ -3,7 +3,7 @@
 import numpy as np
 
 from rezone.allocation.estimate import Estimate
-from rezone.common.arrays import Flags, Floats
+from rezone.common.arrays import Flags, Floats, divide
 from rezone.geometry.intersections import Intersections
 
 _FEWEST_TARGETS = 4  # fewer are places of interest, and not an area divided up
@@ -19,6 +19,14 @@ def whole_area(estimate: Estimate) -> float:
     intersections = estimate.intersections
     inside = intersections.target >= 0 if is_the_targets(intersections) else intersections.counted
     return value_over(estimate, inside)
+
+
+def whole_density(estimate: Estimate) -> float:
+    """A count per km² of the whole area. Zones with no value are left out."""
+    data, values = estimate.data, estimate.by_target
+    if is_the_targets(estimate.intersections) or data.source.is_grid or not data.overlay.is_cut:
+        return float(divide(np.nansum(values), data.covered_areas[~np.isnan(values)].sum(), np.nan))
+    return float(divide(whole_area(estimate), data.overlay.sources.areas[~estimate.unknown].sum(), np.nan))
 
 
 def value_over(estimate: Estimate, inside: Flags) -> float:

@@ -14,7 +14,7 @@ from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
 from rezone.assessment.intervals import has_interval, interval
-from rezone.assessment.whole_area import whole_area
+from rezone.assessment.whole_area import whole_area, whole_density
 from rezone.common.arrays import Flags, Floats, divide
 from rezone.specification.choices import LEVEL
 from rezone.variables.rounding import round_together
@@ -160,7 +160,7 @@ def answer_of(
     low, high = (None, None) if ends is None else (ends.low, ends.high)
     if density and estimate.variable.kind == "count":
         areas, style = estimate.data.covered_areas, style.for_density
-        whole = float(divide(np.nansum(values), areas[~np.isnan(values)].sum(), np.nan))
+        whole = whole_density(estimate.original)
         values = divide(values, areas, np.nan)
         if ends is None:
             return Answer(analysis, estimate, style, values, None, None, whole)
