@@ -38,7 +38,8 @@ Report.row = (heading, cells) =>
   Report.element("tr", [Report.element("th", [heading], { scope: "row" }), ...cells.map((cell) => Report.element("td", [cell]))]);
 
 Report.profileRow = (variable, zone, withDoubts, withChange) => {
-  const { label, whole, ranged, fields, changeFields } = variable, [estimate, range, trust] = fields;
+  const { label, whole, ranged, fields, changeFields } = variable;
+  const [estimate] = fields, [range, trust] = fields.slice(variable.hasLead ? 2 : 1);
   let doubts = [];
   if (ranged) doubts = [range.text(zone), trust.text(zone)];
   else if (withDoubts) doubts = [Report.NOTHING, Report.NOTHING];
@@ -47,5 +48,8 @@ Report.profileRow = (variable, zone, withDoubts, withChange) => {
   const change = trend && amount !== Report.NOTHING ? `${amount} (${trend})` : amount;
   const overTime = withChange ? [change, Report.chart(variable, zone)] : [];
   const share = variable.hasShare ? fields[ranged ? 3 : 1].text(zone) : Report.NOTHING;
-  return Report.row(label, [estimate.text(zone) + (share === Report.NOTHING ? "" : ` (${share}${variable.shareEnding})`), ...doubts, whole, ...overTime]);
+  let value = estimate.text(zone);
+  if (share !== Report.NOTHING) value += ` (${share}${variable.shareEnding})`;
+  if (variable.hasLead && fields[1].values[zone] > 0) value += ` by ${fields[1].text(zone)}`;
+  return Report.row(label, [value, ...doubts, whole, ...overTime]);
 };

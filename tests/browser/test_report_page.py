@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from shapely import box
 
 import rezone
+import worlds
 from dashboard import Visitor, painted_shares
 from rezone.cli import main
 from rezone.simulation.changing_town import changing_town
@@ -130,3 +131,13 @@ def test_the_report_maps_and_charts_change_and_needs_no_shapes(read, browser, tm
     expect(reader.page.locator("#chosen-zone")).to_have_text("East")
     assert reader.faults() == []
     reader.context.close()
+
+
+def test_a_contests_report_gives_the_seats_first_and_the_lead_beside_the_winner(read, tmp_path):
+    wards = worlds.strips(0, 1, 2, name=["Town", "Hills"], dem=[75, 40], rep=[25, 60])
+    rezone.interpolate(wards, wards, contests={"winner": ["dem", "rep"]}).save(tmp_path / "r.html")
+    page = read(tmp_path / "r.html").page
+    assert page.locator("h2").all_inner_texts()[:3] == ["Findings", "Seats: Winner", "Zone by zone"]
+    page.select_option("#zone", "Hills")
+    winner = page.locator("#profile tbody tr").first.locator("td")
+    expect(winner).to_have_text(["Rep by 20.0%", "exactly", "certain", "Dem"])

@@ -86,10 +86,15 @@ class ListedVariable:
     change: Sequence[Field]  # the change, and then its range and trend if it has them
     years: Sequence[InAYear]
     share_ending: str = ""  # the words after the share in a profile
+    lead: Field | None = None  # of a contest's winner; the range is then this one's
 
     @property
     def fields(self) -> list[Field]:
-        return [self.estimate, *self.doubts, *filter(None, [self.share]), *self.others, *self.change]
+        return [
+            *filter(None, [self.estimate, self.lead, *self.doubts, self.share]),
+            *self.others,
+            *self.change,
+        ]
 
     def highest_first(self) -> Ints:
         return np.argsort(-self.estimate.values, kind="stable")
@@ -102,10 +107,12 @@ class ListedVariable:
         # The last cell is for the script to draw the small chart in.
         amount, *trend = [field.text(zone) for field in self.change if field.high is None] or [_NOTHING]
         change = f"{amount} ({trend[0]})" if trend and amount != _NOTHING else amount
-        share = ""
+        value = self.estimate.text(zone)
         if self.share and not np.isnan(self.share.values[zone]):
-            share = f" ({self.share.text(zone)}{self.share_ending})"
-        return [self.estimate.text(zone) + share, *doubts, self.whole, *([change, ""] if with_change else [])]
+            value += f" ({self.share.text(zone)}{self.share_ending})"
+        if self.lead and self.lead.values[zone] > 0:
+            value += f" by {self.lead.text(zone)}"
+        return [value, *doubts, self.whole, *([change, ""] if with_change else [])]
 
     def packed(self) -> str:
         return pack(
@@ -113,6 +120,7 @@ class ListedVariable:
                 "label": self.label,
                 "whole": self.whole,
                 "ranged": bool(self.doubts),
+                "hasLead": self.lead is not None,
                 "hasShare": self.share is not None,
                 "shareEnding": self.share_ending,
                 "fields": [field.described() for field in self.fields],
@@ -195,7 +203,7 @@ def _contest(export: Export, answer: Answer) -> ListedVariable:
         low, high = table["Low"].to_numpy(), table["High"].to_numpy()
         doubts = [Field("Range of the lead", low, SHARE, high=high), call]
     lead = Field("Lead", table["Lead"].to_numpy(), SHARE)
-    return ListedVariable(answer.style.label, answer.whole_text, winner, doubts, None, [lead], [], [])
+    return ListedVariable(answer.style.label, answer.whole_text, winner, doubts, None, [], [], [], lead=lead)
 
 
 def _years(export: Export, estimate: Estimate, columns: Sequence[Column]) -> list[InAYear]:
