@@ -79,12 +79,11 @@ class StudyData:
     @cached_property
     def covered_areas(self) -> Floats:
         """The km² that each target's density is over: what the sources cover of it, since nobody is counted beyond."""
-        intersections, areas = self.overlay.intersections, self.overlay.targets.areas
+        areas, coverage = self.overlay.targets.areas, self.overlay.coverage
         # A grid leaves out its empty cells, whose land is known to be empty.
         if self.source.is_grid or not (self.ungrouped or self).overlay.is_cut:
             return areas
-        covered = intersections.by_target(intersections.area)
-        return np.where(covered > 0, np.minimum(covered, areas), areas)
+        return np.where(coverage > 0, coverage * areas, areas)
 
     @classmethod
     def cut(

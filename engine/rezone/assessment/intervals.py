@@ -40,7 +40,8 @@ _LEAST_ROOM = 0.001  # a share of exactly 0 or 1 can still be a little wrong
 _INSIDE_A_BIN = 0.07  # of its width: the mean error of taking a bin as evenly filled
 
 # The reach, as a share of the estimate, at which each grade of reliability ends. Beyond the last is a fourth.
-_GRADES = (1e-9, 0.15, 0.5)
+WEAK_REACH = 0.5
+_GRADES = (1e-9, 0.15, WEAK_REACH)
 UNTRUSTED = len(_GRADES)
 _HALF_A_THING = 0.5  # a count of whole things that is known this closely is exact
 

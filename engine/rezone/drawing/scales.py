@@ -137,8 +137,12 @@ def sequential(
     inner = inner[inner < values.max() - 1e-9 * abs(values.max())]
     if not len(inner) and breaks != "equal" and np.ptp(values) > 1e-6 * np.abs(values).max():
         return sequential(title, values, "equal", ramp)  # nearly all values are the highest
-    picks = np.linspace(0, len(ramp) - 1, len(inner) + 1).round().astype(int)
-    return Scale(title, tuple(ramp[pick] for pick in picks), (values.min(), *inner, values.max()))
+    return Scale(title, colours_from(ramp, len(inner) + 1), (values.min(), *inner, values.max()))
+
+
+def colours_from(ramp: tuple[str, ...], count: int) -> tuple[str, ...]:
+    """So many colours, evenly spaced along a ramp."""
+    return tuple(ramp[pick] for pick in np.linspace(0, len(ramp) - 1, count).round().astype(int))
 
 
 def diverging(title: str, values: Floats, breaks: Breaks, ends: tuple[str, str]) -> Scale:

@@ -101,7 +101,11 @@ def is_complete(source: Table, found: Sum) -> bool:
 
 def _allowance(whole: Floats, parts: Sequence[Floats]) -> Floats:
     """In each source, the gap that rounding can leave: random rounding moves each value by up to a unit."""
-    return np.maximum(_unit_of(np.array([whole, *parts])) * (1 + len(parts)), _PERTURBED * np.abs(whole))
+    return _allowance_for(whole, _unit_of(np.array([whole, *parts])), len(parts))
+
+
+def _allowance_for(whole: Floats, unit: float, parts: int | Ints) -> Floats:
+    return np.maximum(unit * (1 + parts), _PERTURBED * np.abs(whole))
 
 
 def _unit_of(values: Floats) -> float:
@@ -222,9 +226,9 @@ def _runs(whole: Floats, table: Floats) -> Iterator[slice]:
     if table.shape[1] < 2 or np.isnan(whole).all():
         return
     start, end = _runs_of_about_its_size(whole, table)
-    # Most runs miss by more than any rounding in the first rows already.
+    # Most runs miss by more than any rounding in the first rows already. No sum has a larger unit than its total.
     first = whole[:_FIRST_ROWS]
-    most = np.maximum(_unit_of(whole) * (1 + end - start), _PERTURBED * first[:, None]) + _NOTHING
+    most = _allowance_for(first[:, None], _unit_of(whole), end - start) + _NOTHING
     may_hold = ~(_misses(first, table[:_FIRST_ROWS], start, end) > most).any(axis=0)
     if not may_hold.any():
         return

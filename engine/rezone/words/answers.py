@@ -13,7 +13,7 @@ import numpy as np
 from rezone.allocation.analysis import Analysis
 from rezone.allocation.estimate import Estimate
 from rezone.allocation.running import move
-from rezone.assessment.intervals import has_interval, interval
+from rezone.assessment.intervals import WEAK_REACH, has_interval, interval
 from rezone.assessment.whole_area import whole_area, whole_density
 from rezone.common.arrays import Flags, Floats, divide
 from rezone.specification.choices import LEVEL
@@ -25,7 +25,7 @@ from rezone.words.crosswalks import is_by_crosswalk
 
 _STEPS_IN_A_REACH = 10  # at least so many, so that rounding adds next to nothing to the error
 _REACH_OF_A_PART = 0.3  # of its value, roughly
-_WEAK_WIDTH = 50  # per cent of the value
+_PERCENT_STEP = 0.1  # percentages are written with one decimal
 _DIGITS = 6  # further ones are floating-point noise
 
 
@@ -82,7 +82,7 @@ class Answer:
         """The zones whose value could be off by more than half."""
         if self.low is None or has_only_bounds(self.estimate):
             return np.zeros(len(self.values), bool)
-        return self.widths.round() > _WEAK_WIDTH
+        return self.widths.round() > 100 * WEAK_REACH
 
     @property
     def is_mostly_weak(self) -> bool:
@@ -192,8 +192,8 @@ def _for_reading(analysis: Analysis, estimate: Estimate, is_ranged: bool) -> tup
         return steps, rounded[name]
     steps = np.maximum(_steps_of(estimate) if is_ranged else np.zeros(len(values)), is_whole)
     if style.suffix:
-        # A percentage is written with one decimal, which must not be a zero that rounding made.
-        steps = np.minimum(steps, 0.1 / style.factor)
+        # A percentage's last digit must not be a zero that rounding made.
+        steps = np.minimum(steps, _PERCENT_STEP / style.factor)
     return steps, np.where(estimate.is_open, values, _rounded(values, steps, np.round))
 
 

@@ -59,7 +59,7 @@ def level_finding(
     level = LEVEL if with_intervals else None
     answer = answer_of(scores.analysis, scores.main, level, density)
     estimate, style, year = scores.main, answer.style, scores.analysis.spec.year
-    style = replace(style, label=subject_of(answer))
+    style = replace(style, label=_label_with_total(answer))
     if year is not None:
         style = replace(style, label=f"{style.label} in {year.name}")
     if scores.variable.is_contest:
@@ -74,8 +74,8 @@ def level_finding(
     return _extremes(replace(answer, style=style), ranged, with_whole)
 
 
-def subject_of(answer: Answer) -> str:
-    """What a finding is about. A part's label, such as 'Under $200,000', says little without its total's."""
+def _label_with_total(answer: Answer) -> str:
+    """The label that a finding begins with. A part's own, such as 'Under $200,000', says little without its total's."""
     label, shares = answer.style.label, answer.shares
     if shares is None or not shares.is_of_its_total or shares.base.casefold() in label.casefold():
         return label
