@@ -13,7 +13,8 @@ from rezone.ancillary.places import Places, places_of
 from rezone.assessment.scores import Scores
 from rezone.common.arrays import Floats
 from rezone.common.labels import guess_name
-from rezone.drawing.maps import PLAIN, Content, Look, plain_pane, side_by_side
+from rezone.drawing.layer_panes import plain_pane
+from rezone.drawing.maps import PLAIN, Content, Look, side_by_side
 from rezone.drawing.outlines import Outline, to_world
 from rezone.drawing.scales import SEQUENTIAL, colours_from
 from rezone.drawing.view import Place, View

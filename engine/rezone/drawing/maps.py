@@ -9,21 +9,18 @@ import numpy as np
 import pandas as pd
 
 from rezone.ancillary.kinds import Ancillary
-from rezone.ancillary.measuring import measure_layer
-from rezone.ancillary.raster import sample
 from rezone.assessment.change import Change
 from rezone.assessment.intervals import has_interval, interval, reliability
 from rezone.assessment.scores import Scores
 from rezone.assessment.split_zones import FACTORS
 from rezone.common.arrays import Floats, are_whole, digest, divide
 from rezone.drawing import contest_maps, dots, scales
-from rezone.drawing.outlines import Mesh, Outline
+from rezone.drawing.layer_panes import overlays, plain_pane
+from rezone.drawing.outlines import Mesh, Outline, outline_of
 from rezone.drawing.scales import Breaks, Scale
 from rezone.drawing.view import Pane, View
-from rezone.errors import InputError
 from rezone.geometry.overlay import Overlay
 from rezone.geometry.zones import Zones
-from rezone.inputs.rasters.raster import Raster
 from rezone.variables.styles import Style
 from rezone.variables.variable import Variable
 from rezone.words.answers import Answer, answer_of
@@ -31,7 +28,6 @@ from rezone.words.changes import period
 from rezone.words.meanings import CHANGES
 from rezone.words.sentences import grade_names
 
-_OVERLAY_COLOURS = ("#d55e00", "#cc79a7", "#000000", "#e69f00")
 _UNLIKE_SIZES = 3  # zones that are so many times larger than others cannot share a legend of counts
 _AMOUNTS = ("sources", "estimate", "truth", "surface")
 _DOTTED = ("sources", "estimate", "truth")
@@ -90,16 +86,6 @@ class Scene:
     @property
     def methods(self) -> list[str]:
         return list(dict.fromkeys(title for content in self.shown for title in content[1:] if title))
-
-
-def outline_of(overlay: Overlay, zones: Zones) -> Outline:
-    if not zones.has_shapes:
-        raise InputError(
-            f"A map needs the shapes of the {zones.noun}s, which this study lacks. Add them (--zones)."
-        )
-    return overlay.cache.get(
-        ("outline", zones.noun), lambda: Outline(zones.plane, zones.shapes, zones.labels)
-    )
 
 
 def contents(scores: Scores) -> list[Content]:
@@ -185,7 +171,9 @@ def side_by_side(
     if selected is not None and overlay.is_cut:
         feeders = overlay.intersections.source[overlay.intersections.target == selected]
         marked = outline_of(overlay, overlay.sources), feeders.tolist()
-    return View(panes, frame, overlays(overlay, look), look.base_map, selected, marked)
+    return View(
+        panes, frame, overlays(overlay, look.layers, look.source_outlines), look.base_map, selected, marked
+    )
 
 
 def _dot_panes(scores: Scores, shown: Sequence[Content], look: Look) -> dict[Content, Pane]:
@@ -292,42 +280,6 @@ def _scaled_pane(title: str, outline: Outline, values: Floats, scale: Scale) -> 
     return Pane(title, outline, values, scale, words=list(scale.names) or None)
 
 
-def overlays(overlay: Overlay, look: Look) -> list[Pane]:
-    layers = [
-        _layer_overlay(overlay, layer, _OVERLAY_COLOURS[n % len(_OVERLAY_COLOURS)])
-        for n, layer in enumerate(look.layers)
-    ]
-    if look.source_outlines:
-        layers.append(plain_pane("source borders", outline_of(overlay, overlay.sources), "#1c2730"))
-    return layers
-
-
-def plain_pane(title: str, outline: Outline, colour: str) -> Pane:
-    return Pane(title, outline, np.zeros(len(outline.shapes)), Scale("", (colour,), names=(title,)))
-
-
-def _layer_overlay(overlay: Overlay, layer: Ancillary, colour: str) -> Pane:
-    measure = measure_layer(overlay, layer)
-    if isinstance(raster := layer.content, Raster):
-        mesh, plane = Mesh.over(outline_of(overlay, overlay.sources)), overlay.plane
-        values = overlay.cache.get(
-            ("sample", layer.key), lambda: sample(layer, raster, mesh.centres(plane), plane)
-        )
-        if layer.kind != "classes":
-            return Pane(layer.label, mesh, values, scales.sequential(layer.label, values, ramp=scales.WARM))
-        codes = np.array(measure.classes, float)
-        values = np.where(np.isin(values, codes), np.searchsorted(codes, values), np.nan)
-        return Pane(layer.label, mesh, values, scales.of_classes(layer.label, measure.classes))
-    assert measure.shapes is not None and measure.feature is not None
-    used, first = np.unique(measure.feature, return_index=True)
-    shapes = measure.shapes[used]
-    outline = overlay.cache.get(("outline", layer.key), lambda: Outline(overlay.plane, shapes))
-    if layer.kind == "classes" and len(measure.classes) > 1:
-        scale = scales.of_classes(layer.label, measure.classes)
-        return Pane(layer.label, outline, measure.code[first] * 1.0, scale)
-    return plain_pane(layer.label, outline, colour)
-
-
 def zone_view(overlay: Overlay, zones: Zones, panes: Sequence[tuple[str, Floats, Scale]]) -> View:
     """Maps of any values by source or by target."""
     outline = outline_of(overlay, zones)
@@ -354,4 +306,4 @@ def preview(overlay: Overlay, layers: tuple[Ancillary, ...] = ()) -> View:
     )[not overlay.is_cut :]:
         pane = plain_pane(f"{zones.noun}s", outline_of(overlay, zones), colour)
         panes.append(replace(pane, title=title, words=[zones.noun]))
-    return View(panes, outline_of(overlay, overlay.targets), overlays(overlay, Look(layers=layers)))
+    return View(panes, outline_of(overlay, overlay.targets), overlays(overlay, layers))

@@ -8,9 +8,12 @@ import shapely
 
 from rezone.common.arrays import Floats, Ints, Shapes, digest
 from rezone.drawing.packing import pack
+from rezone.errors import InputError
 from rezone.geometry import globe, repair
 from rezone.geometry.crs import DEGREES, extent, transformer
+from rezone.geometry.overlay import Overlay
 from rezone.geometry.plane import Plane
+from rezone.geometry.zones import Zones
 
 _EQUATOR_METRES = 40_075_016.686
 _FINEST = 2**21  # steps across a layer
@@ -143,3 +146,13 @@ class Mesh:
     def centres(self, plane: Plane) -> Floats:
         column, row = np.meshgrid(np.arange(self.columns) + 0.5, np.arange(self.rows) + 0.5)
         return from_world(plane, np.column_stack([column.ravel(), row.ravel()]) * self.step + self.corner)
+
+
+def outline_of(overlay: Overlay, zones: Zones) -> Outline:
+    if not zones.has_shapes:
+        raise InputError(
+            f"A map needs the shapes of the {zones.noun}s, which this study lacks. Add them (--zones)."
+        )
+    return overlay.cache.get(
+        ("outline", zones.noun), lambda: Outline(zones.plane, zones.shapes, zones.labels)
+    )

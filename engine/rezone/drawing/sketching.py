@@ -10,7 +10,7 @@ from rezone.ancillary.places import places_near
 from rezone.common.arrays import Floats
 from rezone.common.labels import guess_name
 from rezone.drawing.answer_map import bearings
-from rezone.drawing.maps import plain_pane
+from rezone.drawing.layer_panes import plain_pane
 from rezone.drawing.outlines import Outline, from_world, world_to_degrees
 from rezone.drawing.view import Sketch, Tool, View
 from rezone.geometry import drawn
